@@ -1,0 +1,92 @@
+import type { Failure } from '../../reducers/validation/errors.js';
+
+/**
+ * The only thing that spawns commands. Plain data goes in and plain events come out, so a runner can sit in another
+ * process or on another machine. Files, decoding, time limits and retries are the engine's work, not the runner's.
+ *
+ * @example
+ * const logged = (inner: Runner): Runner => ({
+ *   start: (job, emit) => (log(job.stages), inner.start(job, emit)),
+ *   close: () => inner.close(),
+ * });
+ */
+export interface Runner {
+  /**
+   * Starts a job, and returns the function that controls it. Never throws, and never emits before it has returned.
+   * The last event is always exactly one `ended`; controls after that are ignored.
+   */
+  start(job: Job, emit: (event: RunnerEvent) => void): (control: JobControl) => void;
+  /** Frees what an idle runner holds. Another engine may share this runner, so running jobs and `start` still work. */
+  close(): Promise<void>;
+}
+
+/** One attempt at a command or a pipeline. */
+export interface Job {
+  /** The run's id. */
+  id: string;
+  /** Each stage's stdout feeds the next one's stdin. */
+  stages: JobStage[];
+  /** Of the first stage. */
+  stdin: JobStdio;
+  /** Of the last stage. */
+  stdout: JobStdio;
+  /** Of every stage. */
+  stderr: JobStdio;
+  /** Stays in the host's process group, which owns the terminal. */
+  interactive: boolean;
+  /** Outlives the host. */
+  detached: boolean;
+  /** Opens a Node message channel to the last stage. */
+  ipc: boolean;
+  killSignal: string | number;
+  forceKillAfterDelay: number | false;
+  uid?: number;
+  gid?: number;
+}
+
+export interface JobStage {
+  argv: string[];
+  /** Absolute. */
+  cwd: string;
+  /** The whole environment. */
+  env: Record<string, string>;
+  /** When set, `argv` is one string of source for this shell; `true` is the system's. */
+  shell?: true | string;
+  /** Prefer programs in `node_modules/.bin`, from this absolute directory upwards. */
+  localDir?: string;
+  argv0?: string;
+}
+
+/** A `file` is an absolute path that the process gets as its own descriptor, so that it can outlive the host. */
+export type JobStdio = 'pipe' | 'ignore' | 'inherit' | { file: string; append: boolean };
+
+export type JobControl =
+  /** Answered by one `written` event. */
+  | { type: 'write'; bytes: Uint8Array }
+  | { type: 'endInput' }
+  /** The engine has dealt with this many more bytes of output. See `OUTPUT_WINDOW`. */
+  | { type: 'consumed'; bytes: number }
+  | { type: 'message'; value: unknown }
+  /** To each stage's own process, with no escalation. */
+  | { type: 'signal'; signal: string | number }
+  /** Ends the whole tree with `killSignal`, then `SIGKILL`; with `force`, `SIGKILL` now. `ended` waits for the tree. */
+  | { type: 'stop'; force: boolean }
+  /** Lets go of a detached job: `ended` follows, and the processes live on. */
+  | { type: 'abandon' };
+
+export type RunnerEvent =
+  | { type: 'started'; pids: number[] }
+  | { type: 'output'; stream: 'stdout' | 'stderr'; bytes: Uint8Array }
+  /** `open` is false once the command has stopped reading. */
+  | { type: 'written'; open: boolean }
+  | { type: 'message'; value: unknown }
+  /** One exit for each stage, or an `error` when the job could not be started or followed. */
+  | { type: 'ended'; exits: Exit[]; error?: Failure };
+
+export interface Exit {
+  exitCode: number | null;
+  signal: string | null;
+}
+
+/** A runner stops reading a command's output while this many bytes are emitted and not yet `consumed`. */
+export const OUTPUT_WINDOW = 1024 * 1024;

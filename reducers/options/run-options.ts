@@ -1,0 +1,168 @@
+import * as v from 'valibot';
+import { fields } from '../validation/check.js';
+
+/** Where a stream comes from or goes. A string that starts with `file:` is a file URL. */
+export type StdioTarget = 'pipe' | 'inherit' | 'ignore' | `file:${string}` | { file: string; append?: boolean };
+
+/** How often to try again, and how long to wait: `delay` ms, times `backoff` after each try. */
+export interface RetryOptions {
+  count: number;
+  delay?: number;
+  backoff?: number;
+}
+
+/**
+ * Options that are plain data, and so may stand in an action, a mapping or a config file.
+ *
+ * @example
+ * store.dispatch(mapAndRun('npm ls --json', { cwd: 'app', json: true, timeout: 30_000 }));
+ */
+export interface RunOptions {
+  /** Waits until a release names this run's id. */
+  hold?: boolean;
+  /** Relative to the host's directory at the time of the dispatch. */
+  cwd?: string;
+  /** Added to the host's environment. `null` removes a variable. */
+  env?: Record<string, string | null | undefined>;
+  /** `false` starts from an empty environment. */
+  extendEnv?: boolean;
+  /** Looks in `node_modules/.bin` first, from `localDir` upwards. */
+  preferLocal?: boolean;
+  localDir?: string;
+  /** Hands a string command, as it stands, to the system's shell or to the one named. */
+  shell?: boolean | string;
+  argv0?: string;
+  uid?: number;
+  gid?: number;
+  /** Milliseconds for each attempt. 0 is no limit. */
+  timeout?: number;
+  /** What cancel, timeout and close send first. The default is `SIGTERM`. */
+  killSignal?: string | number;
+  /** Milliseconds from `killSignal` to `SIGKILL`. The default is 5,000; `false` is never. */
+  forceKillAfterDelay?: number | boolean;
+  input?: string;
+  inputFile?: string;
+  stdin?: StdioTarget | StdioTarget[];
+  stdout?: StdioTarget | StdioTarget[];
+  stderr?: StdioTarget | StdioTarget[];
+  /** Adds `result.all`: both streams, interleaved. */
+  all?: boolean;
+  /** Gives output as arrays of lines. */
+  lines?: boolean;
+  /** `utf8` (the default), `buffer`, `hex`, `base64`, or a character set such as `cp850` or `shift_jis`. */
+  encoding?: string;
+  stripFinalNewline?: boolean;
+  /** How much of each stream the result keeps, counted from the end. The default is 100,000,000. */
+  maxBuffer?: number;
+  /** Runs the first word as a Node script, with `ipc` on. */
+  node?: boolean;
+  nodePath?: string;
+  nodeOptions?: string[];
+  ipc?: boolean;
+  /** The first message to a Node child. */
+  ipcInput?: unknown;
+  /** Lets the command outlive the host. */
+  detached?: boolean;
+  /** Parses stdout into `result.json`. */
+  json?: boolean;
+  /** Exit codes that count as success, besides 0. */
+  okExitCodes?: number[];
+  retry?: number | RetryOptions;
+  /** Gives the command the terminal, so that editors and password prompts work. */
+  interactive?: boolean;
+  /** Logs the command and its end (`'short'`), and its output too (`'full'` or `true`). */
+  verbose?: boolean | 'none' | 'short' | 'full';
+  /** Logs each line of output behind this text. */
+  prefix?: string;
+}
+
+/** Timers overflow beyond this, and would fire at once. */
+export const LONGEST_DELAY = 2 ** 31 - 1;
+
+const flag = v.optional(v.boolean());
+export const textSchema = v.pipe(v.string(), v.excludes('\0', 'must not contain a NUL character'));
+export const nameSchema = v.pipe(textSchema, v.nonEmpty('must not be empty'));
+export const countSchema = v.pipe(v.number(), v.integer('must be a whole number'), v.minValue(0));
+export const delaySchema = v.pipe(v.number(), v.minValue(0), v.maxValue(LONGEST_DELAY));
+
+export const retrySchema = v.union([
+  countSchema,
+  fields({
+    count: countSchema,
+    delay: v.optional(delaySchema),
+    backoff: v.optional(v.pipe(v.number(), v.minValue(1), v.maxValue(100))),
+  }),
+]);
+
+const target = v.union([
+  v.pipe(
+    v.string(),
+    v.regex(/^(pipe$|inherit$|ignore$|file:)/, 'must be "pipe", "inherit", "ignore", a file: URL or { file }'),
+    v.transform((value) => value as StdioTarget),
+  ),
+  fields({ file: nameSchema, append: flag }),
+]);
+const targets = v.optional(v.union([v.array(target), target]));
+
+const env = v.record(
+  v.pipe(v.string(), v.regex(/^=?[^=\0]+$/, 'is not a valid variable name')),
+  v.nullish(textSchema, null),
+);
+
+export const runOptionEntries = {
+  hold: flag,
+  cwd: v.optional(nameSchema),
+  env: v.optional(env),
+  extendEnv: flag,
+  preferLocal: flag,
+  localDir: v.optional(nameSchema),
+  shell: v.optional(v.union([v.boolean(), nameSchema])),
+  argv0: v.optional(nameSchema),
+  uid: v.optional(countSchema),
+  gid: v.optional(countSchema),
+  timeout: v.optional(delaySchema),
+  killSignal: v.optional(v.union([nameSchema, v.pipe(countSchema, v.minValue(1))])),
+  forceKillAfterDelay: v.optional(v.union([delaySchema, v.boolean()])),
+  input: v.optional(v.string()),
+  inputFile: v.optional(nameSchema),
+  stdin: targets,
+  stdout: targets,
+  stderr: targets,
+  all: flag,
+  lines: flag,
+  encoding: v.optional(nameSchema),
+  stripFinalNewline: flag,
+  // The longest string that V8 makes is a little over this.
+  maxBuffer: v.optional(v.pipe(countSchema, v.maxValue(500_000_000))),
+  node: flag,
+  nodePath: v.optional(nameSchema),
+  nodeOptions: v.optional(v.array(textSchema)),
+  ipc: flag,
+  ipcInput: v.optional(v.unknown()),
+  detached: flag,
+  json: flag,
+  okExitCodes: v.optional(v.array(countSchema)),
+  retry: v.optional(retrySchema),
+  interactive: flag,
+  verbose: v.optional(v.union([v.boolean(), v.picklist(['none', 'short', 'full'])])),
+  prefix: v.optional(v.string()),
+} satisfies Record<keyof RunOptions, v.GenericSchema>;
+
+export const runOptionsSchema: v.GenericSchema<unknown, RunOptions> = fields(runOptionEntries);
+
+/** Later layers win, `env` is merged name by name, and an `undefined` sets nothing. */
+export function mergeOptions(...layers: (RunOptions | undefined)[]): RunOptions {
+  const merged: Record<string, unknown> & Pick<RunOptions, 'env'> = {};
+  for (const layer of layers) {
+    for (const [name, value] of Object.entries(layer ?? {})) {
+      if (value !== undefined) merged[name] = name === 'env' ? { ...merged.env, ...layer?.env } : value;
+    }
+  }
+  return merged;
+}
+
+/** The wait before retry number `retried + 1`, or `undefined` when none is left. */
+export function retryDelay(retry: number | RetryOptions = 0, retried: number): number | undefined {
+  const { count, delay = 0, backoff = 1 } = typeof retry === 'number' ? { count: retry } : retry;
+  return retried < count ? Math.min(delay && delay * backoff ** retried, LONGEST_DELAY) : undefined;
+}

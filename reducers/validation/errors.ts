@@ -1,0 +1,72 @@
+/** Why something failed. Later releases may add codes. */
+export type ErrorCode =
+  | 'BAD_INPUT'
+  | 'UNKNOWN_ALIAS'
+  | 'NOT_FOUND'
+  | 'BAD_CWD'
+  | 'SPAWN_FAILED'
+  | 'EXIT_CODE'
+  | 'SIGNAL'
+  | 'TIMEOUT'
+  | 'BAD_JSON'
+  | 'IO_ERROR'
+  | 'REQUIREMENT'
+  | 'LIMIT'
+  | 'RUNNER_LOST'
+  | 'FORBIDDEN'
+  | 'CANCELLED'
+  | 'INTERRUPTED'
+  | 'TASK_FAILED'
+  | 'APP_ERROR'
+  | 'HISTORY';
+
+/** A failure as plain data, fit for actions and state. */
+export interface Failure {
+  code: ErrorCode;
+  message: string;
+}
+
+/** The result of something that is expected to fail now and then. */
+export type Outcome<Value extends object> = ({ ok: true } & Value) | { ok: false; error: Failure };
+
+/**
+ * What cmdux throws. From `unwrap()` it also carries the result or the report.
+ *
+ * @example
+ * try { await engine.run('g push').unwrap(); }
+ * catch (error) { if (error instanceof CmduxError && error.code === 'TIMEOUT') retryLater(); }
+ */
+export class CmduxError<Result = unknown> extends Error {
+  override readonly name = 'CmduxError';
+  readonly code: ErrorCode;
+  readonly result?: Result;
+
+  constructor({ code, message }: Failure, result?: Result) {
+    super(message);
+    this.code = code;
+    if (result !== undefined) this.result = result;
+  }
+}
+
+export function refuse(code: ErrorCode, message: string): { ok: false; error: Failure } {
+  return { ok: false, error: { code, message } };
+}
+
+/** Turns anything that was thrown into plain data. Our own errors keep their code. */
+export function toFailure(thrown: unknown, code: ErrorCode): Failure {
+  return { code: thrown instanceof CmduxError ? thrown.code : code, message: messageOf(thrown) };
+}
+
+export function messageOf(thrown: unknown): string {
+  if (thrown instanceof Error) return thrown.message || thrown.name;
+  try {
+    return typeof thrown === 'string' ? thrown : (JSON.stringify(thrown) ?? String(thrown));
+  } catch {
+    return 'An unprintable value was thrown.';
+  }
+}
+
+/** Shortens users' text for a message. */
+export function excerpt(text: string, length = 80): string {
+  return text.length > length ? `${text.slice(0, length)}…` : text;
+}

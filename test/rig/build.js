@@ -1,0 +1,2 @@
+// The CLI, the helper runner and host programs under test run from dist/.
+export { bundle as setup } from '../../scripts/bundle.js';

@@ -1,0 +1,11 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['test/**/*.test.{ts,js}'],
+    globalSetup: 'test/rig/build.js',
+    // A guard against hangs on a busy machine. No test measures speed.
+    testTimeout: 60_000,
+    hookTimeout: 60_000,
+  },
+});
