@@ -1,1 +1,13 @@
-export {};
+// The script that `helperRunner()` launches. An app that is bundled makes `cmdux/helper` an entry point of its own.
+import { parse } from 'node:path';
+import { findHostLink } from '../middleware/runner/helper/host-link.js';
+import { serveHost } from '../middleware/runner/helper/serve-host.js';
+
+const host = findHostLink();
+if (!host)
+  throw new Error('cmdux/helper is not for importing or running by hand. Pass its path to helperRunner({ file }).');
+
+// Each job brings its own directory, and staying in the host's would stop it from being removed or unmounted.
+process.chdir(parse(process.execPath).root);
+// On the way out, the local runner's exit hook kills the commands that still run.
+serveHost(host, () => process.exit());

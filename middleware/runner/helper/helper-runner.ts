@@ -1,0 +1,75 @@
+import { CmduxError, type Failure, messageOf } from '../../../reducers/validation/errors.js';
+import { keepContract, refuseJob } from '../keep-contract.js';
+import { explainLimit } from '../local/explain-failure.js';
+import type { Job, Runner } from '../runner.js';
+import { Helper } from './helper.js';
+import { findHelperFile, type HelperProcess, launchNode } from './launch.js';
+
+const MOST_HELPERS = 64;
+
+/** Options of {@link helperRunner}. */
+export interface HelperRunnerOptions {
+  /** The most helper processes. Another starts only when all are busy. The default is 1. */
+  helpers?: number;
+  /** The path of the helper's script, for an app that bundles `cmdux/helper` itself. */
+  file?: string;
+  /** Starts the script. The default runs it with this process's own executable. */
+  launch?: (file: string) => HelperProcess;
+}
+
+/**
+ * Spawns commands from a small helper process. A spawn blocks its caller for longer as the caller grows, so this keeps
+ * a large host responsive. The helper also kills its commands when the host is killed outright.
+ *
+ * @example
+ * const engine = createEngine({ runner: helperRunner() });
+ */
+export function helperRunner({ helpers = 1, file, launch = launchNode }: HelperRunnerOptions = {}): Runner {
+  if (!Number.isInteger(helpers) || helpers < 1 || helpers > MOST_HELPERS) {
+    const message = `helpers must be a whole number from 1 to ${MOST_HELPERS}, not ${String(helpers)}.`;
+    throw new CmduxError({ code: 'BAD_INPUT', message });
+  }
+  let pool: Helper[] = [];
+
+  function pickHelper(): Helper {
+    pool = pool.filter((helper) => helper.usable).sort((a, b) => a.load - b.load);
+    const [leastBusy] = pool;
+    if (leastBusy && (leastBusy.load === 0 || pool.length === helpers)) return leastBusy;
+    const helper = new Helper(launch(findHelperFile(file)));
+    pool.push(helper);
+    return helper;
+  }
+
+  return {
+    start: keepContract((job, emit) => {
+      const refusal = checkJobCrosses(job);
+      if (refusal) return refuseJob(refusal, emit);
+      try {
+        return pickHelper().start(job, emit);
+      } catch (error) {
+        return refuseJob(explainLaunchFailure(error), emit);
+      }
+    }),
+    async close() {
+      await Promise.all(pool.filter((helper) => helper.load === 0).map((helper) => helper.close()));
+    },
+  };
+}
+
+function checkJobCrosses(job: Job): Failure | undefined {
+  const stream = (['stdin', 'stdout', 'stderr'] as const).find((name) => job[name] === 'inherit');
+  if (!job.interactive && !stream) return undefined;
+  const option = job.interactive ? 'interactive' : `${stream}: 'inherit'`;
+  const relayed = job.interactive || stream === 'stdin' ? 'stdout' : stream;
+  return {
+    code: 'BAD_INPUT',
+    message:
+      `\`${option}\` cannot cross to the helper runner, which has no terminal. ` +
+      `Use localRunner(), or \`${relayed}: ['pipe', 'inherit']\` to show the output.`,
+  };
+}
+
+function explainLaunchFailure(error: unknown): Failure {
+  const problem = 'Cannot start the helper process';
+  return explainLimit(error, problem) ?? { code: 'SPAWN_FAILED', message: `${problem}: ${messageOf(error)}` };
+}

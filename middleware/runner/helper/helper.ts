@@ -1,0 +1,95 @@
+import { type Failure, messageOf } from '../../../reducers/validation/errors.js';
+import type { Control, Emit } from '../keep-contract.js';
+import { unsendable } from '../local/messages.js';
+import type { Job } from '../runner.js';
+import { killOrphans } from './kill-orphans.js';
+import type { HelperProcess } from './launch.js';
+import { batch, pack, type Report, type Request, unbatch, unpack } from './protocol.js';
+
+interface RemoteJob {
+  job: Job;
+  emit: Emit;
+  pids?: number[];
+  failure?: Failure;
+}
+
+/** The host's side of one helper process. */
+export class Helper {
+  readonly #jobs = new Map<number, RemoteJob>();
+  readonly #post = batch<Request>((requests) => this.#send(requests));
+  readonly #exited: Promise<void>;
+  #nextKey = 0;
+  #usable = true;
+  #sendError?: string;
+
+  constructor(private readonly child: HelperProcess) {
+    child.onMessage((message) => unbatch<Report>(message).forEach((report) => this.#receive(report)));
+    this.#exited = new Promise<string>((resolve) => child.onExit(resolve)).then((reason) => this.#lose(reason));
+    this.#post({ type: 'hello', hostPid: process.pid });
+  }
+
+  get usable(): boolean {
+    return this.#usable;
+  }
+
+  get load(): number {
+    return this.#jobs.size;
+  }
+
+  start(job: Job, emit: Emit): Control {
+    const key = this.#nextKey++;
+    const remote: RemoteJob = { job, emit };
+    if (this.#jobs.size === 0) this.child.keepAlive?.(true);
+    this.#jobs.set(key, remote);
+    this.#post({ type: 'start', key, job });
+
+    return (control) => {
+      try {
+        this.#post({ type: 'control', key, control: pack(control) });
+      } catch (error) {
+        remote.failure ??= unsendable(error);
+        this.#post({ type: 'control', key, control: { type: 'stop', force: false } });
+      }
+    };
+  }
+
+  close(): Promise<void> {
+    if (this.#usable) {
+      this.#usable = false;
+      this.child.keepAlive?.(true);
+      this.child.kill();
+    }
+    return this.#exited;
+  }
+
+  #send(requests: Request[]): void {
+    if (!this.#usable) return;
+    try {
+      this.child.send(requests);
+    } catch (error) {
+      this.#sendError = messageOf(error);
+      void this.close();
+    }
+  }
+
+  #receive({ key, event }: Report): void {
+    const remote = this.#jobs.get(key);
+    if (!remote) return;
+    if (event.type === 'started') remote.pids = event.pids;
+    if (event.type !== 'ended') return remote.emit(unpack(event));
+
+    this.#jobs.delete(key);
+    if (this.#jobs.size === 0 && this.#usable) this.child.keepAlive?.(false);
+    remote.emit(remote.failure ? { ...event, error: remote.failure } : event);
+  }
+
+  async #lose(reason: string): Promise<void> {
+    this.#usable = false;
+    const lost = [...this.#jobs.values()];
+    this.#jobs.clear();
+    await killOrphans(lost.filter(({ job }) => !job.detached));
+
+    const message = `The helper process ended (${this.#sendError ?? reason}). The next run starts a new one.`;
+    for (const { emit } of lost) emit({ type: 'ended', exits: [], error: { code: 'RUNNER_LOST', message } });
+  }
+}

@@ -1,0 +1,87 @@
+import { spawn } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import type { Socket } from 'node:net';
+import { dirname, join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { spawnSafely } from '../spawn-safely.js';
+
+/**
+ * A running helper, however it was launched. Messages must cross by structured clone, in order.
+ *
+ * @example
+ * const launch = (file: string): HelperProcess => {
+ *   const child = utilityProcess.fork(file);
+ *   return {
+ *     send: (message) => child.postMessage(message),
+ *     onMessage: (listener) => child.on('message', listener),
+ *     onExit: (listener) => child.on('exit', (code) => listener(`exit code ${code}`)),
+ *     kill: () => child.kill(),
+ *   };
+ * };
+ */
+export interface HelperProcess {
+  send(message: unknown): void;
+  onMessage(listener: (message: unknown) => void): void;
+  /** Also when it fails to start. The reason goes into the error of the runs that are lost. */
+  onExit(listener: (reason: string) => void): void;
+  kill(): void;
+  /** Whether the helper should keep the host alive. */
+  keepAlive?(wanted: boolean): void;
+}
+
+const STDERR_KEPT = 2000;
+const INSPECTOR_FLAGS = /(?<!\S)"?--(?:inspect|debug)[\w-]*(?:=\S+|\s+[^\s"-]\S*)?"?/g;
+
+export function launchNode(file: string): HelperProcess {
+  const child = spawnSafely(() =>
+    spawn(process.execPath, [file], {
+      env: helperEnvironment(),
+      stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
+      serialization: 'advanced',
+      // Its own session: Ctrl-C in the terminal is for the host, and the helper has to outlive the host to clean up.
+      detached: true,
+      windowsHide: true,
+    }),
+  );
+  const stderr = child.stderr as Socket;
+  let complaint = '';
+  stderr.setEncoding('utf8').on('data', (text: string) => (complaint = (complaint + text).slice(-STDERR_KEPT)));
+
+  return {
+    // A send fails only when the helper is dying, which `onExit` reports.
+    send: (message) => void child.send(message as object, () => {}),
+    onMessage: (listener) => void child.on('message', listener),
+    onExit(listener) {
+      child.on('error', ({ message }) => (complaint = message));
+      // Not `exit`, which can overtake the helper's last messages.
+      child.on('close', (code, signal) => {
+        listener([signal ?? `exit code ${code}`, complaint.trim()].filter(Boolean).join(': '));
+      });
+    },
+    kill: () => void (child.pid !== undefined && child.kill('SIGKILL')),
+    keepAlive(wanted) {
+      for (const handle of [child, child.channel, stderr]) handle?.[wanted ? 'ref' : 'unref']();
+    },
+  };
+}
+
+/** The rest of `NODE_OPTIONS` stays, because Yarn's Plug'n'Play needs it to find execa. */
+function helperEnvironment(): NodeJS.ProcessEnv {
+  const { NODE_OPTIONS, VSCODE_INSPECTOR_OPTIONS, ...env } = process.env;
+  return { ...env, NODE_OPTIONS: NODE_OPTIONS?.replace(INSPECTOR_FLAGS, ''), ELECTRON_RUN_AS_NODE: '1' };
+}
+
+export function findHelperFile(given: string | undefined): string {
+  const file = given === undefined ? besideThisModule('helper.js') : resolve(given);
+  if (file !== undefined && existsSync(file)) return file;
+  throw new Error(
+    `${file ?? 'helper.js'} is missing. If the app is bundled, make "cmdux/helper" an entry point of its own ` +
+      'and pass the path of its output: helperRunner({ file }).',
+  );
+}
+
+function besideThisModule(name: string): string | undefined {
+  // A CommonJS bundle has no `import.meta.url`.
+  const url = import.meta.url as string | undefined;
+  return url?.startsWith('file:') ? join(dirname(fileURLToPath(url)), name) : undefined;
+}

@@ -1,0 +1,36 @@
+import { deserialize, serialize } from 'node:v8';
+import type { Job, JobControl, RunnerEvent } from '../runner.js';
+
+/** From the host to a helper. `key` names a job, since a run's id comes back on a retry. */
+export type Request =
+  | { type: 'hello'; hostPid: number }
+  | { type: 'start'; key: number; job: Job }
+  | { type: 'control'; key: number; control: JobControl };
+
+/** From a helper to the host. */
+export interface Report {
+  key: number;
+  event: RunnerEvent;
+}
+
+/** Collects what is posted in one turn of the event loop, and sends it as one message. */
+export function batch<Item>(send: (items: Item[]) => void): (item: Item) => void {
+  const items: Item[] = [];
+  return (item) => {
+    if (items.push(item) === 1) setImmediate(() => send(items.splice(0)));
+  };
+}
+
+/** Other code shares the channel: under `node --watch`, a child reports each module that it loads. */
+export function unbatch<Item>(message: unknown): Item[] {
+  return Array.isArray(message) ? (message as Item[]) : [];
+}
+
+/** An ipc value crosses as bytes, so that one that cannot be serialised throws here and spoils no batch. */
+export function pack<Item extends JobControl | RunnerEvent>(item: Item): Item {
+  return item.type === 'message' ? { ...item, value: serialize(item.value) } : item;
+}
+
+export function unpack<Item extends JobControl | RunnerEvent>(item: Item): Item {
+  return item.type === 'message' ? { ...item, value: deserialize(item.value as Uint8Array) as unknown } : item;
+}

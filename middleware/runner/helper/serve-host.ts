@@ -1,0 +1,25 @@
+import type { Control } from '../keep-contract.js';
+import { localRunner } from '../local/local-runner.js';
+import type { HostLink } from './host-link.js';
+import { batch, pack, type Report, type Request, unbatch, unpack } from './protocol.js';
+
+/** The helper's side: runs the host's jobs on a local runner. */
+export function serveHost(host: HostLink, onHostGone: () => void): void {
+  const runner = localRunner();
+  const controls = new Map<number, Control>();
+  const post = batch<Report>((reports) => host.send(reports));
+
+  function handle(request: Request): void {
+    if (request.type === 'hello') return host.watch(request.hostPid, onHostGone);
+    const { key } = request;
+    if (request.type === 'control') return controls.get(key)?.(unpack(request.control));
+
+    const control = runner.start(request.job, (event) => {
+      if (event.type === 'ended') controls.delete(key);
+      post({ key, event: pack(event) });
+    });
+    controls.set(key, control);
+  }
+
+  host.onMessage((message) => unbatch<Request>(message).forEach(handle));
+}

@@ -1,0 +1,28 @@
+import { sendSignal } from '../tree/process-tree.js';
+import { isWindows } from '../tree/windows.js';
+import { type Child, hasExited } from './spawn-stages.js';
+
+/**
+ * Feeds one stage's stdout to the next one's stdin. Node's pipes are socket pairs: if the two stages shared one, a
+ * writer whose reader had left would get ECONNRESET and complain, where a shell's pipe ends it quietly with SIGPIPE.
+ */
+export function relay(upstream: Child, downstream: Child): void {
+  const source = upstream.stdout!;
+  const sink = downstream.stdin!;
+
+  source.on('data', (bytes: Buffer) => {
+    if (!sink.writable) breakPipe(upstream);
+    else if (!sink.write(bytes)) source.pause();
+  });
+  source.on('error', () => {});
+  source.on('close', () => sink.end());
+  sink.on('drain', () => source.resume());
+  sink.on('close', () => source.resume());
+}
+
+function breakPipe(writer: Child): void {
+  // To the group, since a script's child may be the one that writes. An interactive stage has no group.
+  if (!isWindows && !hasExited(writer) && !sendSignal(-writer.pid, 'SIGPIPE')) sendSignal(writer.pid, 'SIGPIPE');
+  // A program that ignores SIGPIPE, as Node does, learns from its next write.
+  writer.stdout?.destroy();
+}

@@ -1,0 +1,154 @@
+import { type Failure, messageOf } from '../../../reducers/validation/errors.js';
+import { type Control, type Emit, refuseJob } from '../keep-contract.js';
+import type { Exit, Job, JobControl } from '../runner.js';
+import { killOnHostExit } from '../tree/host-exit.js';
+import { ProcessTree } from '../tree/process-tree.js';
+import { type Stopping, stopTree } from '../tree/stop-tree.js';
+import { explainLateFailure } from './explain-failure.js';
+import { forwardMessages, sendMessage, unsendable } from './messages.js';
+import { type Output, readOutput } from './read-output.js';
+import { relay } from './relay.js';
+import { type Child, hasExited, letGo, spawnStages } from './spawn-stages.js';
+
+/** How long a finished command's pipes may stay open before we take it that a daemon holds them. */
+const PIPE_GRACE_MS = 100;
+
+export function runJob(job: Job, emit: Emit): Control {
+  const children: Child[] = [];
+  const tree = new ProcessTree(() => children.map((child) => ({ pid: child.pid, reaped: hasExited(child) })));
+  // Before the spawn, so that no signal finds a child unguarded.
+  const unguard = job.detached ? () => {} : killOnHostExit(tree, job.killSignal);
+
+  const failure = spawnStages(job, children);
+  if (failure) {
+    const killed = children.length > 0 ? stopTree(tree, 'SIGKILL', false).gone : Promise.resolve();
+    const cleanUp = killed.then(() => {
+      children.forEach(letGo);
+      unguard();
+      return failure;
+    });
+    return refuseJob(cleanUp, emit);
+  }
+
+  const running = new RunningJob(job, children, tree, emit, unguard);
+  return (control) => running.control(control);
+}
+
+/** Follows a job's processes from `started` to `ended`. */
+class RunningJob {
+  readonly #first: Child;
+  readonly #last: Child;
+  readonly #output: Output;
+  #open: number;
+  #stopping?: Stopping;
+  #treeGone = false;
+  #grace?: NodeJS.Timeout;
+  #failure?: Failure;
+  #ended = false;
+
+  constructor(
+    private readonly job: Job,
+    private readonly children: Child[],
+    private readonly tree: ProcessTree,
+    private readonly emit: Emit,
+    private readonly unguard: () => void,
+  ) {
+    this.#first = children[0]!;
+    this.#last = children.at(-1)!;
+    this.#open = children.length;
+    this.#output = readOutput(children, emit, (failure) => this.#fail(failure));
+    if (job.ipc) forwardMessages(this.#last, emit);
+
+    children.forEach((child, index) => {
+      const next = children[index + 1];
+      if (next) relay(child, next);
+      child.on('exit', () => this.#settle());
+      child.on('close', () => {
+        this.#open--;
+        this.#settle();
+      });
+    });
+    queueMicrotask(() => emit({ type: 'started', pids: children.map(({ pid }) => pid) }));
+  }
+
+  control(control: JobControl): void {
+    switch (control.type) {
+      case 'write':
+        return this.#write(control.bytes);
+      case 'endInput':
+        return void this.#first.stdin?.end();
+      case 'consumed':
+        return this.#output.consumed(control.bytes);
+      case 'message':
+        return this.#send(control.value);
+      case 'signal':
+        return this.#signal(control.signal);
+      case 'stop':
+        return this.#stop(control.force);
+      case 'abandon':
+        if (this.job.detached && !this.#stopping) queueMicrotask(() => this.#end());
+    }
+  }
+
+  #write(bytes: Uint8Array): void {
+    const { stdin } = this.#first;
+    if (stdin?.writable)
+      stdin.write(bytes, (error) => this.emit({ type: 'written', open: !error && !stdin.destroyed }));
+    else queueMicrotask(() => this.emit({ type: 'written', open: false }));
+  }
+
+  #send(value: unknown): void {
+    try {
+      sendMessage(this.#last, value);
+    } catch (error) {
+      this.#fail(unsendable(error));
+    }
+  }
+
+  #signal(signal: string | number): void {
+    try {
+      for (const child of this.children) child.kill(signal as NodeJS.Signals | number);
+    } catch (error) {
+      this.#fail({ code: 'BAD_INPUT', message: `Cannot send the signal ${signal}. ${messageOf(error)}` });
+    }
+  }
+
+  #fail(failure: Failure): void {
+    if (this.#ended) return;
+    this.#failure ??= failure;
+    this.#stop(false);
+  }
+
+  #stop(force: boolean): void {
+    if (!this.#stopping) {
+      this.#stopping = stopTree(this.tree, this.job.killSignal, this.job.forceKillAfterDelay);
+      void this.#stopping.gone.then(() => {
+        this.#treeGone = true;
+        this.#settle();
+      });
+    }
+    if (force) this.#stopping.force();
+  }
+
+  #settle(graceOver = false): void {
+    if (this.#ended || !this.children.every(hasExited) || (this.#stopping && !this.#treeGone)) return;
+    if (this.#open === 0 || graceOver) return this.#end();
+    this.#output.drain();
+    // A busy host may reach the timer without having read the pipes, so one more poll phase follows it.
+    this.#grace ??= setTimeout(() => {
+      this.#grace = undefined;
+      setImmediate(() => this.#settle(true));
+    }, PIPE_GRACE_MS);
+  }
+
+  #end(): void {
+    this.#ended = true;
+    clearTimeout(this.#grace);
+    this.unguard();
+    if (this.#open > 0) this.children.forEach(letGo);
+
+    const exits = this.children.map(({ exitCode, signalCode }): Exit => ({ exitCode, signal: signalCode }));
+    const error = this.#failure ?? (this.#stopping ? undefined : explainLateFailure(this.job.stages, exits));
+    this.emit({ type: 'ended', exits, ...(error && { error }) });
+  }
+}

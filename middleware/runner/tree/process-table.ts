@@ -1,0 +1,116 @@
+import { execFileSync } from 'node:child_process';
+import { readdirSync, readFileSync } from 'node:fs';
+
+export interface ProcessEntry {
+  pid: number;
+  parent: number;
+  group: number;
+  /** Known on Linux only. */
+  session?: number;
+  state: 'running' | 'stopped' | 'zombie';
+  /** Tells a process from a later one with the same pid. */
+  started: string;
+}
+
+export interface ProcessTable {
+  byPid: Map<number, ProcessEntry>;
+  /** The processes that have this id as their parent, group or session. */
+  under: Map<number, ProcessEntry[]>;
+}
+
+const hasProc = process.platform === 'linux' || process.platform === 'android';
+
+/** Synchronous, because an exiting host cannot wait. Gives nothing when it cannot look, as with no descriptor to spare. */
+export function readProcessTable(): ProcessTable | undefined {
+  try {
+    const table = indexProcesses(hasProc ? listFromProc() : listFromPs());
+    return table.byPid.has(process.pid) ? table : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function indexProcesses(entries: ProcessEntry[]): ProcessTable {
+  const under = new Map<number, ProcessEntry[]>();
+  for (const entry of entries) {
+    for (const id of new Set([entry.parent, entry.group, entry.session ?? entry.group])) {
+      if (!under.get(id)?.push(entry)) under.set(id, [entry]);
+    }
+  }
+  return { byPid: new Map(entries.map((entry) => [entry.pid, entry])), under };
+}
+
+export function listFromProc(): ProcessEntry[] {
+  return readEachProcess('stat').map(({ pid, text }) => {
+    // The name comes first, in brackets, and may hold anything. The rest is as in proc(5), from the third field on.
+    const fields = text.slice(text.lastIndexOf(')') + 2).split(' ');
+    const [state = '', parent, group, session] = fields;
+    // A process whose first thread has ended reads as a zombie while its other threads run.
+    const hasThreads = Number(fields[17]) > 1;
+    return {
+      pid,
+      parent: Number(parent),
+      group: Number(group),
+      session: Number(session),
+      state: state === 'Z' && hasThreads ? 'running' : stateOf(state),
+      started: fields[19] ?? '',
+    };
+  });
+}
+
+export function listFromPs(): ProcessEntry[] {
+  return ps(['pid', 'ppid', 'pgid', 'state', 'lstart']).map(([pid, parent, group, state = '', ...started]) => ({
+    pid: Number(pid),
+    parent: Number(parent),
+    group: Number(group),
+    state: stateOf(state),
+    started: started.join(' '),
+  }));
+}
+
+/** The pids of the processes that were started with this variable, by its value. */
+export function findByVariable(name: string): Map<string, number[]> {
+  const found = new Map<string, number[]>();
+  for (const { pid, variables } of listEnvironments()) {
+    const value = variables.find((variable) => variable.startsWith(`${name}=`))?.slice(name.length + 1);
+    if (value !== undefined && !found.get(value)?.push(pid)) found.set(value, [pid]);
+  }
+  return found;
+}
+
+function listEnvironments(): { pid: number; variables: string[] }[] {
+  try {
+    if (hasProc) return readEachProcess('environ').map(({ pid, text }) => ({ pid, variables: text.split('\0') }));
+    const withEnvironment = process.platform === 'darwin' ? '-E' : '-e';
+    return ps(['pid', 'command'], [withEnvironment]).map(([pid, ...variables]) => ({ pid: Number(pid), variables }));
+  } catch {
+    return [];
+  }
+}
+
+function readEachProcess(file: string): { pid: number; text: string }[] {
+  return readdirSync('/proc').flatMap((name) => {
+    if (!/^\d+$/.test(name)) return [];
+    try {
+      const text = readFileSync(`/proc/${name}/${file}`, 'utf8');
+      return text ? [{ pid: Number(name), text }] : [];
+    } catch (error) {
+      // A process that has gone, or is not ours to see, is left out. A table with other holes would mislead.
+      if (['EMFILE', 'ENFILE'].includes((error as NodeJS.ErrnoException).code ?? '')) throw error;
+      return [];
+    }
+  });
+}
+
+function ps(columns: string[], flags: string[] = []): string[][] {
+  const args = ['-A', '-ww', ...flags, ...columns.flatMap((column) => ['-o', `${column}=`])];
+  return execFileSync('/bin/ps', args, { encoding: 'utf8', maxBuffer: Infinity, stdio: ['ignore', 'pipe', 'ignore'] })
+    .trim()
+    .split('\n')
+    .map((line) => line.trim().split(/\s+/));
+}
+
+function stateOf(letters: string): ProcessEntry['state'] {
+  if (/^[ZX]/.test(letters)) return 'zombie';
+  return letters.startsWith('T') ? 'stopped' : 'running';
+}
