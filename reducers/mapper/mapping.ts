@@ -1,0 +1,108 @@
+import * as v from 'valibot';
+import { nameSchema, runOptionsSchema, textSchema, type RunOptions } from '../options/run-options.js';
+import { demand, fields, isRecord } from '../validation/check.js';
+import { toFailure, type Outcome } from '../validation/errors.js';
+import { DEEPEST_NESTING, fail, MOST_MAPPINGS } from './limits.js';
+import { buildTable, type Table } from './table.js';
+
+/**
+ * An alias and the command that it stands for.
+ *
+ * @example
+ * const git: Mapping = { command: 'git', alias: 'g', mappings: [{ command: 'status', alias: 's', always: '--short' }] };
+ */
+export interface Mapping {
+  /** The real words. */
+  command: string;
+  /** What is typed for them: one word. */
+  alias: string;
+  /** Used when nothing is typed after the alias. */
+  default?: string;
+  /** Always added. */
+  always?: string;
+  /** What a typed `-k` or `--key` becomes. With `%argument%` it takes a value: `{ h: '--hard HEAD~%argument%' }`. */
+  options?: Record<string, string>;
+  /** Sub-commands. */
+  mappings?: readonly Mapping[];
+  /** The order: `%command%`, `%always%`, `%default%`, `%mapping%`, `%options%`, `%args%`, `%1%`, `%2%`… */
+  formula?: string;
+  description?: string;
+  /** Whether `-abc` is `-a -b -c`, here and in sub-commands. Unset, it is when it holds a declared letter. */
+  splitFlags?: boolean;
+  /** Makes this mapping and its sub-commands source for `sh`, or for the shell named. Typed words stay data. */
+  shell?: boolean | string;
+  /** Makes each run wait until a release names its id. */
+  hold?: boolean;
+  /** What must be installed, such as `git >=2.30`. */
+  requires?: string | readonly string[];
+  /** Run options. A sub-command's win over its parent's. */
+  run?: RunOptions;
+}
+
+/** Validates one mapping or an array of them, and returns a copy that is plain JSON. */
+export function checkMappings(input: unknown): Outcome<{ mappings: Mapping[] }> {
+  try {
+    const mappings = copyMappings(input);
+    buildTable(mappings);
+    return { ok: true, mappings };
+  } catch (thrown) {
+    return { ok: false, error: toFailure(thrown, 'BAD_INPUT') };
+  }
+}
+
+const tables = new WeakMap<object, Table>();
+
+/** Validates and indexes mappings the first time that it meets them. Throws if they are invalid. */
+export function tableOf(mappings: Mapping | readonly Mapping[]): Table {
+  const table = tables.get(mappings) ?? buildTable(copyMappings(mappings));
+  tables.set(mappings, table);
+  return table;
+}
+
+const text = v.optional(textSchema);
+const flag = v.optional(v.boolean());
+
+export const mappingSchema: v.GenericSchema<unknown, Mapping> = fields({
+  command: nameSchema,
+  alias: v.pipe(nameSchema, v.regex(/^\S+$/, 'must be one word. Nest mappings for more')),
+  default: text,
+  always: text,
+  options: v.optional(v.record(v.string(), textSchema)),
+  mappings: v.optional(v.array(v.lazy(() => mappingSchema))),
+  formula: v.optional(nameSchema),
+  description: v.optional(v.string()),
+  splitFlags: flag,
+  shell: v.optional(v.union([v.boolean(), nameSchema])),
+  hold: flag,
+  requires: v.optional(v.union([nameSchema, v.array(nameSchema)])),
+  run: v.optional(runOptionsSchema),
+});
+
+function copyMappings(input: unknown): Mapping[] {
+  const list = isRecord(input) ? [input] : input;
+  limitNesting(list);
+  const mappings = demand(v.array(mappingSchema), list, 'mappings');
+  restoreOptions(mappings, list as Mapping[]);
+  return JSON.parse(JSON.stringify(mappings)) as Mapping[];
+}
+
+/** Level by level and ahead of the schema, which would follow a cycle until the stack ran out. */
+function limitNesting(list: unknown): void {
+  let count = 0;
+  for (let depth = 1, level = [list]; level.length; depth++) {
+    level = level.flatMap((siblings) => {
+      if (!Array.isArray(siblings) || !siblings.length) return [];
+      if (depth > DEEPEST_NESTING) fail(`Mappings nest over ${DEEPEST_NESTING} deep, or contain themselves.`, 'LIMIT');
+      if ((count += siblings.length) > MOST_MAPPINGS) fail(`There are over ${MOST_MAPPINGS} mappings.`, 'LIMIT');
+      return siblings.map((mapping) => isRecord(mapping) && mapping.mappings);
+    });
+  }
+}
+
+/** Valibot skips keys such as `constructor` and `prototype`, which are fair names for options. */
+function restoreOptions(copies: readonly Mapping[] = [], originals: readonly Mapping[] = []): void {
+  copies.forEach((copy, index) => {
+    copy.options = originals[index]?.options;
+    restoreOptions(copy.mappings, originals[index]?.mappings);
+  });
+}

@@ -1,0 +1,102 @@
+import { textSchema } from '../options/run-options.js';
+import { demand } from '../validation/check.js';
+import { excerpt } from '../validation/errors.js';
+import { fail, LONGEST_COMMAND } from './limits.js';
+import type { Mapping } from './mapping.js';
+import { splitWords, type Token } from './words.js';
+
+/** Mappings by alias. */
+export type Table = Map<string, Entry>;
+
+/** A mapping with its strings split, and with what it inherits. */
+export interface Entry {
+  mapping: Mapping;
+  shell: string | undefined;
+  splitFlags: boolean | undefined;
+  command: Word[];
+  always: Word[];
+  default: Word[];
+  formula: Word[] | undefined;
+  options: Map<string, { template: Word[]; takesValue: boolean }>;
+  children: Table;
+}
+
+/** Why a word is in a resolved command. */
+export type Rule = 'command' | 'always' | 'default' | 'option' | 'formula' | 'typed';
+
+export interface Word extends Token {
+  rule: Rule;
+  /** The mapping that gave or took the word. */
+  alias?: string;
+  /** The text is shell source, of any number of words. */
+  source?: boolean;
+}
+
+/** Indexes mappings that have passed the schema, and refuses what a schema cannot see. */
+export function buildTable(mappings: readonly Mapping[], path = 'mappings', parent?: Entry): Table {
+  const table: Table = new Map();
+  mappings.forEach((mapping, index) => {
+    const { alias } = mapping;
+    if (table.has(alias)) {
+      const first = mappings.findIndex((other) => other.alias === alias);
+      fail(`${path}[${index}].alias "${excerpt(alias)}" is a duplicate of ${path}[${first}].alias. Rename one.`);
+    }
+    table.set(alias, buildEntry(mapping, `${path}[${index}]`, parent));
+  });
+  return table;
+}
+
+function buildEntry(mapping: Mapping, path: string, parent?: Entry): Entry {
+  const wanted = mapping.shell ?? mapping.run?.shell;
+  const shell = wanted === true ? (parent?.shell ?? 'sh') : wanted || parent?.shell;
+  const read = (rule: Rule, text = '', field: string = rule): Word[] => {
+    if (text.length > LONGEST_COMMAND) fail(`${path}.${field} is over 1 MB.`, 'LIMIT');
+    const tokens = (shell ? readSource : splitWords)(text, `${path}.${field}`);
+    return tokens.map((token) => ({ ...token, rule, alias: mapping.alias, source: !!shell }));
+  };
+  const formula = shell ? shellFormula(mapping) : mapping.formula;
+  const entry: Entry = {
+    mapping,
+    shell,
+    splitFlags: mapping.splitFlags ?? parent?.splitFlags,
+    command: read('command', mapping.command),
+    always: read('always', mapping.always),
+    default: read('default', mapping.default),
+    formula: formula ? read('formula', formula) : undefined,
+    options: new Map(),
+    children: new Map(),
+  };
+  if (parent ? !entry.command.length : !entry.command.find((word) => !word.assigns)?.text) {
+    fail(`${path}.command names no program.`);
+  }
+  if (formula && !formula.includes('%default%')) splitDefault(entry, `${path}.default`);
+  if (Array.isArray(mapping.options)) fail(`${path}.options must be Object, not Array.`);
+  for (const [key, value] of Object.entries(mapping.options ?? {})) {
+    const field = `options.${excerpt(key)}`;
+    if (!/^[^-\s=][^\s=]*$/.test(key)) fail(`${path}.${field} must be named without leading dashes, spaces or "=".`);
+    const template = read('option', demand(textSchema, value, `${path}.${field}`), field);
+    entry.options.set(key, { template, takesValue: template.some(({ text }) => text.includes('%argument%')) });
+  }
+  entry.children = buildTable(mapping.mappings ?? [], `${path}.mappings`, entry);
+  return entry;
+}
+
+/** A `default` that stands in for typed words is data like them, in a shell mapping too. */
+export function splitDefault({ mapping }: Entry, name = `The default of "${excerpt(mapping.alias)}"`): string[] {
+  const advice = 'It stands in for typed words: quote it, or place %default% in a formula to make it shell source.';
+  return splitWords(mapping.default ?? '', name, advice).map(({ text }) => text);
+}
+
+/** Shell source is one text, so its `command` may place typed words by itself. */
+function shellFormula({ command, formula }: Mapping): string | undefined {
+  return /%(args|options|[1-9]\d*)%/.test(command)
+    ? (formula ?? '%command%').split('%command%').join(command)
+    : formula;
+}
+
+function readSource(source: string, name: string): Token[] {
+  // A YAML block ends in a line break, after which typed words would be a command of their own.
+  const text = source.replace(/(?<![\r\n])[\r\n]+$/, '');
+  if (/(?<!\\)(\\\\)*\\$/.test(text)) fail(`${name} ends in a backslash. Double it or remove it.`);
+  return text.trim() ? [{ text }] : [];
+}

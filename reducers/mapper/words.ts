@@ -1,0 +1,58 @@
+import { fail } from './limits.js';
+
+export interface Token {
+  text: string;
+  /** Starts with an unquoted `NAME=`, so it sets a variable if it leads a command. */
+  assigns?: boolean;
+}
+
+const BLANK = /[ \t\r\n]/;
+const ESCAPABLE = /[ \t\r\n'"\\|&;<>()$`*?]/;
+const ESCAPABLE_IN_QUOTES = /[\n"\\$`]/;
+const OPERATOR = /&&|\|\||\$\(|[|&;<>`]/y;
+const ASSIGNMENT = /[A-Za-z_]\w*=/y;
+const USE_A_SHELL = 'Quote it, set shell: true, or use a task list to run several commands.';
+
+/** Splits a command into the words of each stage, as a POSIX shell quotes them, and expands nothing. */
+export function splitPipeline(text: string): Token[][] {
+  return split(text, 'The command', USE_A_SHELL, true);
+}
+
+/** As `splitPipeline`, where `|` is refused too. `name` starts the message. */
+export function splitWords(text: string, name: string, advice = USE_A_SHELL): Token[] {
+  return split(text, name, advice, false).flat();
+}
+
+function split(text: string, name: string, advice: string, pipes: boolean): Token[][] {
+  const stages: Token[][] = [[]];
+  let word: Token | undefined;
+  let quote = '';
+  for (let at = 0; at < text.length; at++) {
+    let char = text.charAt(at);
+    const start = at;
+    const operator = quote ? undefined : matchAt(OPERATOR, text, at);
+    if (operator && !(pipes && operator === '|')) fail(`${name} has an unquoted "${operator}". ${advice}`);
+    if (operator) stages.push([]);
+    if (operator || (!quote && BLANK.test(char))) {
+      word = undefined;
+      continue;
+    }
+    if (char === '\\' && quote !== "'" && (quote ? ESCAPABLE_IN_QUOTES : ESCAPABLE).test(text.charAt(at + 1))) {
+      char = text.charAt(++at);
+      if (char === '\n') continue;
+    } else if (quote ? char === quote : char === '"' || char === "'") {
+      quote = quote ? '' : char;
+      char = '';
+    }
+    if (!word) stages.at(-1)!.push((word = { text: '', assigns: !!matchAt(ASSIGNMENT, text, start) }));
+    word.text += char;
+  }
+  if (quote) fail(`${name} has an unclosed ${quote} quote. Close it, or put a backslash before it.`);
+  return stages;
+}
+
+/** What a sticky pattern matches at exactly this place. */
+export function matchAt(pattern: RegExp, text: string, at: number): string | undefined {
+  pattern.lastIndex = at;
+  return pattern.exec(text)?.[0];
+}
