@@ -40,6 +40,7 @@ class RunningJob {
   readonly #last: Child;
   readonly #output: Output;
   #open: number;
+  #answered = Promise.resolve();
   #stopping?: Stopping;
   #treeGone = false;
   #grace?: NodeJS.Timeout;
@@ -61,7 +62,7 @@ class RunningJob {
 
     children.forEach((child, index) => {
       const next = children[index + 1];
-      if (next) relay(child, next);
+      if (next?.stdin) relay(child, next);
       child.on('exit', () => this.#settle());
       child.on('close', () => {
         this.#open--;
@@ -92,9 +93,12 @@ class RunningJob {
 
   #write(bytes: Uint8Array): void {
     const { stdin } = this.#first;
-    if (stdin?.writable)
-      stdin.write(bytes, (error) => this.emit({ type: 'written', open: !error && !stdin.destroyed }));
-    else queueMicrotask(() => this.emit({ type: 'written', open: false }));
+    const accepted = new Promise<boolean>((resolve) => {
+      if (stdin?.writable) stdin.write(bytes, (error) => resolve(!error && !stdin.destroyed));
+      else resolve(false);
+    });
+    // A refusal must not overtake the answers to earlier writes.
+    this.#answered = this.#answered.then(async () => this.emit({ type: 'written', open: await accepted }));
   }
 
   #send(value: unknown): void {

@@ -5,7 +5,7 @@ import type { Job, JobStage } from '../runner.js';
 import { spawnSafely } from '../spawn-safely.js';
 import { isWindows } from '../tree/windows.js';
 import { explainSpawnFailure } from './explain-failure.js';
-import { type Stdio, withStdio } from './stdio-files.js';
+import { withStdio } from './stdio-files.js';
 
 /** A process that has started. */
 export type Child = ResultPromise<Options> & { pid: number };
@@ -16,8 +16,11 @@ export function spawnStages(job: Job, children: Child[]): Promise<Failure> | und
     return withStdio(job, ([stdin, stdout, stderr]) => {
       for (const [index, stage] of job.stages.entries()) {
         const isLast = index === job.stages.length - 1;
-        const stdio: Stdio = [index === 0 ? stdin : 'pipe', isLast ? stdout : 'pipe', stderr];
+        // A relay would die with the host, so detached stages share the pipe itself.
+        const shared = job.detached ? children.at(-1)?.stdout : undefined;
+        const stdio = [index === 0 ? stdin : (shared ?? 'pipe'), isLast ? stdout : 'pipe', stderr] as Options['stdio'];
         const spawned = spawnStage(stage, optionsFor(job, stage, stdio, job.ipc && isLast));
+        shared?.destroy();
         if ('failure' in spawned) return spawned.failure;
         children.push(spawned.child);
       }
@@ -42,7 +45,7 @@ function spawnStage(stage: JobStage, options: Options): { child: Child } | { fai
   }
 }
 
-function optionsFor(job: Job, stage: JobStage, stdio: Stdio, ipc: boolean): Options {
+function optionsFor(job: Job, stage: JobStage, stdio: Options['stdio'], ipc: boolean): Options {
   return {
     cwd: stage.cwd,
     env: stage.env,
@@ -53,7 +56,7 @@ function optionsFor(job: Job, stage: JobStage, stdio: Stdio, ipc: boolean): Opti
     localDir: stage.localDir,
     uid: job.uid,
     gid: job.gid,
-    stdio: stdio as Options['stdio'],
+    stdio,
     ipc,
     // On POSIX this makes the stage lead a session and a process group. On Windows it only cuts it off from the host.
     detached: isWindows ? job.detached : !job.interactive,

@@ -4,7 +4,7 @@ import type { Job } from '../runner.js';
 import { explainLimit } from './explain-failure.js';
 
 type Target = 'pipe' | 'ignore' | 'inherit' | number;
-export type Stdio = [stdin: Target, stdout: Target, stderr: Target];
+type Stdio = [stdin: Target, stdout: Target, stderr: Target];
 
 const { O_RDONLY, O_WRONLY, O_CREAT, O_APPEND, O_TRUNC, O_NONBLOCK = 0 } = constants;
 

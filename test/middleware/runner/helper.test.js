@@ -1,0 +1,158 @@
+import { spawnSync } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { helperRunner } from '../../../middleware/runner/helper/helper-runner.js';
+import { launchNode } from '../../../middleware/runner/helper/launch.js';
+import { isAlive, scratchDirectory, startHost } from '../../rig/processes.js';
+import { createPuppet } from '../../rig/puppet.js';
+import { launchOverPort } from './fixtures/port-launch.js';
+import { exited, jobFor, node, sh, startJob } from './jobs.js';
+import { helperFile, startRunnerHost } from './runners.js';
+
+function createRunner(options) {
+  const runner = helperRunner({ file: helperFile, ...options });
+  onTestFinished(() => runner.close());
+  const start = (commands, options) => startJob(runner, commands, options);
+  return { runner, start, helperPid: async () => Number((await start(sh('echo $PPID')).ended).stdout) };
+}
+
+describe('the helper', () => {
+  test('starts on demand, serves many jobs, leads a session and goes on close', async () => {
+    let launches = 0;
+    const { runner, helperPid } = createRunner({ launch: (file) => (launches++, launchNode(file)) });
+    expect(launches).toBe(0);
+    const pid = await helperPid();
+    expect([await helperPid(), launches]).toEqual([pid, 1]);
+    expect(Number(spawnSync('ps', ['-o', 'pgid=', '-p', `${pid}`]).stdout)).toBe(pid);
+    await runner.close();
+    expect(isAlive(pid)).toBe(false);
+  });
+
+  test('has company only when busy, up to the limit', async () => {
+    const { helperPid } = createRunner({ helpers: 2 });
+    expect(await helperPid()).toBe(await helperPid());
+    expect(new Set(await Promise.all(Array.from({ length: 6 }, helperPid))).size).toBe(2);
+  });
+
+  test.each([0, 1.5, 65, '2'])('count cannot be %j', (helpers) => {
+    expect(() => helperRunner({ helpers })).toThrow(/helpers must be a whole number from 1 to 64/);
+  });
+
+  test("does not take the host's flags for itself, nor pass its own environment on", async () => {
+    const NODE_OPTIONS = '--inspect-port 0 --no-warnings --inspect-publish-uid=http';
+    const host = startRunnerHost('helperRunner', { nodeFlags: ['--expose-gc'], env: { ...process.env, NODE_OPTIONS } });
+    const helper = await host.ask('run', sh('cat /proc/$PPID/cmdline /proc/$PPID/environ'));
+    expect(helper.stdout).not.toMatch(/--inspect|--expose-gc/);
+    expect(helper.stdout).toMatch(/NODE_OPTIONS= *--no-warnings *\0/);
+    expect(helper.stdout).toContain('ELECTRON_RUN_AS_NODE=1');
+    expect((await host.ask('run', sh('echo "$ELECTRON_RUN_AS_NODE$NODE_OPTIONS"'))).stdout).toBe(`${NODE_OPTIONS}\n`);
+  });
+
+  test.each([
+    [{ interactive: true }, '`interactive`'],
+    [{ stdin: 'inherit' }, "`stdin: 'inherit'`"],
+    [{ stdout: 'inherit' }, "stdout: ['pipe', 'inherit']"],
+    [{ stderr: 'inherit' }, "`stderr: 'inherit'`"],
+  ])('refuses %j by name', async (options, words) => {
+    const { error } = await createRunner().start(['true'], options).ended;
+    expect(error).toEqual({ code: 'BAD_INPUT', message: expect.stringContaining(words) });
+  });
+
+  test('works over a parent port', async () => {
+    const { start } = createRunner({ launch: launchOverPort });
+    const echo = node(`process.stdin.pipe(process.stdout); process.once('message', (value) => process.send(value))`);
+    const job = start(echo, { stdin: 'pipe', ipc: true });
+    job.control({ type: 'write', bytes: Buffer.from('bytes') });
+    job.control({ type: 'endInput' });
+    job.control({ type: 'message', value: Buffer.from('value') });
+    expect(await job.ended).toMatchObject({ exits: [exited(0)], stdout: 'bytes' });
+    expect(job.all('message')).toStrictEqual([{ type: 'message', value: Buffer.from('value') }]);
+  });
+});
+
+describe('when the helper dies', () => {
+  test.each(['SIGKILL', 'SIGTERM'])('of %s, its trees die, then its jobs are lost', async (signal) => {
+    const { start, helperPid } = createRunner();
+    const puppet = await createPuppet();
+    const detachedJob = start(puppet.argv, { detached: true, stdout: 'ignore', stderr: 'ignore' });
+    const detached = await puppet.next();
+    const job = start(puppet.argv, { stdin: 'pipe', stage: { env: {} } });
+    const child = await puppet.next();
+    await job.started();
+    await child.spawn(puppet.argv, { detached: true });
+    const stubborn = await puppet.next();
+    await stubborn.ignore('SIGTERM');
+    job.control({ type: 'write', bytes: new Uint8Array(4 * 1024 * 1024) });
+
+    process.kill(child.parentPid, signal);
+    expect((await job.ended).error).toEqual({ code: 'RUNNER_LOST', message: expect.stringContaining(signal) });
+    expect([child.pid, stubborn.pid].filter(isAlive)).toEqual([]);
+    expect(job.all('written')).toEqual([{ type: 'written', open: false }]);
+    expect((await detachedJob.ended).error.code).toBe('RUNNER_LOST');
+    await detached.ping();
+    expect(await helperPid()).toSatisfy((pid) => pid > 1 && pid !== child.parentPid);
+  });
+
+  test('before it has reported a pid, the child is found by its run id', async () => {
+    const { start } = createRunner({ launch: (file) => ({ ...launchNode(file), onMessage() {} }) });
+    const puppet = await createPuppet();
+    createRunner().start(puppet.argv);
+    const bystander = await puppet.next();
+    const job = start(puppet.argv);
+    const child = await puppet.next();
+
+    process.kill(child.parentPid, 'SIGKILL');
+    expect((await job.ended).error.code).toBe('RUNNER_LOST');
+    expect(isAlive(child.pid)).toBe(false);
+    await bystander.ping();
+  });
+
+  test('as it loads, the error has its last words', async () => {
+    const file = join(scratchDirectory(), 'helper.mjs');
+    writeFileSync(file, `import 'a-missing-package';`);
+    const { error } = await createRunner({ file }).start(['true']).ended;
+    expect(error).toEqual({ code: 'RUNNER_LOST', message: expect.stringContaining('a-missing-package') });
+  });
+
+  test('because its channel throws, the error says so', async () => {
+    const send = () => {
+      throw new Error('The port is shut.');
+    };
+    const { error } = await createRunner({ launch: (file) => ({ ...launchNode(file), send }) }).start(['true']).ended;
+    expect(error).toEqual({ code: 'RUNNER_LOST', message: expect.stringContaining('The port is shut.') });
+  });
+});
+
+describe('bundling', () => {
+  test('a missing file says what to do', async () => {
+    const { error } = await createRunner({ file: '/no/helper.js' }).start(['true']).ended;
+    expect(error).toEqual({ code: 'SPAWN_FAILED', message: expect.stringMatching(/\/no\/helper.js.*cmdux\/helper/) });
+  });
+
+  test('a CommonJS bundle needs `file`, and then works with no node_modules', async () => {
+    const outdir = scratchDirectory();
+    const source = fileURLToPath(new URL('../../../middleware/runner/helper/helper-runner.ts', import.meta.url));
+    writeFileSync(
+      join(outdir, 'app.mjs'),
+      `import { helperRunner } from ${JSON.stringify(source)};
+       helperRunner({ file: process.argv[2] }).start(${JSON.stringify(jobFor(['true'], { stage: { env: {} } }))}, (event) => {
+         if (event.type === 'ended') console.log(JSON.stringify(event));
+       });`,
+    );
+    const entryPoints = { app: join(outdir, 'app.mjs'), helper: helperFile };
+    await build({ entryPoints, outdir, bundle: true, platform: 'node', format: 'cjs', logLevel: 'error' });
+    const run = async (...args) =>
+      JSON.parse(await startHost([process.execPath, 'app.js', ...args], { cwd: outdir }).nextLine());
+
+    expect((await run()).error.message).toContain('helperRunner({ file })');
+    expect(await run('helper.js')).toEqual({ type: 'ended', exits: [exited(0)] });
+  });
+
+  test('the entry refuses to be run by hand', async () => {
+    const { exitCode, stderr } = await startHost([process.execPath, helperFile]).exited;
+    expect([exitCode, stderr]).toEqual([1, expect.stringContaining('Pass its path to helperRunner')]);
+  });
+});
