@@ -9,7 +9,7 @@ const MOST_HELPERS = 64;
 
 /** Options of {@link helperRunner}. */
 export interface HelperRunnerOptions {
-  /** The most helper processes. Another starts only when all are busy. The default is 1. */
+  /** The most helper processes. Another starts only when all are busy. The default is 2. */
   helpers?: number;
   /** The path of the helper's script, for an app that bundles `cmdux/helper` itself. */
   file?: string;
@@ -24,7 +24,7 @@ export interface HelperRunnerOptions {
  * @example
  * const engine = createEngine({ runner: helperRunner() });
  */
-export function helperRunner({ helpers = 1, file, launch = launchNode }: HelperRunnerOptions = {}): Runner {
+export function helperRunner({ helpers = 2, file, launch = launchNode }: HelperRunnerOptions = {}): Runner {
   if (!Number.isInteger(helpers) || helpers < 1 || helpers > MOST_HELPERS) {
     const message = `helpers must be a whole number from 1 to ${MOST_HELPERS}, not ${String(helpers)}.`;
     throw new CmduxError({ code: 'BAD_INPUT', message });
@@ -32,12 +32,18 @@ export function helperRunner({ helpers = 1, file, launch = launchNode }: HelperR
   let pool: Helper[] = [];
 
   function pickHelper(): Helper {
-    pool = pool.filter((helper) => helper.usable).sort((a, b) => a.load - b.load);
-    const [leastBusy] = pool;
-    if (leastBusy && (leastBusy.load === 0 || pool.length === helpers)) return leastBusy;
-    const helper = new Helper(launch(findHelperFile(file)));
-    pool.push(helper);
-    return helper;
+    pool = pool.filter((helper) => helper.usable);
+    if (pool.length < helpers && pool.every((helper) => helper.load > 0)) addHelper();
+    // A busy helper starts a job long before one that is still loading.
+    return pool.sort((a, b) => Number(b.ready) - Number(a.ready) || a.load - b.load)[0]!;
+  }
+
+  function addHelper(): void {
+    try {
+      pool.push(new Helper(launch(findHelperFile(file))));
+    } catch (error) {
+      if (pool.length === 0) throw error;
+    }
   }
 
   return {

@@ -20,9 +20,11 @@ export class Helper {
   readonly #exited: Promise<void>;
   #nextKey = 0;
   #usable = true;
+  #ready = false;
   #sendError?: string;
 
   constructor(private readonly child: HelperProcess) {
+    child.keepAlive?.(false);
     child.onMessage((message) => unbatch<Report>(message).forEach((report) => this.#receive(report)));
     this.#exited = new Promise<string>((resolve) => child.onExit(resolve)).then((reason) => this.#lose(reason));
     this.#post({ type: 'hello', hostPid: process.pid });
@@ -30,6 +32,10 @@ export class Helper {
 
   get usable(): boolean {
     return this.#usable;
+  }
+
+  get ready(): boolean {
+    return this.#ready;
   }
 
   get load(): number {
@@ -72,7 +78,10 @@ export class Helper {
     }
   }
 
-  #receive({ key, event }: Report): void {
+  #receive(report: Report): void {
+    this.#ready = true;
+    if (report === 'ready') return;
+    const { key, event } = report;
     const remote = this.#jobs.get(key);
     if (!remote) return;
     if (event.type === 'started') remote.pids = event.pids;

@@ -8,10 +8,7 @@ export type Request =
   | { type: 'control'; key: number; control: JobControl };
 
 /** From a helper to the host. */
-export interface Report {
-  key: number;
-  event: RunnerEvent;
-}
+export type Report = 'ready' | { key: number; event: RunnerEvent };
 
 /** Collects what is posted in one turn of the event loop, and sends it as one message. */
 export function batch<Item>(send: (items: Item[]) => void): (item: Item) => void {

@@ -22,4 +22,5 @@ export function serveHost(host: HostLink, onHostGone: () => void): void {
   }
 
   host.onMessage((message) => unbatch<Request>(message).forEach(handle));
+  post('ready');
 }

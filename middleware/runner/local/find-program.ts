@@ -4,7 +4,7 @@ import which from 'which';
 import type { JobStage } from '../runner.js';
 import { isWindows } from '../tree/windows.js';
 
-/** Where a stage would find a program. Used only to explain a failure. */
+/** Where a stage would find a program. */
 export function findProgram(program: string, { cwd, env, localDir }: JobStage): string | undefined {
   const pathName = isWindows ? Object.keys(env).find((name) => name.toUpperCase() === 'PATH') : 'PATH';
   const directories = [

@@ -32,9 +32,25 @@ describe('the helper', () => {
   });
 
   test('has company only when busy, up to the limit', async () => {
-    const { helperPid } = createRunner({ helpers: 2 });
-    expect(await helperPid()).toBe(await helperPid());
-    expect(new Set(await Promise.all(Array.from({ length: 6 }, helperPid))).size).toBe(2);
+    const { helperPid } = createRunner({ helpers: 3 });
+    expect(new Set(await Promise.all(Array.from({ length: 6 }, helperPid))).size).toBe(3);
+  });
+
+  test('takes jobs while a second one loads, which then shares them', async () => {
+    const { start, helperPid } = createRunner();
+    const first = await helperPid();
+    const busy = start(['sleep', '60']);
+    expect(await helperPid()).toBe(first);
+    await expect.poll(helperPid, { timeout: 30_000 }).not.toBe(first);
+    busy.stop();
+    await busy.ended;
+  });
+
+  test('takes every job when a second one cannot be launched', async () => {
+    const launchers = [launchNode];
+    const { helperPid } = createRunner({ launch: (file) => launchers.pop()(file) });
+    const [first, second] = await Promise.all([helperPid(), helperPid()]);
+    expect([first > 1, second]).toEqual([true, first]);
   });
 
   test.each([0, 1.5, 65, '2'])('count cannot be %j', (helpers) => {
@@ -75,7 +91,7 @@ describe('the helper', () => {
 
 describe('when the helper dies', () => {
   test.each(['SIGKILL', 'SIGTERM'])('of %s, its trees die, then its jobs are lost', async (signal) => {
-    const { start, helperPid } = createRunner();
+    const { start, helperPid } = createRunner({ helpers: 1 });
     const puppet = await createPuppet();
     const detachedJob = start(puppet.argv, { detached: true, stdout: 'ignore', stderr: 'ignore' });
     const detached = await puppet.next();

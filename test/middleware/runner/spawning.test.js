@@ -93,7 +93,7 @@ describe('with few file descriptors', () => {
 
   test.each(['localRunner', 'helperRunner'])('%s fails only the jobs that do not fit', async (name) => {
     const host = startRunnerHost(name, { wrapper });
-    const outcomes = (await host.ask('runMany', 100, ['echo', 'hi'])).map(({ error, stdout }) => error?.code ?? stdout);
+    const outcomes = (await host.ask('runMany', 200, ['echo', 'hi'])).map(({ error, stdout }) => error?.code ?? stdout);
     expect(new Set(outcomes)).toEqual(new Set(['hi\n', 'LIMIT']));
     expect((await host.ask('run', ['echo', 'again'])).stdout).toBe('again\n');
   });
