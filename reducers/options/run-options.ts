@@ -94,19 +94,21 @@ export const retrySchema = v.union([
   }),
 ]);
 
-const target = v.union([
-  v.pipe(
-    v.string(),
-    v.regex(/^(pipe$|inherit$|ignore$|file:)/, 'must be "pipe", "inherit", "ignore", a file: URL or { file }'),
-    v.transform((value) => value as StdioTarget),
-  ),
-  fields({ file: nameSchema, append: flag }),
-]);
-const targets = v.optional(v.union([v.array(target), target]));
+const namedTarget = v.pipe(
+  v.string(),
+  v.regex(/^(pipe$|inherit$|ignore$|file:)/, 'must be "pipe", "inherit", "ignore", a file: URL or { file }'),
+) as v.GenericSchema<string, StdioTarget>;
+const fileTarget = fields({ file: nameSchema, append: flag });
+const targets = v.optional(v.union([v.array(v.union([namedTarget, fileTarget])), namedTarget, fileTarget]));
 
-const env = v.record(
-  v.pipe(v.string(), v.regex(/^=?[^=\0]+$/, 'is not a valid variable name')),
-  v.nullish(textSchema, null),
+const env = v.pipe(
+  v.unknown(),
+  // The record below would drop these names in silence.
+  v.check(
+    (names) => !['__proto__', 'constructor', 'prototype'].some((name) => Object.hasOwn(Object(names) as object, name)),
+    'cannot set __proto__, constructor or prototype',
+  ),
+  v.record(v.pipe(v.string(), v.regex(/^=?[^=\0]+$/, 'is not a valid variable name')), v.nullish(textSchema, null)),
 );
 
 export const runOptionEntries = {

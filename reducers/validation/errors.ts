@@ -48,6 +48,10 @@ export class CmduxError<Result = unknown> extends Error {
   }
 }
 
+export function badInput(message: string): CmduxError {
+  return new CmduxError({ code: 'BAD_INPUT', message });
+}
+
 export function refuse(code: ErrorCode, message: string): { ok: false; error: Failure } {
   return { ok: false, error: { code, message } };
 }

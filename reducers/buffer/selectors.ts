@@ -1,0 +1,11 @@
+import { selectCommands } from '../state/state.js';
+
+/**
+ * Whether new requests are being held.
+ *
+ * @example
+ * const paused = useSelector(selectIsBuffering);
+ */
+export function selectIsBuffering(root: object): boolean {
+  return selectCommands(root).buffering;
+}

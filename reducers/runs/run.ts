@@ -1,0 +1,59 @@
+import type { Command, Stage } from '../mapper/resolve.js';
+import type { RunOptions } from '../options/run-options.js';
+import type { Failure } from '../validation/errors.js';
+
+export type FinalStatus = 'succeeded' | 'failed' | 'cancelled' | 'interrupted';
+export type RunStatus = 'held' | 'queued' | 'running' | FinalStatus;
+export type OutputStream = 'stdout' | 'stderr';
+
+/** How one process ended. Both are `null` when it never ran. */
+export interface Exit {
+  exitCode: number | null;
+  signal: string | null;
+}
+
+/**
+ * The store's record of one request. Times are milliseconds since 1970.
+ *
+ * @example
+ * const { status, command, output } = selectRun(store.getState(), handle.id)!;
+ */
+export interface Run extends Exit, RunLinks {
+  id: string;
+  /** Its place among this store's requests. */
+  order: number;
+  status: RunStatus;
+  typed: Command;
+  /** What `typed` resolved to, as one line. */
+  command: string;
+  stages: Stage[];
+  /** The engine's, the mappings' and the run's own, merged. */
+  options: RunOptions;
+  cwd: string;
+  requestedAt: number;
+  queuedAt?: number;
+  startedAt?: number;
+  finishedAt?: number;
+  durationMs?: number;
+  attempts: number;
+  /** Of the latest attempt, one for each stage. */
+  pids?: number[];
+  /** The last 4,096 characters. The whole is on the handle. */
+  stdout: string;
+  stderr: string;
+  /** The last 4,096 characters of both streams, interleaved. */
+  output: string;
+  error?: Failure;
+}
+
+/** What a request says about where it came from. */
+export interface RunLinks {
+  /** The run that this one repeats. */
+  rerunOf?: string;
+  /** Options whose values stayed out of the record: streams, functions and long input. */
+  unrecorded?: string[];
+}
+
+export function hasEnded({ status }: Pick<Run, 'status'>): boolean {
+  return status !== 'held' && status !== 'queued' && status !== 'running';
+}

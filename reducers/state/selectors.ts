@@ -1,0 +1,12 @@
+import type { Failure } from '../validation/errors.js';
+import { selectCommands } from './state.js';
+
+/**
+ * The latest 20 faults that belong to no run, such as a subscriber that threw or a full disk.
+ *
+ * @example
+ * const banner = selectProblems(store.getState()).at(-1)?.message;
+ */
+export function selectProblems(root: object): readonly Failure[] {
+  return selectCommands(root).problems;
+}
