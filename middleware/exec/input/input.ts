@@ -1,0 +1,98 @@
+import { open } from 'node:fs/promises';
+import { addAbortSignal, PassThrough, Readable } from 'node:stream';
+import { retryDelay } from '../../../reducers/options/run-options.js';
+import type { Run } from '../../../reducers/runs/run.js';
+import { badInput, CmduxError, messageOf } from '../../../reducers/validation/errors.js';
+import type { InputSource } from '../../intake/live-options.js';
+import { defer, type Deferred } from '../../queues/deferred.js';
+import type { JobControl } from '../../runner/runner.js';
+import type { Route } from '../stdio.js';
+import type { Ticket } from '../ticket.js';
+import { applyTransforms, toBytes } from '../transforms.js';
+
+const LARGEST_WRITE = 256 * 1024;
+
+export interface Input {
+  /** Writes every source in turn, one piece at a time, then closes stdin. */
+  feed(control: (control: JobControl) => void): Promise<void>;
+  written(open: boolean): void;
+  close(): void;
+}
+
+/** Opens files before the command starts, so that a missing one stops it from starting. */
+export async function openInput(ticket: Ticket, { options }: Run, { targets }: Route): Promise<Input> {
+  const { input = options.input, stdin } = ticket.live;
+  const given = [...(input === undefined ? [] : [input]), ...(stdin?.ends ?? [])];
+  const readsOnce = !given.every(isRepeatable) || targets.includes('pipe') || targets.includes('inherit');
+  if (readsOnce && retryDelay(options.retry, 0) !== undefined) {
+    throw badInput('A stream can be read only once, so it cannot go with `retry`. Pass text, bytes or a file.');
+  }
+
+  const closing = new AbortController();
+  const sources = given.map((source) => (source === process.stdin ? borrowStdin(closing.signal) : source));
+  for (const target of targets) {
+    if (target === 'pipe') sources.push(borrow((ticket.stdin ??= new PassThrough()), closing.signal));
+    else if (target === 'inherit') sources.push(borrowStdin(closing.signal));
+    else if (target !== 'ignore') sources.push(await openFile(target.file, closing));
+  }
+
+  let pending: Deferred<boolean> | undefined;
+  return {
+    async feed(control) {
+      for await (const bytes of applyTransforms(join(sources, closing.signal), stdin?.transforms ?? []).bytes) {
+        for (let start = 0; start < bytes.length; start += LARGEST_WRITE) {
+          pending = defer();
+          control({ type: 'write', bytes: bytes.subarray(start, start + LARGEST_WRITE) });
+          if (closing.signal.aborted || !(await pending.promise)) return;
+        }
+      }
+      control({ type: 'endInput' });
+    },
+    written: (isOpen) => pending?.resolve(isOpen),
+    close() {
+      closing.abort();
+      pending?.resolve(false);
+    },
+  };
+}
+
+async function* join(sources: (string | InputSource)[], closing: AbortSignal): AsyncGenerator<Uint8Array> {
+  try {
+    for (const source of sources) {
+      if (typeof source === 'string' || source instanceof Uint8Array) yield toBytes(source);
+      else for await (const chunk of addAbortSignal(closing, toReadable(source))) yield toBytes(chunk);
+    }
+  } catch (thrown) {
+    if (!closing.aborted) throw new CmduxError({ code: 'IO_ERROR', message: `The input failed: ${messageOf(thrown)}` });
+  }
+}
+
+function toReadable(source: Exclude<InputSource, Uint8Array>): Readable {
+  if (source instanceof Readable) return source;
+  return 'getReader' in source ? Readable.fromWeb(source) : Readable.from(source, { highWaterMark: 1 });
+}
+
+function isRepeatable(source: string | InputSource): boolean {
+  return typeof source === 'string' || source instanceof Uint8Array || Array.isArray(source);
+}
+
+async function openFile(file: string, closing: AbortController): Promise<Readable> {
+  try {
+    const stream = (await open(file)).createReadStream();
+    return addAbortSignal(closing.signal, stream).on('error', () => {});
+  } catch (thrown) {
+    closing.abort();
+    throw new CmduxError({ code: 'IO_ERROR', message: `The input file cannot be read: ${messageOf(thrown)}` });
+  }
+}
+
+function borrowStdin(closing: AbortSignal): Readable {
+  return borrow(process.stdin, closing);
+}
+
+/** Reads a stream that must outlive the attempt, through a copy that can be destroyed. */
+function borrow(stream: Readable, closing: AbortSignal): Readable {
+  const copy = stream.pipe(new PassThrough());
+  closing.addEventListener('abort', () => stream.unpipe(copy));
+  return copy;
+}

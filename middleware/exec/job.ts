@@ -1,0 +1,54 @@
+import type { Stage } from '../../reducers/mapper/resolve.js';
+import { mergeOptions, type RunOptions } from '../../reducers/options/run-options.js';
+import type { Run } from '../../reducers/runs/run.js';
+import { badInput } from '../../reducers/validation/errors.js';
+import type { LiveValues } from '../intake/live-options.js';
+import type { Job, JobStage } from '../runner/runner.js';
+import { environmentFor } from './environment.js';
+import { isSignal } from './handle.js';
+import { toPath, usesIpc, type Routes } from './stdio.js';
+
+const FORCE_KILL_AFTER = 5000;
+
+/** Spells a run out for a runner, which knows nothing of the host's directory or environment. */
+export function describeJob(run: Run, live: LiveValues, routes: Routes): Job {
+  const { killSignal = 'SIGTERM', forceKillAfterDelay = true, interactive = false, detached = false } = run.options;
+  if (!isSignal(killSignal))
+    throw badInput(`options.killSignal must be a signal such as "SIGTERM", not ${killSignal}.`);
+  if (interactive && detached) throw badInput('A run cannot be both `interactive` and `detached`.');
+  return {
+    id: run.id,
+    stages: run.stages.map((stage) => describeStage(run, stage)),
+    stdin: routes.stdin.job,
+    stdout: routes.stdout.job,
+    stderr: routes.stderr.job,
+    interactive,
+    detached,
+    ipc: usesIpc(run.options, live),
+    killSignal,
+    forceKillAfterDelay: forceKillAfterDelay === true ? FORCE_KILL_AFTER : forceKillAfterDelay,
+    uid: run.options.uid,
+    gid: run.options.gid,
+  };
+}
+
+/** The options of one process of a run, with its typed `NAME=value` words on top. */
+export function optionsOfStage(run: Run, { run: own, env }: Stage): RunOptions {
+  return mergeOptions({ cwd: run.cwd }, run.options, own, { env });
+}
+
+function describeStage(run: Run, stage: Stage): JobStage {
+  const options = optionsOfStage(run, stage);
+  const { node, nodePath = process.execPath, nodeOptions = [] } = options;
+  if (node && stage.shell) throw badInput('A run cannot have both `node` and `shell`.');
+  const argv = node ? [nodePath, ...nodeOptions, ...stage.argv] : stage.argv;
+  return { ...describeProcess(options, run.id), argv, shell: stage.shell };
+}
+
+/** Where a process starts and what it finds there. */
+export function describeProcess(options: RunOptions, runId?: string): JobStage {
+  const { preferLocal, localDir, argv0 } = options;
+  const cwd = toPath(options.cwd ?? '.');
+  const env = environmentFor(options, runId);
+  return { argv: [], cwd, env, localDir: preferLocal ? toPath(localDir ?? cwd) : undefined, argv0 };
+}

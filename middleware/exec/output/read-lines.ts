@@ -1,0 +1,34 @@
+import type { OutputStream } from '../../../reducers/runs/run.js';
+import { badInput, CmduxError } from '../../../reducers/validation/errors.js';
+import { Feed } from '../../queues/feed.js';
+import type { Ticket } from '../ticket.js';
+import { lineSink } from './text-sink.js';
+
+const STREAMS = { stdout: ['stdout'], stderr: ['stderr'], all: ['stdout', 'stderr'] } as const;
+
+/** A reader that comes late starts with what was captured, so that it too sees every line. */
+export function readLines(ticket: Ticket, from: OutputStream | 'all' = 'stdout'): AsyncIterableIterator<string> {
+  if (!Object.hasOwn(STREAMS, from)) throw badInput('lines() takes `from: "stdout"`, "stderr" or "all".');
+  if (ticket.run?.options.encoding === 'buffer') throw badInput('Output with `encoding: "buffer"` has no lines.');
+  const streams: readonly OutputStream[] = STREAMS[from];
+  const { capture } = ticket;
+  const feed = new Feed<string>();
+  if (streams.some((stream) => capture?.truncated(stream))) {
+    const message = 'The first lines were dropped to stay within `maxBuffer`. Call lines() before the output comes.';
+    feed.end(new CmduxError({ code: 'LIMIT', message }));
+    return feed;
+  }
+
+  const splitting = lineSink((_stream, lines) => feed.push(lines));
+  const reader: typeof splitting = {
+    write: (stream, text) => (feed.open && streams.includes(stream) ? splitting.write(stream, text) : undefined),
+    flush: () => splitting.flush?.(),
+  };
+  for (const stream of streams) void reader.write(stream, capture?.text(stream) ?? '');
+  (ticket.readers ??= new Set()).add(reader);
+  void ticket.result.promise.then(() => {
+    reader.flush?.();
+    feed.end();
+  });
+  return feed;
+}

@@ -1,0 +1,71 @@
+import { SHOULD_AUTOBATCH } from '@reduxjs/toolkit';
+import type { OutputChunk } from '../../../reducers/runs/actions.js';
+import type { OutputStream } from '../../../reducers/runs/run.js';
+import { isSecondHalf, lastCharacters } from '../../../reducers/runs/tail.js';
+import type { StoreLink } from '../../store/store-link.js';
+import type { TextSink } from './text-sink.js';
+
+const BATCH_DELAY = 25;
+const BATCH_LENGTH = 64 * 1024;
+/** A run's first output all becomes actions. After this much, each batch is only the latest `FLOOD_LENGTH`. */
+const FULLY_RECORDED = 4 * 1024 * 1024;
+const FLOOD_LENGTH = 8 * 1024;
+
+/** Turns output into `RUN_OUTPUT` actions, batched in time and size. */
+export class StoreSink implements TextSink {
+  readonly #id: string;
+  readonly #store: StoreLink;
+  #chunks: OutputChunk[] = [];
+  #length = 0;
+  #skipped = 0;
+  #sent = 0;
+  #timer?: NodeJS.Timeout;
+
+  constructor(id: string, store: StoreLink) {
+    this.#id = id;
+    this.#store = store;
+  }
+
+  write(stream: OutputStream, text: string): void {
+    let rest = text;
+    while (this.#sent < FULLY_RECORDED && this.#length + rest.length > BATCH_LENGTH) {
+      const room = BATCH_LENGTH - this.#length;
+      const cut = room > 0 && isSecondHalf(rest, room) ? room - 1 : room;
+      this.#add(stream, rest.slice(0, cut));
+      rest = rest.slice(cut);
+      this.flush();
+    }
+    this.#add(stream, rest);
+    if (this.#sent >= FULLY_RECORDED) this.#dropOldest();
+    this.#timer ??= setTimeout(() => this.flush(), BATCH_DELAY);
+  }
+
+  flush(): void {
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
+    if (this.#length === 0) return;
+    const payload = { id: this.#id, chunks: this.#chunks, ...(this.#skipped > 0 && { skipped: this.#skipped }) };
+    this.#sent += this.#length;
+    [this.#chunks, this.#length, this.#skipped] = [[], 0, 0];
+    this.#store.dispatch({ type: 'RUN_OUTPUT', payload, meta: { [SHOULD_AUTOBATCH]: true } });
+  }
+
+  #add(stream: OutputStream, text: string): void {
+    const last = this.#chunks.at(-1);
+    if (last?.stream === stream) last.text += text;
+    else if (text) this.#chunks.push({ stream, text });
+    this.#length += text.length;
+  }
+
+  #dropOldest(): void {
+    for (let first = this.#chunks[0]; first && this.#length > FLOOD_LENGTH; first = this.#chunks[0]) {
+      const end = lastCharacters(first.text, Math.max(0, first.text.length - (this.#length - FLOOD_LENGTH)));
+      // Resume at the start of a line, where there is one: half of a secret would get past the masking.
+      const kept = end.slice(end.indexOf('\n') + 1);
+      this.#skipped += first.text.length - kept.length;
+      this.#length -= first.text.length - kept.length;
+      if (kept) first.text = kept;
+      else this.#chunks.shift();
+    }
+  }
+}

@@ -1,0 +1,46 @@
+import { messageOf, type Failure } from '../../../reducers/validation/errors.js';
+import type { Transform } from '../../intake/live-options.js';
+import { Feed } from '../../queues/feed.js';
+import { applyTransforms } from '../transforms.js';
+
+/** A promise when something downstream has yet to take the bytes. */
+export type Taken = Promise<unknown> | undefined;
+
+export interface Transformed {
+  write(bytes: Uint8Array): Taken;
+  /** Resolves when the transforms have given all that they have. */
+  end(): Promise<void>;
+  /** Whether what comes out is UTF-8, whatever went in. */
+  decoded: boolean;
+}
+
+/** Puts the app's transforms between a command's stream and `deliver`. */
+export function transformOutput(
+  transforms: readonly Transform[],
+  settings: Parameters<typeof applyTransforms>[2],
+  deliver: (bytes: Uint8Array) => Taken,
+  fail: (failure: Failure) => void,
+): Transformed {
+  const feed = new Feed<Uint8Array>();
+  const { bytes, decoded } = applyTransforms(feed, transforms, settings);
+  let stopWaiting: ((value?: unknown) => void) | undefined;
+  const pump = async (): Promise<void> => {
+    for await (const piece of bytes) {
+      const taken = deliver(piece);
+      // Once the command is gone there is nothing to hold back, and the handle must not wait for a reader.
+      if (taken && feed.open) await new Promise((resolve) => void taken.then((stopWaiting = resolve)));
+    }
+  };
+  const done = pump().catch((thrown) =>
+    fail({ code: 'APP_ERROR', message: `A transform failed: ${messageOf(thrown)}` }),
+  );
+  return {
+    decoded,
+    write: (piece) => feed.push([piece]),
+    end() {
+      feed.end();
+      stopWaiting?.();
+      return done;
+    },
+  };
+}

@@ -1,0 +1,63 @@
+import { resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { RunOptions, StdioTarget } from '../../reducers/options/run-options.js';
+import type { OutputStream } from '../../reducers/runs/run.js';
+import { badInput } from '../../reducers/validation/errors.js';
+import type { LiveValues } from '../intake/live-options.js';
+import type { JobStdio } from '../runner/runner.js';
+
+export type Target = 'pipe' | 'inherit' | 'ignore' | { file: string; append: boolean };
+
+/** How the process's stream is connected, and, when that is a pipe to us, where we take it from there. */
+export interface Route {
+  job: JobStdio;
+  targets: Target[];
+}
+
+export type Routes = Record<'stdin' | OutputStream, Route>;
+
+/** Throws `BAD_INPUT` for options that contradict each other. */
+export function routeStdio(options: RunOptions, live: LiveValues): Routes {
+  const inputFile = options.inputFile === undefined ? [] : targetsOf({ file: options.inputFile });
+  const hasInput = options.input !== undefined || live.input !== undefined;
+  const route = (name: keyof Routes, targets: Target[], needsPipe: boolean): Route => {
+    const [only, ...more] = targets;
+    if (targets.includes('ignore') && (needsPipe || more.length > 0)) {
+      throw badInput(`options.${name} is "ignore", which cannot be combined with another source or target.`);
+    }
+    if (needsPipe || more.length > 0) return { job: 'pipe', targets };
+    if (!only) return { job: options.interactive ? 'inherit' : name === 'stdin' ? 'ignore' : 'pipe', targets };
+    // A detached command gets its file directly, since nobody may be left to copy it.
+    const direct = only === 'inherit' || only === 'ignore' || (only !== 'pipe' && options.detached);
+    return direct ? { job: only, targets: [] } : { job: 'pipe', targets };
+  };
+  const routes = {
+    stdin: route('stdin', [...inputFile, ...targetsOf(options.stdin)], hasInput || live.stdin !== undefined),
+    stdout: route('stdout', targetsOf(options.stdout), live.stdout !== undefined),
+    stderr: route('stderr', targetsOf(options.stderr), live.stderr !== undefined),
+  };
+  const read = filesOf(routes.stdin);
+  const overwritten = [...filesOf(routes.stdout), ...filesOf(routes.stderr)].find((file) => read.includes(file));
+  if (overwritten) throw badInput(`${overwritten} is both input and output, and would be lost. Write to another file.`);
+  return routes;
+}
+
+export function targetsOf(given: StdioTarget | StdioTarget[] | undefined): Target[] {
+  return [given ?? []].flat().map((target) => {
+    if (target === 'pipe' || target === 'inherit' || target === 'ignore') return target;
+    const { file, append = false } = typeof target === 'string' ? { file: target } : target;
+    return { file: toPath(file), append };
+  });
+}
+
+export function toPath(pathOrUrl: string): string {
+  return pathOrUrl.startsWith('file:') ? fileURLToPath(pathOrUrl) : resolve(pathOrUrl);
+}
+
+export function usesIpc(options: RunOptions, live: LiveValues): boolean {
+  return options.ipc ?? (options.node === true || options.ipcInput !== undefined || live.ipcInput !== undefined);
+}
+
+function filesOf({ job, targets }: Route): string[] {
+  return [job, ...targets].flatMap((target) => (typeof target === 'string' ? [] : [target.file]));
+}

@@ -1,0 +1,91 @@
+import { releaseBuffer } from '../../reducers/buffer/actions.js';
+import { quoteWords } from '../../reducers/mapper/quote.js';
+import type { Command } from '../../reducers/mapper/resolve.js';
+import { mergeOptions, type RunOptions } from '../../reducers/options/run-options.js';
+import type { OutputOf, Shape } from '../../reducers/runs/handle.js';
+import type { Run } from '../../reducers/runs/run.js';
+import { toFailure, type Failure } from '../../reducers/validation/errors.js';
+import type { ProcessHandle } from '../exec/handle.js';
+import { optionsOfStage } from '../exec/job.js';
+import type { Intake } from '../intake/intake.js';
+import type { LiveRunOptions } from '../intake/live-options.js';
+import type { StoreLink } from '../store/store-link.js';
+import { checkRequirement, type Probe } from './requirement.js';
+
+/**
+ * A program that is known to be there. Calling it runs it, with no alias in between.
+ *
+ * @example
+ * const git = await engine.require('git >=2.30');
+ * await git(['commit', '-m', `Made with git ${git.version}`]);
+ */
+export interface RequiredProgram {
+  <Lines extends boolean = false, Encoding extends string = 'utf8'>(
+    args?: Command,
+    options?: LiveRunOptions & Shape<Lines, Encoding>,
+  ): ProcessHandle<OutputOf<Lines, Encoding>>;
+  /** Three numbers. Absent for a bare name, which is looked for and not run. */
+  version?: string;
+  /** As the program printed it. */
+  rawVersion?: string;
+}
+
+/** Checks that programs exist at the right version, by dispatching their version commands like any other. */
+export class Requirements {
+  readonly #store: StoreLink;
+  readonly #submit: Intake['submit'];
+  readonly #checks = new Map<string, Promise<unknown>>();
+
+  constructor(store: StoreLink, submit: Intake['submit']) {
+    this.#store = store;
+    this.#submit = submit;
+  }
+
+  async require(requirement: string): Promise<RequiredProgram> {
+    const where = lookupOptions(this.#store.state.settings.defaults);
+    const { program, ...version } = await checkRequirement(requirement, where, this.#probe);
+    const run = (args: Command = [], options?: LiveRunOptions): ProcessHandle => {
+      const command = typeof args === 'string' ? `${quoteWords([program])} ${args}` : [program].concat(args);
+      return this.#submit(command, { shell: false, ...options }, { unaliased: true });
+    };
+    return Object.assign(run as RequiredProgram, version);
+  }
+
+  /** Resolves to the first of the mappings' `requires` that is not met. */
+  check(run: Run): Promise<Failure | undefined> | undefined {
+    if (!run.stages.some(({ requires }) => requires)) return undefined;
+    const checks = run.stages.flatMap((stage) =>
+      (stage.requires ?? []).map((each) => this.#checkOnce(each, lookupOptions(optionsOfStage(run, stage)))),
+    );
+    return Promise.all(checks).then(
+      () => undefined,
+      (thrown) => toFailure(thrown, 'REQUIREMENT'),
+    );
+  }
+
+  /** A failure is not remembered, so that installing the program is enough. */
+  #checkOnce(requirement: string, where: RunOptions): Promise<unknown> {
+    const key = JSON.stringify([requirement, where.env?.PATH, where.preferLocal && (where.localDir ?? where.cwd)]);
+    let check = this.#checks.get(key);
+    if (!check) {
+      this.#checks.set(key, (check = checkRequirement(requirement, where, this.#probeAtOnce)));
+      check.catch(() => this.#checks.delete(key));
+    }
+    return check;
+  }
+
+  readonly #probe = (argv: string[], options: RunOptions): ProcessHandle =>
+    this.#submit(argv, options, { stages: [{ argv }] });
+
+  /** The run that needs this answer has been released already, and would otherwise wait for it in silence. */
+  readonly #probeAtOnce: Probe = (argv, options) => {
+    const handle = this.#probe(argv, options);
+    if (this.#store.state.buffering) this.#store.dispatch(releaseBuffer(handle.id));
+    return handle;
+  };
+}
+
+/** The options that decide which program a name means. */
+function lookupOptions({ cwd, env, extendEnv, preferLocal, localDir }: RunOptions): RunOptions {
+  return mergeOptions({ cwd, env, extendEnv, preferLocal, localDir });
+}

@@ -1,0 +1,46 @@
+import { configureStore, type Dispatch, type Store, type StoreEnhancer } from '@reduxjs/toolkit';
+import { createCommandsMiddleware } from '../../middleware/commands/commands-middleware.js';
+import type { Commands, CommandsDispatch } from '../../middleware/commands/commands.js';
+import type { EngineOptions } from '../../middleware/commands/options.js';
+import { commandsReducer } from '../../reducers/state/reducer.js';
+import type { CommandsState } from '../../reducers/state/state.js';
+
+/**
+ * A store that runs commands, and the controls beside it.
+ *
+ * @example
+ * const { store, run, close }: Engine = createEngine();
+ */
+export interface Engine extends Commands {
+  store: Omit<Store<{ commands: CommandsState }>, 'dispatch'> & { dispatch: CommandsDispatch & Dispatch };
+  dispatch: CommandsDispatch & Dispatch;
+}
+
+/**
+ * Makes a store with `commandsReducer` and the commands middleware. `enhancers` is for tools such as Redux DevTools.
+ *
+ * @example
+ * const engine = createEngine({ mappings: [{ command: 'git', alias: 'g' }] });
+ * const { stdout } = await engine.dispatch(mapAndRun('g status'));
+ * await engine.close();
+ */
+export function createEngine({
+  enhancers = [],
+  ...options
+}: EngineOptions & { enhancers?: StoreEnhancer[] } = {}): Engine {
+  const { middleware, ...commands } = createCommandsMiddleware(options);
+  const store = configureStore({
+    reducer: { commands: commandsReducer },
+    middleware: (getDefault) =>
+      getDefault({
+        // A pause of the garbage collector is enough to make a check print that it was slow.
+        immutableCheck: { warnAfter: Infinity },
+        // This state is made from checked actions alone, and walking it costs more as it grows.
+        serializableCheck: { warnAfter: Infinity, ignoreState: true },
+      }).concat(middleware),
+    enhancers: (getDefault) => getDefault({ autoBatch: { type: 'tick' } }).concat(enhancers),
+  });
+  // Any action starts the middleware, and so the mappings are in the state before anyone reads it.
+  store.dispatch({ type: '@@cmdux/init' });
+  return { ...commands, store, dispatch: store.dispatch };
+}
