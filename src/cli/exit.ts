@@ -1,0 +1,23 @@
+import { toFailure, type ErrorCode, type Failure } from '../../reducers/validation/errors.js';
+
+/** As shells and `timeout` exit. Any other failure is 1. */
+const EXIT_CODES: Partial<Record<ErrorCode, number>> = {
+  BAD_INPUT: 2,
+  TIMEOUT: 124,
+  SPAWN_FAILED: 126,
+  NOT_FOUND: 127,
+  UNKNOWN_ALIAS: 127,
+};
+
+export function complain(thrown: unknown): void {
+  failWith(toFailure(thrown, 'IO_ERROR'));
+}
+
+export function failWith({ code, message }: Failure): void {
+  warn(message);
+  process.exitCode = EXIT_CODES[code] ?? 1;
+}
+
+export function warn(message: string): void {
+  process.stderr.write(`cmdux: ${message}\n`);
+}

@@ -1,0 +1,54 @@
+import { constants } from 'node:os';
+import { isatty } from 'node:tty';
+import type { ProcessHandle } from '../../middleware/exec/handle.js';
+import type { RunResult } from '../../reducers/runs/handle.js';
+import { selectHeldRuns } from '../../reducers/runs/selectors.js';
+import { loadConfig } from '../config/load-config.js';
+import { createEngine } from '../engine/engine.js';
+import { settleHold } from './approve.js';
+import { failWith } from './exit.js';
+import { commandOf } from './words.js';
+
+export interface RunFlags {
+  config?: string;
+  yes?: boolean;
+}
+
+/** A terminal sends these to the command as well as to us. */
+const FROM_KEYBOARD = ['SIGINT', 'SIGQUIT'];
+const PASSED_ON = [...FROM_KEYBOARD, 'SIGTERM', 'SIGHUP'];
+
+export async function run(words: string[], flags: RunFlags): Promise<void> {
+  const engine = createEngine(await loadConfig({ file: flags.config }));
+  const handle = engine.run(commandOf(words), { interactive: true });
+  for (const held of selectHeldRuns(engine.store.getState())) await settleHold(engine, held, flags.yes);
+  const result = await passSignalsOn(handle);
+  await engine.close();
+  exitLike(result);
+}
+
+/** The command decides what a signal means, as it would without us in between. */
+async function passSignalsOn(handle: ProcessHandle): Promise<RunResult> {
+  const onTerminal = [0, 1, 2].some(isatty);
+  const passOn = (signal: string): void => {
+    if (!(onTerminal && FROM_KEYBOARD.includes(signal))) handle.kill(signal);
+  };
+  for (const signal of PASSED_ON) process.on(signal, passOn);
+  const result = await handle;
+  for (const signal of PASSED_ON) process.off(signal, passOn);
+  return result;
+}
+
+function exitLike({ error, exitCode, signal }: RunResult): void {
+  if (error?.code === 'EXIT_CODE') process.exitCode = exitCode ?? 1;
+  else if (error?.code === 'SIGNAL') dieOf(signal as NodeJS.Signals);
+  else if (error) failWith(error);
+}
+
+/** A shell stops a loop only when its child died of the signal. An exit code of 130 is not enough. */
+function dieOf(signal: NodeJS.Signals): void {
+  process.exitCode = 128 + constants.signals[signal];
+  // The others would dump our core, or start Node's debugger.
+  if (process.platform === 'win32' || !['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGKILL'].includes(signal)) return;
+  process.removeAllListeners(signal).kill(process.pid, signal);
+}

@@ -1,0 +1,74 @@
+import { execFile } from 'node:child_process';
+import { monitorEventLoopDelay } from 'node:perf_hooks';
+import { promisify } from 'node:util';
+import { compare, pooled, target, timed } from './measure.js';
+
+const CONCURRENCY = 4;
+const COMMANDS = 1000;
+
+const viaEngine = (runner) => async () => {
+  const cmdux = await import('cmdux');
+  const engine = cmdux.createEngine({ concurrency: CONCURRENCY, runner: runner(cmdux) });
+  return (count) => Promise.all(Array.from({ length: count }, () => engine.run('true').unwrap()));
+};
+const viaPool = (load) => async () => {
+  const job = await load();
+  return (count) => pooled(count, CONCURRENCY, job);
+};
+
+const CONTENDERS = {
+  'xargs -P': async () => (count) =>
+    promisify(execFile)('sh', ['-c', `seq ${count} | xargs -n1 -P${CONCURRENCY} true`]),
+  child_process: viaPool(() => () => promisify(execFile)('true')),
+  tinyexec: viaPool(() =>
+    import('tinyexec').then(
+      ({ x }) =>
+        () =>
+          x('true'),
+    ),
+  ),
+  zx: viaPool(() =>
+    import('zx').then(
+      ({ $ }) =>
+        () =>
+          $`/bin/true`,
+    ),
+  ),
+  execa: viaPool(() =>
+    import('execa').then(
+      ({ execa }) =>
+        () =>
+          execa('true'),
+    ),
+  ),
+  'cmdux local': viaEngine(({ localRunner }) => localRunner()),
+  'cmdux helper': viaEngine(({ helperRunner }) => helperRunner({ helpers: 1 })),
+  'cmdux 2 helpers': viaEngine(({ helperRunner }) => helperRunner({ helpers: 2 })),
+};
+
+export function report() {
+  const cases = (names, gigabytes) => Object.fromEntries(names.map((name) => [name, [name, gigabytes]]));
+  const ratio = (table, name, key) => table[name][key] / table.execa[key];
+
+  const small = compare(import.meta.url, cases(Object.keys(CONTENDERS), 0));
+  console.table(small);
+  target('local runner ÷ execa', ratio(small, 'cmdux local', 'per second'), '≥', 0.95);
+  target('helper runner ÷ execa', ratio(small, 'cmdux helper', 'per second'), '≥', 1);
+  target('helper runner ÷ tinyexec', small['cmdux helper']['per second'] / small.tinyexec['per second'], '≥', 1);
+
+  const large = compare(import.meta.url, cases(['execa', 'cmdux helper'], 1), { rounds: 3 });
+  console.table(large);
+  target('1 GiB host, helper runner ÷ execa', ratio(large, 'cmdux helper', 'per second'), '≥', 3);
+  target('1 GiB host, p99 delay ÷ execa', ratio(large, 'cmdux helper', 'p99 delay, ms'), '≤', 0.1);
+}
+
+export async function measure(name, gigabytes) {
+  globalThis.ballast = Array.from({ length: gigabytes * 16 }, () => Buffer.alloc(2 ** 26, 1));
+  const runMany = await CONTENDERS[name]();
+  await runMany(20);
+  const delay = monitorEventLoopDelay({ resolution: 1 });
+  delay.enable();
+  const ms = await timed(() => runMany(COMMANDS));
+  delay.disable();
+  return { 'per second': (COMMANDS * 1000) / ms, 'p99 delay, ms': delay.percentile(99) / 1e6 };
+}
