@@ -1,6 +1,5 @@
 export * from './core.js';
 
-export { createCommandsMiddleware } from '../middleware/commands/commands-middleware.js';
 export type { Commands } from '../middleware/commands/commands.js';
 export type { EngineOptions } from '../middleware/commands/options.js';
 export type { ProcessHandle } from '../middleware/exec/handle.js';
@@ -10,6 +9,10 @@ export { helperRunner, type HelperRunnerOptions } from '../middleware/runner/hel
 export type { HelperProcess } from '../middleware/runner/helper/launch.js';
 export { localRunner } from '../middleware/runner/local/local-runner.js';
 export type { Job, JobControl, Runner, RunnerEvent } from '../middleware/runner/runner.js';
+export type { TaskControls, TaskDefinition, TaskList } from '../middleware/tasks/definition.js';
+export type { RunTasksOptions } from '../middleware/tasks/prepare-list.js';
+export type { Renderer } from '../middleware/tasks/renderer.js';
 export { CommandMapper } from './command-mapper/command-mapper.js';
 export { loadConfig, type Config } from './config/load-config.js';
+export { createCommandsMiddleware } from './engine/commands-middleware.js';
 export { createEngine, type Engine } from './engine/engine.js';

@@ -1,14 +1,17 @@
 import type { Preview } from '../../reducers/mapper/actions.js';
 import type { Command } from '../../reducers/mapper/resolve.js';
 import type { MapAndRunAction } from '../../reducers/runs/actions.js';
-import type { OutputOf, Shape } from '../../reducers/runs/handle.js';
-import type { ProcessHandle } from '../exec/handle.js';
-import type { LiveRunOptions } from '../intake/live-options.js';
+import type { RunTasksAction } from '../../reducers/tasks/actions.js';
+import type { TasksHandle } from '../../reducers/tasks/handle.js';
+import type { ProcessHandle, RunFunction } from '../exec/handle.js';
 import type { RequiredProgram } from '../requirements/requirements.js';
+import type { AnyContext, TaskList } from '../tasks/definition.js';
+import type { RunTasksOptions } from '../tasks/prepare-list.js';
 
 /** What the middleware adds to a store's `dispatch`. */
 export interface CommandsDispatch {
   <Output = string>(action: MapAndRunAction<Output>): ProcessHandle<Output>;
+  (action: RunTasksAction): TasksHandle;
 }
 
 /**
@@ -19,15 +22,17 @@ export interface CommandsDispatch {
  */
 export interface Commands {
   /** Dispatches `MAP_AND_RUN`, and also takes what an action cannot carry: streams, signals and functions. */
-  run<Lines extends boolean = false, Encoding extends string = 'utf8'>(
+  run: RunFunction;
+  /** Dispatches `RUN_TASKS` for a named list, or for tasks that may hold functions. */
+  runTasks<Context extends object = AnyContext>(
     this: void,
-    command: Command,
-    options?: LiveRunOptions & Shape<Lines, Encoding>,
-  ): ProcessHandle<OutputOf<Lines, Encoding>>;
+    tasks: string | TaskList<Context>,
+    options?: RunTasksOptions<Context>,
+  ): TasksHandle<Context>;
   /** What a command would resolve to now. It runs nothing and changes nothing. */
   map(this: void, command: Command): Preview;
   /** Checks for a program, as in `'git >=2.30 <3'`. Rejects with `REQUIREMENT`. */
   require(this: void, requirement: string): Promise<RequiredProgram>;
-  /** Cancels what is left, and resolves when no child lives. With `force`, they get `SIGKILL` at once. */
+  /** Cancels what is left, lets tasks clean up, and resolves when no child lives. `force` kills all at once. */
   close(this: void, options?: { force?: boolean }): Promise<void>;
 }

@@ -9,6 +9,8 @@ import { unrecordedIn } from '../intake/request.js';
 import { splitOptions } from '../intake/split-options.js';
 import { localRunner } from '../runner/local/local-runner.js';
 import type { Runner } from '../runner/runner.js';
+import type { TaskDefinition, TaskList } from '../tasks/definition.js';
+import { checkNamedLists } from '../tasks/prepare-list.js';
 
 /**
  * The options of `createEngine` and `createCommandsMiddleware`.
@@ -28,6 +30,8 @@ export interface EngineOptions {
   defaults?: Omit<RunOptions, 'prefix'> & Listeners;
   /** What spawns. The default is `localRunner()`. */
   runner?: Runner;
+  /** Task lists by name. */
+  tasks?: Record<string, TaskList>;
   /** How many finished runs the state keeps. The default is 1,000. */
   keepFinished?: number;
   /** Hears of faults that belong to no run. They are also in `selectProblems`. */
@@ -41,6 +45,7 @@ export interface CheckedOptions extends Pick<EngineOptions, 'onError'> {
   concurrency: number;
   startBuffered: boolean;
   runner: Runner;
+  named: Map<string, TaskDefinition>;
 }
 
 const atLeastOne = v.pipe(countSchema, v.minValue(1));
@@ -58,17 +63,24 @@ const schema = fields({
     ),
     () => localRunner(),
   ),
+  tasks: v.optional(v.custom<Record<string, unknown>>(isRecord, 'must be an object of lists by name'), {}),
   keepFinished: v.optional(atLeastOne, initialState.settings.keepFinished),
   onError: v.optional(v.function()),
 });
 
 /** Throws for a bad option: that is the programmer's to fix before anything runs. */
 export function checkOptions(options: EngineOptions): CheckedOptions {
-  const { unmapped, keepFinished, defaults, mappings, ...rest } = demand(schema, options, 'options');
+  const { unmapped, keepFinished, defaults, mappings, tasks, ...rest } = demand(schema, options, 'options');
   const table = checkMappings(mappings);
   if (!table.ok) throw new CmduxError(table.error);
   const { plain, live } = splitOptions(defaults, 'defaults');
   const [stream] = unrecordedIn(live);
   if (stream) throw badInput(`defaults.${stream} must be plain data. Pass streams and transforms to each run.`);
-  return { ...rest, mappings: table.mappings, listeners: live, settings: { unmapped, keepFinished, defaults: plain } };
+  return {
+    ...rest,
+    named: checkNamedLists(tasks, 'live'),
+    mappings: table.mappings,
+    listeners: live,
+    settings: { unmapped, keepFinished, defaults: plain },
+  };
 }

@@ -37,7 +37,7 @@ export class Exec {
   readonly #parts: Parts;
   readonly #tickets = new Map<string, Ticket>();
   readonly #slots: Slots<Ticket>;
-  #closed = false;
+  #accepts: 'all' | 'tasks' | 'none' = 'all';
 
   constructor(parts: Parts) {
     this.#parts = parts;
@@ -65,16 +65,35 @@ export class Exec {
     this.#stop(id, DISCARDED);
   }
 
-  /** Resolves when every run has ended. With `force`, trees get `SIGKILL` at once. */
-  async close(force: boolean): Promise<void> {
-    this.#closed = true;
-    const left = [...this.#tickets.values()];
-    for (const ticket of left) {
+  /** Lets a service run on outside the concurrency limit. */
+  freeSlot(id: string): void {
+    const ticket = this.#tickets.get(id);
+    if (ticket) this.#slots.free(ticket);
+  }
+
+  /** Ends every run, except that tasks can run their clean-up until `cleanedUp`. With `force`, trees get `SIGKILL`. */
+  async close(force: boolean, cleanedUp: Promise<void>): Promise<void> {
+    this.#accepts = force || this.#accepts === 'none' ? 'none' : 'tasks';
+    void this.#stopRefused(force);
+    await cleanedUp;
+    this.#accepts = 'none';
+    await this.#stopRefused(force);
+    await this.#parts.runner.close();
+  }
+
+  #stopRefused(force: boolean): Promise<unknown> {
+    const { runs } = this.#parts.store.state;
+    const refused = [...this.#tickets.values()].filter(({ id }) => this.#refuses(getItem(runs, id)));
+    for (const ticket of refused) {
       if (ticket.control && ticket.run?.options.detached) ticket.stop(LEFT_RUNNING, { type: 'abandon' });
       else this.#stop(ticket.id, CLOSED, force);
     }
-    await Promise.all(left.map(({ result }) => result.promise));
-    await this.#parts.runner.close();
+    return Promise.all(refused.map(({ result }) => result.promise));
+  }
+
+  /** Nobody is left to release a held run once the engine is closing. */
+  #refuses(run: Run | undefined): boolean {
+    return this.#accepts === 'tasks' ? !run?.task || run.status === 'held' : this.#accepts === 'none';
   }
 
   #request(run: Run): void {
@@ -86,7 +105,8 @@ export class Exec {
     ticket.run = run;
     const { cancelSignal } = ticket.live;
     if (run.error) return this.#endUnstarted(ticket, run.error);
-    if (this.#closed || cancelSignal?.aborted) return this.#endUnstarted(ticket, this.#closed ? CLOSED : CANCELLED);
+    if (this.#refuses(run)) return this.#endUnstarted(ticket, CLOSED);
+    if (cancelSignal?.aborted) return this.#endUnstarted(ticket, CANCELLED);
     if (cancelSignal) {
       void ticket.result.promise.then(
         onAbort(cancelSignal, () => store.dispatch({ type: 'CANCEL_RUN', payload: { id } })),

@@ -1,7 +1,9 @@
 import { constants } from 'node:os';
 import { PassThrough, type Writable } from 'node:stream';
-import { toHandle, type RunHandle, type RunResult } from '../../reducers/runs/handle.js';
+import type { Command } from '../../reducers/mapper/resolve.js';
+import { toHandle, type OutputOf, type RunHandle, type RunResult, type Shape } from '../../reducers/runs/handle.js';
 import { badInput, CmduxError } from '../../reducers/validation/errors.js';
+import type { LiveRunOptions } from '../intake/live-options.js';
 import { Mailbox } from './mailbox.js';
 import { readLines } from './output/read-lines.js';
 import { targetsOf, usesIpc } from './stdio.js';
@@ -27,6 +29,12 @@ export interface ProcessHandle<Output = string> extends RunHandle<Output> {
   /** Every message, from the first, until the run ends. */
   getEachMessage(): AsyncIterableIterator<unknown>;
 }
+
+/** Dispatches `MAP_AND_RUN`, and also takes what an action cannot carry: streams, signals and functions. */
+export type RunFunction = <Lines extends boolean = false, Encoding extends string = 'utf8'>(
+  command: Command,
+  options?: LiveRunOptions & Shape<Lines, Encoding>,
+) => ProcessHandle<OutputOf<Lines, Encoding>>;
 
 export function createHandle(ticket: Ticket, cancel: () => void): ProcessHandle {
   const settled = ticket.result.promise;

@@ -6,6 +6,7 @@ import { badInput } from '../../reducers/validation/errors.js';
 import type { Exec } from '../exec/exec.js';
 import { createHandle, type ProcessHandle } from '../exec/handle.js';
 import type { StoreLink } from '../store/store-link.js';
+import type { Tasks } from '../tasks/tasks.js';
 import type { Ids } from './ids.js';
 import type { LiveValues } from './live-options.js';
 import { checkRequest, refuseLiveValues, unrecordedIn, type CheckedRequest } from './request.js';
@@ -19,6 +20,7 @@ interface Parts {
   store: StoreLink;
   exec: Exec;
   ids: Ids;
+  tasks: Tasks;
   listeners: LiveValues;
   isHolding: () => boolean;
 }
@@ -59,6 +61,14 @@ export class Intake {
         this.#parts.store.report(checked.error);
         return { stamped: { type: action.type, payload: [], error: checked.error, meta } };
       }
+      case 'RUN_TASKS': {
+        if (this.#parts.tasks.claim(given.id)) return { stamped: { ...action, meta } as CommandsAction };
+        const { payload } = action as { payload: unknown };
+        const { tasks = payload, options } = isRecord(payload) ? payload : {};
+        const { action: list, handle } = this.#parts.tasks.accept({ tasks, options });
+        return { stamped: { ...list, meta: { ...list.meta, at: meta.at } }, handle };
+      }
+      case 'CANCEL_TASKS':
       case 'CANCEL_RUN':
         if (typeof action.payload?.id === 'string') return { stamped: { ...action, meta } };
         throw badInput(`${action.type} needs a payload of { id: string }.`);

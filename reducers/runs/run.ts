@@ -48,6 +48,8 @@ export interface Run extends Exit, RunLinks {
 
 /** What a request says about where it came from. */
 export interface RunLinks {
+  /** The task that dispatched it. */
+  task?: string;
   /** The run that this one repeats. */
   rerunOf?: string;
   /** Options whose values stayed out of the record: streams, functions and long input. */

@@ -1,6 +1,6 @@
-import { createSelector } from '@reduxjs/toolkit';
+import { selectSorted } from '../state/sorted.js';
 import { selectCommands } from '../state/state.js';
-import { allItems, getItem, type Table } from '../state/table.js';
+import { getItem } from '../state/table.js';
 import { hasEnded, type Run } from './run.js';
 
 type RunsSelector = (root: object) => readonly Run[];
@@ -39,18 +39,6 @@ export const selectHeldRuns: RunsSelector = selectRunsWhere(({ status }) => stat
  */
 export const selectPendingRuns: RunsSelector = selectRunsWhere((run) => !hasEnded(run));
 
-/** Gives the same array for as long as the chosen runs are unchanged, whatever happens to the others. */
 function selectRunsWhere(chosen: (run: Run) => boolean): RunsSelector {
-  return createSelector(
-    [(root: object) => selectCommands(root).runs],
-    (runs: Table<Run>) =>
-      allItems(runs)
-        .filter(chosen)
-        .sort((one, other) => one.order - other.order),
-    { memoizeOptions: { resultEqualityCheck: haveSameItems } },
-  );
-}
-
-export function haveSameItems(one: readonly unknown[], other: readonly unknown[]): boolean {
-  return one.length === other.length && one.every((item, index) => item === other[index]);
+  return selectSorted(({ runs }) => runs, chosen);
 }

@@ -2,6 +2,7 @@ import type { BufferAction } from '../buffer/actions.js';
 import type { MapperAction } from '../mapper/actions.js';
 import type { Mapping } from '../mapper/mapping.js';
 import type { RunAction } from '../runs/actions.js';
+import type { TaskAction } from '../tasks/actions.js';
 import type { Failure } from '../validation/errors.js';
 import type { Settings } from './state.js';
 
@@ -10,7 +11,7 @@ export type EngineAction =
   | { type: 'PROBLEM_REPORTED'; payload: Failure };
 
 /** Any action of ours, before the middleware stamps it. */
-export type UnstampedAction = EngineAction | MapperAction | BufferAction | RunAction;
+export type UnstampedAction = EngineAction | MapperAction | BufferAction | RunAction | TaskAction;
 
 /**
  * Any action of ours, as reducers and history see it. `meta.at` is the time in milliseconds since 1970.
@@ -36,6 +37,14 @@ const TYPES = new Set<unknown>(
     RUN_OUTPUT: 0,
     RUN_RETRYING: 0,
     RUN_FINISHED: 0,
+    RUN_TASKS: 0,
+    CANCEL_TASKS: 0,
+    TASK_APPROVED: 0,
+    TASK_OPENED: 0,
+    TASK_UPDATED: 0,
+    TASK_OUTPUT: 0,
+    TASK_READY: 0,
+    TASK_FINISHED: 0,
   } satisfies Record<UnstampedAction['type'], 0>),
 );
 

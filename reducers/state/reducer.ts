@@ -2,6 +2,16 @@ import type { Action } from '@reduxjs/toolkit';
 import { freeze } from 'immer';
 import { previewCommand, replaceMappings } from '../mapper/reducer.js';
 import { addOutput, addRun, finishRun, interruptRuns, queueRun, retryRun, startRun } from '../runs/reducer.js';
+import {
+  addList,
+  advance,
+  finishTask,
+  interruptTasks,
+  linkToTask,
+  readyService,
+  showOutput,
+  updateTask,
+} from '../tasks/reducer.js';
 import type { CommandsAction } from './actions.js';
 import { initialState, type CommandsState } from './state.js';
 
@@ -28,7 +38,10 @@ function reduce(state: CommandsState, action: CommandsAction): CommandsState {
   switch (action.type) {
     case 'ENGINE_STARTED':
       // A preloaded state may hold runs that belonged to an earlier process.
-      return { ...interruptRuns(state, action.meta.at), ...freeze(action.payload, true) };
+      return {
+        ...interruptTasks(interruptRuns(state, action.meta.at), action.meta.at),
+        ...freeze(action.payload, true),
+      };
     case 'PROBLEM_REPORTED':
       return { ...state, problems: freeze([...state.problems, action.payload].slice(-KEPT_PROBLEMS), true) };
     case 'MAP_COMMAND':
@@ -41,7 +54,7 @@ function reduce(state: CommandsState, action: CommandsAction): CommandsState {
       return action.payload?.ids ? state : { ...state, buffering: false };
     case 'MAP_AND_RUN':
       // Without the middleware there is no id, and nothing will run.
-      return action.meta?.id ? addRun(state, action.payload, action.meta) : state;
+      return action.meta?.id ? linkToTask(addRun(state, action.payload, action.meta), action.meta) : state;
     case 'EXEC_REQUEST':
       return queueRun(state, action.payload.id, action.meta.at);
     case 'RUN_STARTED':
@@ -52,6 +65,22 @@ function reduce(state: CommandsState, action: CommandsAction): CommandsState {
       return retryRun(state, action.payload);
     case 'RUN_FINISHED':
       return finishRun(state, action.payload, action.meta.at);
+    case 'RUN_TASKS':
+      return action.meta?.id ? addList(state, action.payload.plan, action.meta) : state;
+    case 'CANCEL_TASKS':
+      return advance(state, { type: 'cancel', force: false, ...action.payload }, action.meta?.at);
+    case 'TASK_APPROVED':
+      return updateTask(state, action.payload.id, { status: 'running' });
+    case 'TASK_OPENED':
+      return advance(state, { type: 'open', id: action.payload.id }, action.meta.at);
+    case 'TASK_UPDATED':
+      return updateTask(state, action.payload.id, freeze(action.payload, true));
+    case 'TASK_OUTPUT':
+      return showOutput(state, action.payload);
+    case 'TASK_READY':
+      return readyService(state, action.payload.id, action.meta.at);
+    case 'TASK_FINISHED':
+      return finishTask(state, action.payload, action.meta.at);
     default:
       return state;
   }

@@ -2,6 +2,8 @@ import type { Preview } from '../mapper/actions.js';
 import type { Mapping } from '../mapper/mapping.js';
 import type { RunOptions } from '../options/run-options.js';
 import type { Run } from '../runs/run.js';
+import type { Node } from '../tasks/node.js';
+import type { Task } from '../tasks/task.js';
 import { badInput, type Failure } from '../validation/errors.js';
 import { noRecent, type Recent } from './recent.js';
 import { emptyTable, type Table } from './table.js';
@@ -26,6 +28,9 @@ export interface CommandsState {
   /** How many requests there have been, which orders their records. */
   requests: number;
   finishedRuns: Recent;
+  tasks: Table<Task>;
+  schedule: Table<Node>;
+  finishedLists: Recent;
   problems: readonly Failure[];
 }
 
@@ -40,6 +45,9 @@ export const initialState: CommandsState = {
   buffering: false,
   requests: 0,
   finishedRuns: noRecent,
+  tasks: emptyTable,
+  schedule: emptyTable,
+  finishedLists: noRecent,
   problems: [],
 };
 

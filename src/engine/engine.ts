@@ -1,9 +1,9 @@
 import { configureStore, type Dispatch, type Store, type StoreEnhancer } from '@reduxjs/toolkit';
-import { createCommandsMiddleware } from '../../middleware/commands/commands-middleware.js';
 import type { Commands, CommandsDispatch } from '../../middleware/commands/commands.js';
 import type { EngineOptions } from '../../middleware/commands/options.js';
 import { commandsReducer } from '../../reducers/state/reducer.js';
 import type { CommandsState } from '../../reducers/state/state.js';
+import { createCommandsMiddleware } from './commands-middleware.js';
 
 /**
  * A store that runs commands, and the controls beside it.

@@ -27,11 +27,12 @@ const CONTENDERS = {
           x('true'),
     ),
   ),
+  // With sh, because bash reads the user's start-up files when its stdin is a socket, as Node's pipes are.
   zx: viaPool(() =>
     import('zx').then(
       ({ $ }) =>
         () =>
-          $`/bin/true`,
+          $({ shell: '/bin/sh', prefix: '' })`true`,
     ),
   ),
   execa: viaPool(() =>

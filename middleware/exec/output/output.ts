@@ -1,4 +1,5 @@
 import { StringDecoder } from 'node:string_decoder';
+import { SHOULD_AUTOBATCH } from '@reduxjs/toolkit';
 import { retryDelay } from '../../../reducers/options/run-options.js';
 import type { OutputStream, Run } from '../../../reducers/runs/run.js';
 import { badInput, messageOf, toFailure, type Failure } from '../../../reducers/validation/errors.js';
@@ -11,7 +12,7 @@ import { endStreams, openByteSinks, writeTo } from './byte-sinks.js';
 import { Capture } from './capture.js';
 import { isBinary, loadDecoder, type Decoder } from './decoder.js';
 import { logSink } from './logging.js';
-import { StoreSink } from './store-sink.js';
+import { OutputBatcher } from './output-batcher.js';
 import type { TextSink } from './text-sink.js';
 import { transformOutput, type Taken, type Transformed } from './transformed.js';
 
@@ -42,7 +43,10 @@ export async function openOutput({ ticket, run, routes, store, fail }: Wiring): 
   const capture = (ticket.capture = new Capture(run.options));
   const { onOutput } = live;
   const listener = onOutput && { write: (stream: OutputStream, text: string) => void onOutput(text, stream) };
-  const textSinks = [new StoreSink(run.id, store), logSink(run, live), listener].filter((sink) => sink !== undefined);
+  const batcher = new OutputBatcher((batch) =>
+    store.dispatch({ type: 'RUN_OUTPUT', payload: { id: run.id, ...batch }, meta: { [SHOULD_AUTOBATCH]: true } }),
+  );
+  const textSinks = [batcher, logSink(run, live), listener].filter((sink) => sink !== undefined);
   const decoders: Record<OutputStream, Decoder> = { stdout: newDecoder(), stderr: newDecoder() };
   const failWith = (thrown: unknown): void => fail(toFailure(thrown, 'IO_ERROR'));
   let closed = false;

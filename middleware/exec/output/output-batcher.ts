@@ -1,8 +1,6 @@
-import { SHOULD_AUTOBATCH } from '@reduxjs/toolkit';
 import type { OutputChunk } from '../../../reducers/runs/actions.js';
 import type { OutputStream } from '../../../reducers/runs/run.js';
 import { isSecondHalf, lastCharacters } from '../../../reducers/runs/tail.js';
-import type { StoreLink } from '../../store/store-link.js';
 import type { TextSink } from './text-sink.js';
 
 const BATCH_DELAY = 25;
@@ -11,19 +9,19 @@ const BATCH_LENGTH = 64 * 1024;
 const FULLY_RECORDED = 4 * 1024 * 1024;
 const FLOOD_LENGTH = 8 * 1024;
 
-/** Turns output into `RUN_OUTPUT` actions, batched in time and size. */
-export class StoreSink implements TextSink {
-  readonly #id: string;
-  readonly #store: StoreLink;
+type Batch = { chunks: OutputChunk[]; skipped?: number };
+
+/** Gathers output into batches, bounded in time and size, each of which becomes one action. */
+export class OutputBatcher implements TextSink {
+  readonly #send: (batch: Batch) => void;
   #chunks: OutputChunk[] = [];
   #length = 0;
   #skipped = 0;
   #sent = 0;
   #timer?: NodeJS.Timeout;
 
-  constructor(id: string, store: StoreLink) {
-    this.#id = id;
-    this.#store = store;
+  constructor(send: (batch: Batch) => void) {
+    this.#send = send;
   }
 
   write(stream: OutputStream, text: string): void {
@@ -44,10 +42,10 @@ export class StoreSink implements TextSink {
     clearTimeout(this.#timer);
     this.#timer = undefined;
     if (this.#length === 0) return;
-    const payload = { id: this.#id, chunks: this.#chunks, ...(this.#skipped > 0 && { skipped: this.#skipped }) };
+    const batch = { chunks: this.#chunks, ...(this.#skipped > 0 && { skipped: this.#skipped }) };
     this.#sent += this.#length;
     [this.#chunks, this.#length, this.#skipped] = [[], 0, 0];
-    this.#store.dispatch({ type: 'RUN_OUTPUT', payload, meta: { [SHOULD_AUTOBATCH]: true } });
+    this.#send(batch);
   }
 
   #add(stream: OutputStream, text: string): void {

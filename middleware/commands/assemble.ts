@@ -7,44 +7,40 @@ import { createIds } from '../intake/ids.js';
 import { Intake } from '../intake/intake.js';
 import { Requirements } from '../requirements/requirements.js';
 import { StoreLink } from '../store/store-link.js';
+import { Tasks, type Renderers } from '../tasks/tasks.js';
 import type { Commands, CommandsDispatch } from './commands.js';
 import { checkOptions, type EngineOptions } from './options.js';
 
-/**
- * Makes the middleware that runs commands, for a store that also has `commandsReducer`. Each action of ours goes
- * through intake, then the buffer, then the live state, where exec reacts to it, and on to the app's reducers.
- *
- * @example
- * const commands = createCommandsMiddleware({ mappings });
- * const store = configureStore({
- *   reducer: { commands: commandsReducer },
- *   middleware: (getDefault) => getDefault().concat(commands.middleware),
- * });
- */
-export function createCommandsMiddleware(
-  options: EngineOptions = {},
+/** Each action of ours goes through intake, the buffer, and the live state, where exec and tasks react to it. */
+export function assembleCommands(
+  options: EngineOptions,
+  renderers: Renderers,
 ): Commands & { middleware: Middleware<CommandsDispatch> } {
-  const { settings, mappings, listeners, concurrency, startBuffered, runner, onError } = checkOptions(options);
+  const { settings, mappings, listeners, concurrency, startBuffered, runner, named, onError } = checkOptions(options);
   const ids = createIds();
   const store = new StoreLink(
     { type: 'ENGINE_STARTED', payload: { settings, mappings, buffering: startBuffered } },
     onError,
   );
   const buffer = new ActionBuffer<CommandsAction>(
-    { startBuffered, bufferedActionTypes: ['EXEC_REQUEST'] },
+    { startBuffered, bufferedActionTypes: ['EXEC_REQUEST', 'TASK_APPROVED'] },
     (action) => store.commit(action),
-    (action) => action.type === 'EXEC_REQUEST' && exec.discard(action.payload.id),
+    ({ type, meta }) => (type === 'EXEC_REQUEST' ? exec : tasks).discard((meta as { id: string }).id),
   );
+  const unhold = (id: string): void => buffer.forget(id);
+  const submit: Intake['submit'] = (...request) => intake.submit(...request);
   const exec: Exec = new Exec({
     store,
     runner,
     concurrency,
-    unhold: (id) => buffer.forget(id),
+    unhold,
     checkRequirements: (run) => requirements.check(run),
   });
-  const intake = new Intake({ store, exec, ids, listeners, isHolding: () => buffer.isHolding });
-  const requirements = new Requirements(store, (...request) => intake.submit(...request));
+  const tasks: Tasks = new Tasks({ store, ids, named, renderers, submit, unhold, freeSlot: (id) => exec.freeSlot(id) });
+  const intake = new Intake({ store, exec, tasks, ids, listeners, isHolding: () => buffer.isHolding });
+  const requirements = new Requirements(store, submit);
   store.react((action, state) => exec.react(action, state));
+  store.react((action, state, before) => tasks.react(action, state, before));
 
   const handle = (action: UnstampedAction): unknown => {
     const { stamped, handle } = intake.stamp(action);
@@ -61,8 +57,9 @@ export function createCommandsMiddleware(
       };
     },
     run: ((command, runOptions) => intake.submit(command, runOptions)) as Commands['run'],
+    runTasks: ((list, listOptions) => tasks.submit(list, listOptions)) as Commands['runTasks'],
     map: (command) => previewOf(store.state, command),
     require: (requirement) => requirements.require(requirement),
-    close: ({ force = false } = {}) => exec.close(force),
+    close: ({ force = false } = {}) => exec.close(force, tasks.close(force)),
   };
 }

@@ -1,0 +1,96 @@
+import * as v from 'valibot';
+import {
+  countSchema,
+  delaySchema,
+  nameSchema,
+  retrySchema,
+  runOptionsSchema,
+} from '../../reducers/options/run-options.js';
+import { demand, fields, isRecord } from '../../reducers/validation/check.js';
+import { badInput, CmduxError } from '../../reducers/validation/errors.js';
+import type { TaskDefinition } from './definition.js';
+
+const MOST_TASKS = 100_000;
+const DEEPEST_NESTING = 32;
+
+const flag = v.optional(v.boolean());
+const command = [nameSchema, v.array(v.string())] as const;
+const port = v.pipe(countSchema, v.minValue(1), v.maxValue(65_535));
+
+export const settingsEntries = {
+  concurrent: v.optional(v.union([v.boolean(), v.pipe(v.number(), v.minValue(1))])),
+  onFailure: v.optional(v.picklist(['cancel', 'finish', 'continue'])),
+};
+
+const plainEntries = {
+  ...settingsEntries,
+  title: v.optional(v.string()),
+  id: v.optional(nameSchema),
+  needs: v.optional(v.union([nameSchema, v.array(nameSchema)])),
+  run: v.optional(v.union(command)),
+  options: v.optional(runOptionsSchema),
+  ready: v.optional(v.union([nameSchema, port])),
+  skip: v.optional(v.union([v.boolean(), v.string()])),
+  enabled: flag,
+  retry: v.optional(retrySchema),
+  timeout: v.optional(delaySchema),
+  allowFailure: flag,
+  rollback: v.optional(v.union(command)),
+  always: flag,
+  hold: flag,
+};
+
+/** Shared with the config file, whose JSON Schema is made from it. */
+export const plainTaskSchema: v.GenericSchema = fields({
+  ...plainEntries,
+  tasks: v.optional(v.array(v.lazy(() => plainTaskSchema))),
+});
+
+const liveTaskSchema: v.GenericSchema = fields({
+  ...plainEntries,
+  // A run checks its own options, since they may hold streams.
+  options: v.optional(v.custom(isRecord, 'must be an object')),
+  task: v.optional(v.function()),
+  tasks: v.optional(v.array(v.lazy(() => liveTaskSchema))),
+  ready: v.optional(v.union([nameSchema, port, v.instance(RegExp)])),
+  skip: v.optional(v.union([v.function(), v.boolean(), v.string()])),
+  enabled: v.optional(v.union([v.function(), v.boolean()])),
+  rollback: v.optional(v.union([v.function(), ...command])),
+});
+
+export function listSchema(task: v.GenericSchema): v.GenericSchema {
+  const [text, tasks] = [v.optional(v.string()), v.array(task)];
+  return v.union([tasks, fields({ ...settingsEntries, title: text, description: text, tasks })]);
+}
+
+const schemas = { plain: listSchema(plainTaskSchema), live: listSchema(liveTaskSchema) };
+
+/** Gives a checked copy of a list, as the group at its root. Throws `BAD_INPUT` or `LIMIT`. */
+export function checkList(list: unknown, name: string, kind: keyof typeof schemas): TaskDefinition {
+  limitTasks(isRecord(list) ? list.tasks : list, 1, { left: MOST_TASKS });
+  const checked = demand(schemas[kind], list, name) as TaskDefinition | TaskDefinition[];
+  const root = Array.isArray(checked) ? { tasks: checked } : checked;
+  checkKinds(root.tasks!, Array.isArray(checked) ? name : `${name}.tasks`);
+  return root;
+}
+
+function limitTasks(tasks: unknown, depth: number, room: { left: number }): void {
+  if (!Array.isArray(tasks)) return;
+  if (depth > DEEPEST_NESTING || (room.left -= tasks.length) < 0) {
+    throw new CmduxError({ code: 'LIMIT', message: 'A list may have 100,000 tasks, nested up to 32 deep.' });
+  }
+  for (const task of tasks) if (isRecord(task)) limitTasks(task.tasks, depth + 1, room);
+}
+
+function checkKinds(tasks: readonly TaskDefinition[], name: string): void {
+  tasks.forEach(({ run, task, tasks: members, options, ready, concurrent }, index) => {
+    const refuse = (fault: string): never => {
+      throw badInput(`${name}[${index}] ${fault}.`);
+    };
+    if (Number(!!run) + Number(!!task) + Number(!!members) !== 1)
+      refuse('must have exactly one of run, task and tasks');
+    if (!run && (options ?? ready)) refuse(`has ${options ? 'options' : 'ready'}, which goes only with run`);
+    if (!members && concurrent) refuse('has concurrent, which goes only with tasks');
+    if (members) checkKinds(members, `${name}[${index}].tasks`);
+  });
+}

@@ -1,0 +1,105 @@
+import { SHOULD_AUTOBATCH } from '@reduxjs/toolkit';
+import type { ListSettings } from '../../reducers/tasks/definition.js';
+import type { TaskReport } from '../../reducers/tasks/handle.js';
+import { badInput, type Failure } from '../../reducers/validation/errors.js';
+import type { RunFunction } from '../exec/handle.js';
+import { OutputBatcher } from '../exec/output/output-batcher.js';
+import type { TaskControls } from './definition.js';
+import type { Performance } from './performance.js';
+import type { Stopper } from './stopper.js';
+
+/** The `task` argument of one call, and the record of what the call started through it. */
+export class Controls implements TaskControls {
+  readonly attempt: number;
+  skipped?: string;
+  readonly #task: Performance;
+  readonly #stopper: Stopper;
+  /** Runs and subtasks. A failed run is the function's to judge, but a failed subtask fails the task. */
+  readonly #started: Promise<Failure | undefined>[] = [];
+  #results?: WeakSet<object>;
+  #subtasks?: Promise<TaskReport>;
+  #batcher?: OutputBatcher;
+  #title: string;
+  #output = '';
+  #closed = false;
+
+  constructor(task: Performance, stopper: Stopper, attempt: number) {
+    [this.#task, this.#stopper, this.#title, this.attempt] = [task, stopper, task.links.title, attempt];
+  }
+
+  get signal(): AbortSignal {
+    return this.#stopper.signal;
+  }
+
+  get title(): string {
+    return this.#title;
+  }
+
+  set title(title: string) {
+    this.#title = String(title);
+    if (!this.#closed) this.#task.update({ title: this.#title });
+  }
+
+  get output(): string {
+    return this.#output;
+  }
+
+  set output(output: string) {
+    this.#output = String(output);
+    if (this.#closed) return;
+    const { id, services } = this.#task;
+    this.#batcher ??= new OutputBatcher(({ chunks }) => {
+      const text = chunks.map((chunk) => chunk.text).join('');
+      services.store.dispatch({ type: 'TASK_OUTPUT', payload: { id, text }, meta: { [SHOULD_AUTOBATCH]: true } });
+    });
+    this.#batcher.write('stdout', `${this.#output}\n`);
+  }
+
+  readonly run = ((command, options) => {
+    this.#batcher?.flush();
+    const handle = this.#task.run(command, options, this.#stopper);
+    this.#started.push(handle.then((result) => void (this.#results ??= new WeakSet()).add(result)));
+    return handle;
+  }) as RunFunction;
+
+  /** Each call's tasks start after those of the call before, unless those failed. */
+  readonly add = (tasks: unknown, settings?: ListSettings): Promise<TaskReport> => {
+    const start = (earlier?: TaskReport): Promise<TaskReport> => {
+      if (this.#closed) throw badInput('The task has ended, so it cannot add subtasks.');
+      const handle = this.#task.services.addSubtasks(tasks, settings, this.#task);
+      if (earlier?.error) handle.cancel();
+      void handle.then(this.#stopper.onStop(() => handle.cancel()));
+      return handle.then();
+    };
+    const report = this.#subtasks?.then(start) ?? start();
+    this.#subtasks = report;
+    this.#started.push(report.then(({ error }) => error));
+    return report;
+  };
+
+  readonly skip = (reason: string = ''): void => {
+    this.skipped = String(reason);
+  };
+
+  get hasStarted(): boolean {
+    return this.#started.length > 0;
+  }
+
+  failureOf(value: unknown): Failure | undefined {
+    return this.#results?.has(value as object) ? (value as { error?: Failure }).error : undefined;
+  }
+
+  async settle(): Promise<Failure | undefined> {
+    let first: Failure | undefined;
+    for (const started of this.#started) {
+      const error = await started;
+      first ??= error;
+    }
+    return first;
+  }
+
+  close(): void {
+    this.#closed = true;
+    this.#batcher?.flush();
+  }
+}

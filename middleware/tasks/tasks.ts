@@ -1,0 +1,170 @@
+import { toHandle } from '../../reducers/runs/handle.js';
+import type { CommandsAction } from '../../reducers/state/actions.js';
+import type { CommandsState } from '../../reducers/state/state.js';
+import { changedItems } from '../../reducers/state/table.js';
+import { cancelTasks, type TaskAction, type TaskEnd } from '../../reducers/tasks/actions.js';
+import type { TaskReport, TasksHandle } from '../../reducers/tasks/handle.js';
+import type { Node } from '../../reducers/tasks/node.js';
+import { onAbort } from '../exec/abort.js';
+import type { Ids } from '../intake/ids.js';
+import { defer, type Deferred } from '../queues/deferred.js';
+import type { AnyContext, TaskDefinition } from './definition.js';
+import { performTask, TASK_CANCELLED } from './perform-task.js';
+import { Performance, type TaskServices } from './performance.js';
+import { prepareList, type PreparedList, type RendererName } from './prepare-list.js';
+import { attachRenderer, type Renderer } from './renderer.js';
+import { explainList, resultsOf } from './report.js';
+import { Stopper } from './stopper.js';
+
+export type Renderers = Partial<Record<RendererName, Renderer>>;
+type ListAction = Extract<TaskAction, { type: 'RUN_TASKS' }>;
+
+interface LiveList extends PreparedList {
+  context: AnyContext;
+  /** The function that added it, if one did. */
+  parent?: string;
+  report: Deferred<TaskReport>;
+  endRendering?: () => Promise<void>;
+}
+
+interface Parts extends Omit<TaskServices, 'addSubtasks'> {
+  ids: Ids;
+  named: ReadonlyMap<string, TaskDefinition>;
+  renderers: Renderers;
+  unhold: (id: string) => void;
+}
+
+/** Does what the scheduler in the reducer decides: starts tasks, stops them, and dispatches how they ended. */
+export class Tasks {
+  readonly #parts: Parts;
+  readonly #services: TaskServices;
+  readonly #lists = new Map<string, LiveList>();
+  readonly #performances = new Map<string, Performance>();
+  readonly #submitted = new Set<unknown>();
+  #closed = false;
+
+  constructor(parts: Parts) {
+    this.#parts = parts;
+    this.#services = {
+      ...parts,
+      addSubtasks: (tasks, settings, { id, context, links }) =>
+        this.submit(tasks, { ...settings, onFailure: settings?.onFailure ?? links.onFailure, context }, id),
+    };
+  }
+
+  /** Dispatches `RUN_TASKS`, keeping its functions back. */
+  submit(tasks: unknown, options: unknown, parent?: string): TasksHandle {
+    const { store, named } = this.#parts;
+    store.start();
+    const { action, handle } = this.#open(prepareList(named, { tasks, options }, 'live'), parent);
+    this.#submitted.add(handle.id);
+    store.dispatch(action);
+    return handle;
+  }
+
+  /** Whether this is a list that `submit` planned, coming round through the store. True only once. */
+  claim(id: unknown): boolean {
+    return this.#submitted.delete(id);
+  }
+
+  /** Takes the payload of an app's own `RUN_TASKS`. */
+  accept(given: { tasks: unknown; options?: unknown }): { action: ListAction; handle: TasksHandle } {
+    const prepared = prepareList(this.#parts.named, given, 'plain');
+    // Functions write to the context, and an action must stay as it was dispatched.
+    return this.#open({ ...prepared, options: structuredClone(prepared.options) });
+  }
+
+  react(action: CommandsAction, state: CommandsState, before: CommandsState): void {
+    if (action.type === 'TASK_APPROVED') this.#performances.get(action.payload.id)?.approval?.resolve(true);
+    if (action.type === 'TASK_UPDATED' && action.payload.status === 'held' && this.#closed)
+      this.discard(action.payload.id);
+    if (state.schedule === before.schedule) return;
+    const changes = changedItems(before.schedule, state.schedule).filter(([, node]) => node);
+    for (const [old, node] of changes.sort(([, one], [, other]) => one!.links.index - other!.links.index)) {
+      this.#follow(node!, old);
+    }
+    if (action.type !== 'RUN_TASKS') return;
+    const list = this.#lists.get(action.meta.id);
+    // Clean-up may still add subtasks while the engine closes.
+    if (list && ((this.#closed && !list.parent) || list.options.cancelSignal?.aborted)) this.#cancel(action.meta.id);
+  }
+
+  discard(id: string): void {
+    this.#performances.get(id)?.approval?.resolve(false);
+  }
+
+  /** Cancels every list, and resolves when their rollback and clean-up are done. With `force`, those are cut short. */
+  async close(force: boolean): Promise<void> {
+    this.#closed = true;
+    for (const task of this.#performances.values()) {
+      task.approval?.resolve(false);
+      if (force) (task.rollbackStopper ??= new Stopper()).stop(TASK_CANCELLED);
+    }
+    const lists = [...this.#lists];
+    for (const [id, { parent }] of lists) {
+      if (force || !parent)
+        this.#parts.store.dispatch({ type: 'CANCEL_TASKS', payload: { id, ...(force && { force }) } });
+    }
+    await Promise.all(lists.map(([, { report }]) => report.promise));
+  }
+
+  #open(prepared: PreparedList, parent?: string): { action: ListAction; handle: TasksHandle } {
+    const { ids, renderers, store } = this.#parts;
+    const id = ids.next();
+    const { context = {}, renderer = 'silent', cancelSignal } = prepared.options;
+    const list: LiveList = { ...prepared, context, parent, report: defer() };
+    const chosen = typeof renderer === 'string' ? renderers[renderer] : renderer;
+    if (chosen) list.endRendering = attachRenderer(chosen, id, store);
+    if (cancelSignal) void list.report.promise.then(onAbort(cancelSignal, () => this.#cancel(id)));
+    this.#lists.set(id, list);
+    return {
+      action: { type: 'RUN_TASKS', payload: { plan: prepared.plan }, meta: { id, ...(parent && { parent }) } },
+      handle: toHandle(list.report.promise, id, () => this.#cancel(id)),
+    };
+  }
+
+  #cancel(id: string): void {
+    this.#parts.store.dispatch(cancelTasks(id));
+  }
+
+  #follow(node: Node, old: Node | undefined): void {
+    if (node.phase === 'active' && old?.phase !== 'active') this.#start(node);
+    const task = this.#performances.get(node.id);
+    if (node.phase === 'drained') task?.drained?.resolve(node.verdict);
+    if (node.stop) task?.stopper.stop(TASK_CANCELLED);
+  }
+
+  #start(node: Node): void {
+    const { index } = node.links;
+    const listId = index === 0 ? node.id : node.id.slice(0, node.id.lastIndexOf('.'));
+    const list = this.#lists.get(listId);
+    if (!list) return;
+    const task = new Performance(node, list.definitions[index]!, list.context, this.#services);
+    this.#performances.set(node.id, task);
+    queueMicrotask(() => {
+      if (list.error) this.#finish(task, { id: node.id, status: 'failed', error: list.error }, list);
+      else void performTask(task).then((end) => this.#finish(task, end, list));
+    });
+  }
+
+  #finish(task: Performance, end: TaskEnd, list: LiveList): void {
+    const { store, unhold } = this.#parts;
+    this.#performances.delete(task.id);
+    if (task.approval) unhold(task.id);
+    if (task.links.index > 0) return store.dispatch({ type: 'TASK_FINISHED', payload: end });
+
+    const { id, links } = task;
+    const error = explainList(store.state, links.members, end);
+    this.#lists.delete(id);
+    store.dispatch({ type: 'TASK_FINISHED', payload: end.error ? { ...end, error } : end });
+    const status = end.status as TaskReport['status'];
+    const report = {
+      id,
+      status,
+      context: list.context,
+      tasks: resultsOf(store.state, links.members),
+      ...(error && { error }),
+    };
+    void Promise.resolve(list.endRendering?.()).then(() => list.report.resolve(report));
+  }
+}

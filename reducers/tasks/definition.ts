@@ -1,0 +1,52 @@
+import type { Command } from '../mapper/resolve.js';
+import type { RetryOptions, RunOptions } from '../options/run-options.js';
+
+export type FailurePolicy = 'cancel' | 'finish' | 'continue';
+
+/** How a list, or a task with `tasks`, runs its members. */
+export interface ListSettings {
+  /** `true` for all at once, or how many. The default is one after another. */
+  concurrent?: boolean | number;
+  /** After a failure: stop the others (the default), let them finish but start no more, or go on. Inherited. */
+  onFailure?: FailurePolicy;
+}
+
+/** The fields that are the same with and without functions. */
+export interface TaskSettings extends ListSettings {
+  /** The default is the command, or else the `id`. */
+  title?: string;
+  /** What other tasks name in `needs`. Unique in the whole list. */
+  id?: string;
+  needs?: string | readonly string[];
+  run?: Command;
+  retry?: number | RetryOptions;
+  /** Milliseconds for each attempt; for a service, to get ready. */
+  timeout?: number;
+  /** Its failure is shown, and holds nothing up. */
+  allowFailure?: boolean;
+  /** Clean-up: it runs after the tasks before it, even when they failed or were cancelled. */
+  always?: boolean;
+  /** Waits for approval. */
+  hold?: boolean;
+}
+
+/**
+ * A task made of plain data, which can be dispatched or stand in a config file. It has `run` or `tasks`.
+ *
+ * @example
+ * const test: TaskData = { title: 'Test', run: 'npm test', needs: 'build', retry: 1 };
+ */
+export interface TaskData extends TaskSettings {
+  options?: RunOptions;
+  tasks?: readonly TaskData[];
+  /** Makes `run` a service, which is ready when it prints this text or listens on this port. */
+  ready?: string | number;
+  skip?: boolean | string;
+  enabled?: boolean;
+  /** Runs when the task fails or is cancelled after it began. */
+  rollback?: Command;
+}
+
+/** Tasks alone, or with settings of their own. */
+export type ListOf<Each> =
+  readonly Each[] | (ListSettings & { title?: string; description?: string; tasks: readonly Each[] });

@@ -1,0 +1,34 @@
+import type { Handle } from '../runs/handle.js';
+import type { Failure } from '../validation/errors.js';
+import type { Task } from './task.js';
+
+/** One task in a report. `id` is the one that its definition gave, if it gave one. */
+export interface TaskResult extends Pick<Task, 'id' | 'title' | 'status' | 'reason' | 'error' | 'runId'> {
+  rollback?: Task['rollback'];
+  rollbackError?: Failure;
+  durationMs?: number;
+  tasks?: TaskResult[];
+}
+
+/**
+ * How a list ended. Unless it succeeded, `error.message` names every failure.
+ *
+ * @example
+ * const { status, context, tasks } = await engine.runTasks('release');
+ */
+export interface TaskReport<Context = Record<string, unknown>> {
+  id: string;
+  status: 'succeeded' | 'failed' | 'cancelled';
+  context: Context;
+  tasks: TaskResult[];
+  error?: Failure;
+}
+
+/**
+ * What running a list returns.
+ *
+ * @example
+ * const release = engine.runTasks('release');
+ * stopButton.onclick = () => release.cancel();
+ */
+export type TasksHandle<Context = Record<string, unknown>> = Handle<TaskReport<Context>>;

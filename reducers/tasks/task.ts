@@ -1,0 +1,45 @@
+import type { Failure } from '../validation/errors.js';
+
+/** `blocked` never started because a need did not succeed. `disabled` was left out by `enabled`. */
+export type FinalTaskStatus = 'succeeded' | 'failed' | 'skipped' | 'disabled' | 'blocked' | 'cancelled' | 'interrupted';
+/** `held` waits for a release that names the task. `ready` is a service that is up. */
+export type TaskStatus = 'waiting' | 'held' | 'running' | 'ready' | FinalTaskStatus;
+export type TaskKind = 'command' | 'service' | 'function' | 'group';
+
+/**
+ * The store's record of one task. A list is the task at the root: it has no `parent`, and `list` is its own id.
+ *
+ * @example
+ * const titles = selectTask(state, handle.id)!.children.map((id) => selectTask(state, id)!.title);
+ */
+export interface Task {
+  id: string;
+  /** The `id` that its definition gave it, or the name of a named list. */
+  name?: string;
+  title: string;
+  kind: TaskKind;
+  status: TaskStatus;
+  list: string;
+  parent?: string;
+  children: readonly string[];
+  /** Only on a list: its place among this store's requests. */
+  order?: number;
+  /** The latest run that it dispatched. */
+  runId?: string;
+  /** The latest line from a function. A command's output is in its run. */
+  output?: string;
+  /** Why it was skipped, blocked or cancelled. */
+  reason?: string;
+  error?: Failure;
+  allowFailure?: true;
+  /** How many times a function or a service has been tried again. A command's run counts its own attempts. */
+  retries?: number;
+  rollback?: 'running' | 'succeeded' | 'failed';
+  rollbackError?: Failure;
+  startedAt?: number;
+  finishedAt?: number;
+}
+
+export function isOver({ status }: Pick<Task, 'status'>): boolean {
+  return status !== 'waiting' && status !== 'held' && status !== 'running' && status !== 'ready';
+}

@@ -1,0 +1,21 @@
+import type { Middleware } from '@reduxjs/toolkit';
+import { assembleCommands } from '../../middleware/commands/assemble.js';
+import type { Commands, CommandsDispatch } from '../../middleware/commands/commands.js';
+import type { EngineOptions } from '../../middleware/commands/options.js';
+import { renderers } from '../renderers/renderers.js';
+
+/**
+ * Makes the middleware that runs commands, for a store that also has `commandsReducer`.
+ *
+ * @example
+ * const commands = createCommandsMiddleware({ mappings });
+ * const store = configureStore({
+ *   reducer: { commands: commandsReducer },
+ *   middleware: (getDefault) => getDefault().concat(commands.middleware),
+ * });
+ */
+export function createCommandsMiddleware(
+  options: EngineOptions = {},
+): Commands & { middleware: Middleware<CommandsDispatch> } {
+  return assembleCommands(options, renderers);
+}

@@ -1,0 +1,3 @@
+import type { Renderers } from '../../middleware/tasks/tasks.js';
+
+export const renderers: Renderers = {};
