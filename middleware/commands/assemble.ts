@@ -3,12 +3,15 @@ import { previewOf } from '../../reducers/mapper/reducer.js';
 import { hasOurType, type CommandsAction, type UnstampedAction } from '../../reducers/state/actions.js';
 import { ActionBuffer } from '../buffer/action-buffer.js';
 import { Exec } from '../exec/exec.js';
+import { Recorder } from '../history/disk/recorder.js';
+import { Journal } from '../history/journal.js';
 import { createIds } from '../intake/ids.js';
 import { Intake } from '../intake/intake.js';
 import { Requirements } from '../requirements/requirements.js';
 import { StoreLink } from '../store/store-link.js';
 import { Tasks, type Renderers } from '../tasks/tasks.js';
 import type { Commands, CommandsDispatch } from './commands.js';
+import { HOST, type Host } from './host.js';
 import { checkOptions, type EngineOptions } from './options.js';
 
 /** Each action of ours goes through intake, the buffer, and the live state, where exec and tasks react to it. */
@@ -16,7 +19,8 @@ export function assembleCommands(
   options: EngineOptions,
   renderers: Renderers,
 ): Commands & { middleware: Middleware<CommandsDispatch> } {
-  const { settings, mappings, listeners, concurrency, startBuffered, runner, named, onError } = checkOptions(options);
+  const { settings, mappings, listeners, concurrency, startBuffered, runner, named, history, onError } =
+    checkOptions(options);
   const ids = createIds();
   const store = new StoreLink(
     { type: 'ENGINE_STARTED', payload: { settings, mappings, buffering: startBuffered } },
@@ -39,6 +43,13 @@ export function assembleCommands(
   const tasks: Tasks = new Tasks({ store, ids, named, renderers, submit, unhold, freeSlot: (id) => exec.freeSlot(id) });
   const intake = new Intake({ store, exec, tasks, ids, listeners, isHolding: () => buffer.isHolding });
   const requirements = new Requirements(store, submit);
+  // History comes first, so that a run is on disk before exec hears of it.
+  const journal = new Journal(store, history);
+  const recorder =
+    history.dir === undefined
+      ? undefined
+      : new Recorder(history.dir, ids.prefix, history, (failure) => store.report(failure));
+  if (recorder) journal.follow('now', (step) => recorder.record(step));
   store.react((action, state) => exec.react(action, state));
   store.react((action, state, before) => tasks.react(action, state, before));
 
@@ -48,7 +59,17 @@ export function assembleCommands(
     return handle ?? action;
   };
 
+  const host: Host = {
+    state: () => store.state,
+    dispatch: (action) => store.dispatch(action),
+    submit,
+    submitTasks: (...request) => tasks.submit(...request),
+    follow: (...request) => journal.follow(...request),
+    nextId: ids.next,
+  };
+
   return {
+    ...{ [HOST]: host },
     middleware: (api) => (next) => {
       store.connect({ api, next, handle });
       return (action) => {
@@ -60,6 +81,10 @@ export function assembleCommands(
     runTasks: ((list, listOptions) => tasks.submit(list, listOptions)) as Commands['runTasks'],
     map: (command) => previewOf(store.state, command),
     require: (requirement) => requirements.require(requirement),
-    close: ({ force = false } = {}) => exec.close(force, tasks.close(force)),
+    history: journal.view(ids.prefix, submit),
+    async close({ force = false } = {}) {
+      await exec.close(force, tasks.close(force));
+      await recorder?.close();
+    },
   };
 }

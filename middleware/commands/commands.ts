@@ -4,6 +4,7 @@ import type { MapAndRunAction } from '../../reducers/runs/actions.js';
 import type { RunTasksAction } from '../../reducers/tasks/actions.js';
 import type { TasksHandle } from '../../reducers/tasks/handle.js';
 import type { ProcessHandle, RunFunction } from '../exec/handle.js';
+import type { History } from '../history/journal.js';
 import type { RequiredProgram } from '../requirements/requirements.js';
 import type { AnyContext, TaskList } from '../tasks/definition.js';
 import type { RunTasksOptions } from '../tasks/prepare-list.js';
@@ -33,6 +34,8 @@ export interface Commands {
   map(this: void, command: Command): Preview;
   /** Checks for a program, as in `'git >=2.30 <3'`. Rejects with `REQUIREMENT`. */
   require(this: void, requirement: string): Promise<RequiredProgram>;
+  /** What has happened, step by step. */
+  history: History;
   /** Cancels what is left, lets tasks clean up, and resolves when no child lives. `force` kills all at once. */
   close(this: void, options?: { force?: boolean }): Promise<void>;
 }

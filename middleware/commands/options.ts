@@ -4,6 +4,7 @@ import { countSchema, type RunOptions } from '../../reducers/options/run-options
 import { initialState, type Settings } from '../../reducers/state/state.js';
 import { demand, fields, isRecord } from '../../reducers/validation/check.js';
 import { badInput, CmduxError } from '../../reducers/validation/errors.js';
+import { historySchema, type HistoryOptions, type HistorySettings } from '../history/options.js';
 import type { Listeners, LiveValues } from '../intake/live-options.js';
 import { unrecordedIn } from '../intake/request.js';
 import { splitOptions } from '../intake/split-options.js';
@@ -30,6 +31,8 @@ export interface EngineOptions {
   defaults?: Omit<RunOptions, 'prefix'> & Listeners;
   /** What spawns. The default is `localRunner()`. */
   runner?: Runner;
+  /** Limits, secrets, and a directory to record to. History is always kept in memory. */
+  history?: HistoryOptions;
   /** Task lists by name. */
   tasks?: Record<string, TaskList>;
   /** How many finished runs the state keeps. The default is 1,000. */
@@ -45,6 +48,7 @@ export interface CheckedOptions extends Pick<EngineOptions, 'onError'> {
   concurrency: number;
   startBuffered: boolean;
   runner: Runner;
+  history: HistorySettings;
   named: Map<string, TaskDefinition>;
 }
 
@@ -64,6 +68,7 @@ const schema = fields({
     () => localRunner(),
   ),
   tasks: v.optional(v.custom<Record<string, unknown>>(isRecord, 'must be an object of lists by name'), {}),
+  history: v.optional(historySchema, {}),
   keepFinished: v.optional(atLeastOne, initialState.settings.keepFinished),
   onError: v.optional(v.function()),
 });

@@ -42,6 +42,8 @@ export class OutputBatcher implements TextSink {
     clearTimeout(this.#timer);
     this.#timer = undefined;
     if (this.#length === 0) return;
+    // A slice keeps its whole source alive, and history keeps the slice. Joining it to a space makes a copy.
+    if (this.#skipped > 0) for (const chunk of this.#chunks) chunk.text = ` ${chunk.text}`.slice(1);
     const batch = { chunks: this.#chunks, ...(this.#skipped > 0 && { skipped: this.#skipped }) };
     this.#sent += this.#length;
     [this.#chunks, this.#length, this.#skipped] = [[], 0, 0];
@@ -58,8 +60,8 @@ export class OutputBatcher implements TextSink {
   #dropOldest(): void {
     for (let first = this.#chunks[0]; first && this.#length > FLOOD_LENGTH; first = this.#chunks[0]) {
       const end = lastCharacters(first.text, Math.max(0, first.text.length - (this.#length - FLOOD_LENGTH)));
-      // Resume at the start of a line, where there is one: half of a secret would get past the masking.
-      const kept = end.slice(end.indexOf('\n') + 1);
+      // Resume at the start of a line, where there is one.
+      const kept = end.slice(end.slice(0, -1).indexOf('\n') + 1);
       this.#skipped += first.text.length - kept.length;
       this.#length -= first.text.length - kept.length;
       if (kept) first.text = kept;

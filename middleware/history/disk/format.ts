@@ -1,0 +1,66 @@
+import { readFileSync } from 'node:fs';
+import { hostname } from 'node:os';
+
+export const FORMAT = 'cmdux-recording';
+export const VERSION = 1;
+
+/** The first line of a recording. Each line after it is a `Step`, now and then with a `checkpoint` of the whole state. */
+export interface Header {
+  format: typeof FORMAT;
+  version: number;
+  id: string;
+  startedAt: number;
+  writer: Writer;
+}
+
+/** Enough to tell whether the process that writes a recording still lives. */
+export interface Writer {
+  host: string;
+  pid: number;
+  /** On Linux, what tells it from a later process with the same pid. */
+  birth?: string;
+}
+
+/**
+ * A recording is `<time>_<id>.open.jsonl` while it is written, and `<time>_<id>.jsonl` after that, when the time is that
+ * of its last request. So the latest runs are found from the names alone, without a look at each file.
+ */
+export const FILE_NAME = /^\d{8}T\d{9}Z_(\w+)(\.open)?\.jsonl$/;
+
+export function fileName(time: number, id: string, isOpen: boolean): string {
+  return `${timeInName(time)}_${id}${isOpen ? '.open' : ''}.jsonl`;
+}
+
+export function timeInName(time: number): string {
+  return new Date(time).toISOString().replace(/[-:.]/g, '');
+}
+
+export function isOpenName(name: string): boolean {
+  return name.endsWith('.open.jsonl');
+}
+
+export function thisWriter(): Writer {
+  return { host: hostname(), pid: process.pid, birth: birthOf(process.pid) };
+}
+
+/** A writer on another machine cannot be asked, and so counts as alive. */
+export function isAlive({ host, pid, birth }: Writer): boolean {
+  if (host !== hostname()) return true;
+  if (birth !== undefined) return birthOf(pid) === birth;
+  try {
+    return pid > 0 && process.kill(pid, 0);
+  } catch (thrown) {
+    return (thrown as NodeJS.ErrnoException).code === 'EPERM';
+  }
+}
+
+function birthOf(pid: number): string | undefined {
+  try {
+    const stat = readFileSync(`/proc/${pid}/stat`, 'latin1');
+    const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+    const boot = readFileSync('/proc/sys/kernel/random/boot_id', 'latin1').slice(0, 8);
+    return fields[0] === 'Z' ? undefined : `${boot}:${fields[19]}`;
+  } catch {
+    return undefined;
+  }
+}

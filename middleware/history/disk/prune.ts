@@ -1,0 +1,50 @@
+import { open, readdir, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { HistorySettings } from '../options.js';
+import { FILE_NAME, fileName, isAlive, isOpenName, type Header } from './format.js';
+
+const HOUR = 3_600_000;
+/** A directory with more recordings than this is pruned at most once an hour, since that looks at every file. */
+const FEW = 100;
+const STAMP = '.pruned';
+
+/** Removes old recordings, but none that is being written. Other processes may be doing the same. Never rejects. */
+export async function prune(dir: string, { maxAgeDays, maxDirBytes }: HistorySettings): Promise<void> {
+  const ageOf = (name: string): Promise<number> =>
+    stat(join(dir, name)).then(
+      ({ mtimeMs }) => Date.now() - mtimeMs,
+      () => Infinity,
+    );
+  if ((await ageOf(STAMP)) < HOUR) return;
+  const names = (await readdir(dir).catch(() => [])).filter((name) => FILE_NAME.test(name));
+  if (names.length > FEW) await writeFile(join(dir, STAMP), '', { mode: 0o600 }).catch(() => {});
+
+  let total = 0;
+  for (const name of names.sort().reverse()) {
+    try {
+      const path = join(dir, name);
+      const { size, mtimeMs } = await stat(path);
+      if (isOpenName(name) && !(await isAbandoned(path, Date.now() - mtimeMs))) continue;
+      total += size;
+      // The newest stays whatever it weighs: it may be the one that tells of a crash.
+      if ((total > maxDirBytes && total > size) || Date.now() - mtimeMs > maxAgeDays * 24 * HOUR) await rm(path);
+      else if (isOpenName(name))
+        await rename(path, join(dir, fileName(Math.ceil(mtimeMs), FILE_NAME.exec(name)![1]!, false)));
+    } catch {
+      // Another process got there first.
+    }
+  }
+}
+
+async function isAbandoned(path: string, age: number): Promise<boolean> {
+  const file = await open(path);
+  try {
+    const { buffer, bytesRead } = await file.read({ buffer: Buffer.alloc(1024) });
+    return !isAlive((JSON.parse(buffer.toString('utf8', 0, bytesRead).split('\n', 1)[0]!) as Header).writer);
+  } catch {
+    // Its writer may be about to write the header.
+    return age > HOUR;
+  } finally {
+    await file.close();
+  }
+}

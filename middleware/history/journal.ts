@@ -1,0 +1,106 @@
+import type { Change, Step } from '../../reducers/history/changes.js';
+import { viewPast, type Past } from '../../reducers/history/past.js';
+import { Timeline } from '../../reducers/history/timeline.js';
+import type { Run } from '../../reducers/runs/run.js';
+import type { CommandsAction } from '../../reducers/state/actions.js';
+import { commandsReducer } from '../../reducers/state/reducer.js';
+import { initialState } from '../../reducers/state/state.js';
+import { getItem } from '../../reducers/state/table.js';
+import { badInput } from '../../reducers/validation/errors.js';
+import type { ProcessHandle } from '../exec/handle.js';
+import type { Intake } from '../intake/intake.js';
+import type { StoreLink } from '../store/store-link.js';
+import { Exporter } from './exporter.js';
+import type { Secrets } from './masking/secrets.js';
+import type { HistorySettings } from './options.js';
+
+/**
+ * The actions of a running engine, and the state after each.
+ *
+ * @example
+ * const before = selectRuns(engine.history.stateAt(engine.history.length - 1));
+ */
+export interface History extends Past<CommandsAction> {
+  /** Begins every id of this engine, and names its recording. */
+  readonly id: string;
+  /** Runs the recorded words again, in the same directory and with the same options. Takes a record from disk too. */
+  rerun(run: string | Run): ProcessHandle;
+}
+
+/** Masked history from some step on. */
+export interface Following {
+  /** The step that `snapshot` stands after. */
+  step: number;
+  snapshot: Change[];
+  /** The steps from there up to now. Later ones go to the listener. */
+  steps: Step[];
+  secrets: Secrets;
+  stop: () => void;
+}
+
+/** Keeps the latest actions in memory. They are replayed through the reducer, which is why replay cannot spawn. */
+export class Journal {
+  readonly #store: StoreLink;
+  readonly #settings: HistorySettings;
+  #timeline = new Timeline<CommandsAction>(commandsReducer, initialState);
+
+  constructor(store: StoreLink, settings: HistorySettings) {
+    this.#store = store;
+    this.#settings = settings;
+    store.react((action, state, before) => {
+      // The store may have been preloaded.
+      if (this.#timeline.length === 0) this.#timeline = new Timeline<CommandsAction>(commandsReducer, before);
+      this.#timeline.append(action, state);
+      this.#timeline.trim(settings.maxSteps, settings.maxBytes);
+    });
+  }
+
+  view(id: string, submit: Intake['submit']): History {
+    const past = viewPast(
+      () => (this.#store.start(), { timeline: this.#timeline, key: this.#store.key }),
+      (action, step) => ({ step, at: action.meta.at, action }),
+    );
+    const rerun = (given: string | Run): ProcessHandle => {
+      const run = typeof given === 'string' ? this.#find(given) : given;
+      if (!run?.stages)
+        throw badInput(`There is no run ${typeof given === 'string' ? given : 'given'} in this engine's history.`);
+      const refusal = whyNotAgain(run);
+      if (refusal) throw badInput(`Run ${run.id} cannot be run again: ${refusal}`);
+      return submit(run.typed, { ...run.options, cwd: run.cwd }, { stages: run.stages, links: { rerunOf: run.id } });
+    };
+    return Object.assign(past, { id, rerun });
+  }
+
+  /** A run that the state has forgotten is still in the step that made it. */
+  #find(id: string): Run | undefined {
+    const kept = getItem(this.#store.state.runs, id);
+    if (kept) return kept;
+    const index = this.#timeline
+      .entries()
+      .findIndex((action) => action.type === 'MAP_AND_RUN' && action.meta.id === id);
+    return index < 0 ? undefined : getItem(this.#timeline.stateAt(this.#timeline.first + index + 1).runs, id);
+  }
+
+  /** Exports each step from now on, and with `'past'` also those that are still kept. */
+  follow(from: 'now' | 'past', listener: (step: Step) => void): Following {
+    const exporter = new Exporter(this.#settings.secrets);
+    const start = from === 'now' ? this.#timeline.length : this.#timeline.first;
+    let state = this.#timeline.stateAt(start);
+    const snapshot = exporter.snapshot(state);
+    const steps = this.#timeline
+      .entries(start + 1)
+      .map((action, index) =>
+        exporter.step(start + index + 1, action, state, (state = commandsReducer(state, action))),
+      );
+    const stop = this.#store.react((action, after, before) =>
+      listener(exporter.step(this.#timeline.length, action, before, after)),
+    );
+    return { step: start, snapshot, steps, secrets: exporter.secrets, stop };
+  }
+}
+
+function whyNotAgain({ masked, unrecorded, stages, error }: Run): string | undefined {
+  if (masked) return 'it held a secret, which was masked when it was recorded. Type the command again.';
+  if (unrecorded) return `its ${unrecorded.join(' and ')} could not be recorded. Pass them to a new run.`;
+  return stages.length === 0 ? `it never resolved to a command. ${error?.message}` : undefined;
+}

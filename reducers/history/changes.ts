@@ -1,0 +1,117 @@
+import type { OutputChunk } from '../runs/actions.js';
+import type { Run } from '../runs/run.js';
+import { withOutput } from '../runs/tail.js';
+import { initialState, type CommandsState } from '../state/state.js';
+import { changedItems, getItem, removeItem, setItem, type Keyed, type Table } from '../state/table.js';
+import type { Task } from '../tasks/task.js';
+
+const ENGINE_FIELDS = ['settings', 'mappings', 'mappingsError', 'preview', 'buffering', 'problems'] as const;
+
+/**
+ * What an action did, said in the records that selectors give. Recordings and the bridge carry these, so they depend
+ * neither on the reducers and mapping rules that made them nor on the layout of the state. This is a stored format.
+ */
+export type Change =
+  /** All that follows is a snapshot. */
+  | { op: 'reset' }
+  | { op: 'engine'; set: Partial<Pick<CommandsState, (typeof ENGINE_FIELDS)[number]>> }
+  | RecordChange<'run', Run>
+  | RecordChange<'task', Task>
+  | { op: 'output'; id: string; chunks: OutputChunk[]; skipped?: number };
+
+type RecordChange<Name extends string, Item> =
+  | { op: `add-${Name}`; set: Item }
+  | { op: Name; id: string; set: Partial<Item>; unset?: string[] }
+  | { op: `forget-${Name}`; id: string };
+
+/** One action as it leaves the process. */
+export interface Step {
+  step: number;
+  at: number;
+  action: { type: string; payload?: unknown };
+  changes: Change[];
+}
+
+/** Leaves out what output does to a run's tails: an `output` change says that in fewer words. */
+export function changesBetween(before: CommandsState, after: CommandsState): Change[] {
+  const changes: Change[] = [];
+  const fields = ENGINE_FIELDS.filter((name) => before[name] !== after[name]);
+  if (fields.length > 0)
+    changes.push({ op: 'engine', set: Object.fromEntries(fields.map((name) => [name, after[name]])) });
+  for (const [name, table] of [
+    ['run', 'runs'],
+    ['task', 'tasks'],
+  ] as const) {
+    for (const [old, now] of changedItems<Run | Task>(before[table], after[table])) {
+      const change = recordChange(name, old, now);
+      if (change) changes.push(change as Change);
+    }
+  }
+  return changes;
+}
+
+export function snapshotOf(state: CommandsState): Change[] {
+  return [{ op: 'reset' }, ...changesBetween(initialState, state)];
+}
+
+function recordChange(name: 'run' | 'task', old: Keyed | undefined, now: Keyed | undefined): object | undefined {
+  if (!old) return { op: `add-${name}`, set: now };
+  if (!now) return { op: `forget-${name}`, id: old.id };
+  const [was, is] = [old, now] as unknown as [Record<string, unknown>, Record<string, unknown>];
+  let set: Record<string, unknown> | undefined;
+  let unset: string[] | undefined;
+  for (const key in is) {
+    const isTail = name === 'run' && (key === 'stdout' || key === 'stderr' || key === 'output');
+    if (is[key] !== was[key] && !isTail) (set ??= {})[key] = is[key];
+  }
+  for (const key in was) if (!(key in is)) (unset ??= []).push(key);
+  if (unset) return { op: name, id: now.id, set: set ?? {}, unset };
+  return set && { op: name, id: now.id, set };
+}
+
+/** A change to a record that is not there is passed over: a damaged recording may have lost its start. */
+export function applyChanges(state: CommandsState, changes: readonly Change[]): CommandsState {
+  let next = { ...state };
+  for (const change of changes) {
+    switch (change.op) {
+      case 'reset':
+        next = { ...initialState };
+        break;
+      case 'engine':
+        next = { ...next, ...change.set };
+        break;
+      case 'add-run':
+        next.runs = setItem(next.runs, change.set);
+        break;
+      case 'add-task':
+        next.tasks = setItem(next.tasks, change.set);
+        break;
+      case 'run':
+        next.runs = amend(next.runs, change.id, (run) => merge(run, change));
+        break;
+      case 'task':
+        next.tasks = amend(next.tasks, change.id, (task) => merge(task, change));
+        break;
+      case 'output':
+        next.runs = amend(next.runs, change.id, (run) => withOutput(run, change.chunks));
+        break;
+      case 'forget-run':
+        next.runs = removeItem(next.runs, change.id);
+        break;
+      case 'forget-task':
+        next.tasks = removeItem(next.tasks, change.id);
+    }
+  }
+  return next;
+}
+
+function amend<Item extends Keyed>(table: Table<Item>, id: string, change: (item: Item) => Item): Table<Item> {
+  const item = getItem(table, id);
+  return item ? setItem(table, change(item)) : table;
+}
+
+function merge<Item extends Keyed>(item: Item, { set, unset = [] }: { set: Partial<Item>; unset?: string[] }): Item {
+  const merged = { ...item, ...set };
+  for (const key of unset) delete merged[key as keyof Item];
+  return merged;
+}

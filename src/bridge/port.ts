@@ -1,0 +1,72 @@
+import { badInput } from '../../reducers/validation/errors.js';
+
+/**
+ * Anything that carries messages in order: a DOM or Node `MessagePort`, a `Worker`, Electron's `MessagePortMain`, or an
+ * object of your own. Listeners of `message` get an event with `data`. A `close` event ends the connection.
+ *
+ * @example
+ * const port: Port = { postMessage: (message) => socket.send(JSON.stringify(message)), addEventListener: … };
+ */
+export interface Port {
+  postMessage(message: unknown): void;
+  addEventListener?(type: 'message' | 'close', listener: (event: never) => void): void;
+  removeEventListener?(type: 'message' | 'close', listener: (event: never) => void): void;
+  on?(type: 'message' | 'close', listener: (event: never) => void): unknown;
+  off?(type: 'message' | 'close', listener: (event: never) => void): unknown;
+  start?(): void;
+}
+
+/** Tags our messages, so that a port can carry others too, and says which protocol they speak. */
+const PROTOCOL = 1;
+
+export type Message = { type: string } & Record<string, unknown>;
+
+export interface Wire {
+  send(message: Message): void;
+  /** Stops listening, and tells the other end. The port stays its owner's to close. */
+  close(): void;
+}
+
+/** `onClose` is called once, whichever end closes and however. */
+export function openWire(port: Port, onMessage: (message: Message) => void, onClose: () => void): Wire {
+  const isTarget = typeof port?.addEventListener === 'function';
+  if (typeof port?.postMessage !== 'function' || !(isTarget || port.on)) {
+    throw badInput('A port needs postMessage, and addEventListener or on.');
+  }
+  let isOpen = true;
+  const end = (): void => {
+    if (!isOpen) return;
+    isOpen = false;
+    for (const [type, listener] of listeners) port[isTarget ? 'removeEventListener' : 'off']?.(type, listener);
+    onClose();
+  };
+  const receive = (event: { data?: unknown; cmdux?: unknown } | null): void => {
+    // A Node `Worker` passes the message itself.
+    const message = (event?.cmdux === undefined ? event?.data : event) as (Message & { cmdux?: unknown }) | null;
+    if (!isOpen || message?.cmdux !== PROTOCOL) return;
+    if (message.type === 'bye') end();
+    else onMessage(message);
+  };
+  const send = (message: Message): void => {
+    try {
+      if (isOpen) port.postMessage({ cmdux: PROTOCOL, ...message });
+    } catch {
+      // We only send plain data, so the port has gone. Later, because the caller may be in the middle of something.
+      queueMicrotask(end);
+    }
+  };
+
+  const listeners = [
+    ['message', receive],
+    ['close', end],
+  ] as const;
+  for (const [type, listener] of listeners) port[isTarget ? 'addEventListener' : 'on']?.(type, listener);
+  port.start?.();
+  return {
+    send,
+    close() {
+      send({ type: 'bye' });
+      end();
+    },
+  };
+}

@@ -1,0 +1,120 @@
+import * as v from 'valibot';
+import { FILE_NAME, isOpenName, timeInName } from '../../middleware/history/disk/format.js';
+import type { RecordingReader } from '../../middleware/history/disk/reader.js';
+import { outputIn, type RecordedOutput } from '../../reducers/history/output.js';
+import { countSchema, nameSchema } from '../../reducers/options/run-options.js';
+import type { Run, RunStatus } from '../../reducers/runs/run.js';
+import { demand, fields } from '../../reducers/validation/check.js';
+import type { Failure } from '../../reducers/validation/errors.js';
+import { viewRecording, type Recording } from './recording.js';
+import { Shelf } from './shelf.js';
+
+/**
+ * Which recorded runs to give. All that is set must hold.
+ *
+ * @example
+ * history.runs({ status: ['failed', 'interrupted'], since: Date.now() - 3_600_000, limit: 20 });
+ */
+export interface RunFilter {
+  status?: RunStatus | readonly RunStatus[];
+  /** In what was typed, what it resolved to, or the directory. Case is ignored. */
+  text?: string;
+  /** When it was requested. */
+  since?: number | Date;
+  until?: number | Date;
+  /** Only the latest so many. */
+  limit?: number;
+}
+
+/**
+ * Recordings on disk. Each call reads, synchronously, only the files that it needs, so give a `limit` where you can.
+ *
+ * @example
+ * const last = (await openHistory(dir)).runs({ limit: 1 })[0];
+ */
+export interface StoredHistory {
+  /** Across recordings, oldest first. */
+  runs(filter?: RunFilter): Run[];
+  run(id: string): Run | undefined;
+  output(runId: string): RecordedOutput | undefined;
+  /** Oldest first. */
+  recordings(filter?: { limit?: number }): Recording[];
+  /** By its own id, or by that of one of its runs. */
+  recording(id: string): Recording | undefined;
+  /** The damage met in the files read so far. */
+  readonly problems: readonly Failure[];
+}
+
+const status = v.picklist(['held', 'queued', 'running', 'succeeded', 'failed', 'cancelled', 'interrupted']);
+const time = v.optional(v.pipe(v.union([v.number(), v.date()]), v.transform(Number)));
+const limit = v.optional(countSchema);
+const filterSchema = fields({
+  status: v.optional(v.union([v.array(status), status])),
+  text: v.optional(v.string()),
+  since: time,
+  until: time,
+  limit,
+});
+
+/**
+ * Opens a directory of recordings, or one recording, for reading. Nothing runs.
+ *
+ * @example
+ * const history = await openHistory(dir);
+ * for (const run of history.runs({ status: 'interrupted' })) console.log(run.command, history.output(run.id)?.all);
+ */
+export function openHistory(path: string): Promise<StoredHistory> {
+  return Promise.resolve().then(() => viewShelf(new Shelf(demand(nameSchema, path, 'path'))));
+}
+
+function viewShelf(shelf: Shelf): StoredHistory {
+  const withRun = (id: string): RecordingReader | undefined => {
+    for (const reader of shelf.holding(id)) if (reader.runs.has(id) || reader.header?.id === id) return reader;
+    return undefined;
+  };
+  return {
+    runs: (filter = {}) => findRuns(shelf, demand(filterSchema, filter, 'filter')),
+    run: (id) => withRun(id)?.runs.get(id),
+    output(id) {
+      const reader = withRun(id);
+      return reader && outputIn(reader.timeline.entries(), id);
+    },
+    recordings(filter = {}) {
+      const names = shelf.names().slice(0, demand(fields({ limit }), filter, 'filter').limit);
+      const recordings = names.flatMap((name) => shelf.read(name) ?? []).map(viewRecording);
+      return recordings.sort((one, other) => one.startedAt - other.startedAt);
+    },
+    recording(id) {
+      const reader = withRun(id);
+      return reader && viewRecording(reader);
+    },
+    get problems() {
+      return [...shelf.problems.values()].flat();
+    },
+  };
+}
+
+function findRuns(shelf: Shelf, filter: v.InferOutput<typeof filterSchema>): Run[] {
+  const { since = 0, until = Infinity, limit = Infinity } = filter;
+  const statuses = filter.status && [filter.status].flat();
+  const text = filter.text?.toLowerCase();
+  const matches = (run: Run): boolean =>
+    run.requestedAt >= since &&
+    run.requestedAt <= until &&
+    (!statuses || statuses.includes(run.status)) &&
+    (!text || [[run.typed].flat().join(' '), run.command, run.cwd].some((part) => part.toLowerCase().includes(text)));
+  const inOrder = (runs: Run[]): Run[] =>
+    runs
+      .sort((one, other) => one.requestedAt - other.requestedAt || one.order - other.order)
+      .slice(Math.max(0, runs.length - limit));
+
+  let found: Run[] = [];
+  for (const name of shelf.names()) {
+    if (found.length >= limit) found = inOrder(found);
+    // A closed recording's name begins with the time of its last request, and the names to come are earlier still.
+    const earliest = found.length >= limit ? (found[0]?.requestedAt ?? Date.now()) + 1 : since;
+    if (FILE_NAME.test(name) && !isOpenName(name) && name < timeInName(Math.max(0, earliest))) break;
+    for (const run of shelf.read(name)?.runs.values() ?? []) if (matches(run)) found.push(run);
+  }
+  return inOrder(found);
+}

@@ -1,0 +1,48 @@
+import type { RecordingReader } from '../../middleware/history/disk/reader.js';
+import type { Step } from '../../reducers/history/changes.js';
+import { viewPast, type Past } from '../../reducers/history/past.js';
+import { outputIn, type RecordedOutput } from '../../reducers/history/output.js';
+import type { Run } from '../../reducers/runs/run.js';
+import type { Failure } from '../../reducers/validation/errors.js';
+
+/**
+ * What one engine did, from its start, with secrets masked.
+ *
+ * @example
+ * const [latest] = history.recordings({ limit: 1 });
+ * const halfway = selectRuns(latest.stateAt(Math.floor(latest.length / 2)));
+ */
+export interface Recording extends Past<Step['action']> {
+  /** Begins the id of each of its runs. */
+  readonly id: string;
+  readonly file: string;
+  readonly startedAt: number;
+  /** Whether its engine was still running when it was read. */
+  readonly live: boolean;
+  /** Lines that could not be read. */
+  readonly problems: readonly Failure[];
+  /** Every run, oldest first. */
+  runs(): Run[];
+  output(runId: string): RecordedOutput;
+}
+
+export function viewRecording({ timeline, header, path, isLive, problems, runs }: RecordingReader): Recording {
+  const past = viewPast(
+    () => ({ timeline, key: 'commands' }),
+    ({ at, action, changes: [change] }, step) => {
+      // The file holds output once, in the change.
+      if (action.type !== 'RUN_OUTPUT' || change?.op !== 'output') return { step, at, action };
+      const { op, ...payload } = change;
+      return { step, at, action: { ...action, payload } };
+    },
+  );
+  return Object.assign(past, {
+    id: header?.id ?? '',
+    file: path,
+    startedAt: header?.startedAt ?? 0,
+    live: isLive,
+    problems,
+    runs: () => [...runs.values()].sort((one, other) => one.order - other.order),
+    output: (runId: string) => outputIn(timeline.entries(), runId),
+  });
+}
