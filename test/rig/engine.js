@@ -26,13 +26,13 @@ export function testEngine(options) {
 }
 
 /** An app's own store, with the toolkit's default checks. `actions` is what reached its reducers. */
-export function testStore(options, { key = 'commands', before = [], ...storeOptions } = {}) {
+export function testStore(options, { key = 'commands', before = [], after = [], ...storeOptions } = {}) {
   const commands = createCommandsMiddleware(options);
   const actions = [];
   const record = () => (next) => (action) => (actions.push(action), next(action));
   const store = configureStore({
     reducer: { [key]: commandsReducer },
-    middleware: (getDefault) => getDefault().concat(...before, commands.middleware, record),
+    middleware: (getDefault) => getDefault().concat(...before, commands.middleware, record, ...after),
     ...storeOptions,
   });
   onTestFinished(() => commands.close({ force: true }));
@@ -54,6 +54,10 @@ export function until(store, select) {
 }
 
 export const node = (source) => [process.execPath, '-e', source];
+
+/** The argv of a host that runs this source, with the built package's exports in scope. */
+export const hostProgram = (source) =>
+  node(`Object.assign(globalThis, require(${JSON.stringify(built('index.js'))})); ${source}`);
 
 /** A repository with one untracked file, `new.txt`. */
 export function gitRepository() {

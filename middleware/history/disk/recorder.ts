@@ -54,8 +54,8 @@ export class Recorder {
   }
 
   async close(): Promise<void> {
-    this.finish();
     await this.#pruned;
+    this.finish();
   }
 
   /** Gives the file its final name. */

@@ -8,7 +8,7 @@ import {
   selectRun,
   selectRuns,
 } from '../../../src/index.js';
-import { built, gitMappings, gitRepository, node, testEngine, testStore } from '../../rig/engine.js';
+import { gitMappings, gitRepository, hostProgram, node, testEngine, testStore } from '../../rig/engine.js';
 import { startHost } from '../../rig/processes.js';
 import { createPuppet } from '../../rig/puppet.js';
 
@@ -129,12 +129,9 @@ test('output is whole on the handle, short in the state, and batched in flagged 
   expect(texts.join('').length + skipped).toBe(result.stdout.length);
 });
 
-const program = (body) =>
-  node(`const { createEngine, helperRunner } = require(${JSON.stringify(built('index.js'))}); ${body}`);
-
 test.each(['{}', '{ runner: helperRunner() }'])('an idle host exits by itself, in silence: %s', async (options) => {
   const host = startHost(
-    program(`const engine = createEngine(${options});
+    hostProgram(`const engine = createEngine(${options});
       engine.run('true', { hold: true });
       const cancelSignal = new AbortController().signal;
       Promise.all(Array.from({ length: 20 }, () => engine.run('false', { timeout: 1e9, cancelSignal })))
@@ -146,7 +143,7 @@ test.each(['{}', '{ runner: helperRunner() }'])('an idle host exits by itself, i
 
 test('logs when asked to', async () => {
   const host = startHost(
-    program(`const { run } = createEngine();
+    hostProgram(`const { run } = createEngine();
       run('echo a', { prefix: '[x]' }).then(() => run('echo b', { verbose: true }));`),
     { env: { ...process.env, NODE_DEBUG: 'cmdux' } },
   );
