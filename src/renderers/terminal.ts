@@ -1,0 +1,34 @@
+const STYLES = {
+  bold: [1, 22],
+  dim: [2, 22],
+  red: [31, 39],
+  green: [32, 39],
+  yellow: [33, 39],
+  cyan: [36, 39],
+} as const;
+
+export type Style = keyof typeof STYLES;
+export type Paint = (style: Style, text: string) => string;
+
+export function canRedraw(stream: NodeJS.WriteStream): boolean {
+  return stream.isTTY && process.env.TERM !== 'dumb';
+}
+
+/** Node's own `hasColors` is not asked: it warns when both variables are set, and refuses terminals that it does not know. */
+export function paintFor(stream: NodeJS.WriteStream): Paint {
+  const { NO_COLOR, FORCE_COLOR } = process.env;
+  const wanted = FORCE_COLOR === undefined ? canRedraw(stream) : !['0', 'false'].includes(FORCE_COLOR);
+  if (NO_COLOR || !wanted) return (_, text) => text;
+  return (style, text) => text && `\x1b[${STYLES[style][0]}m${text}\x1b[${STYLES[style][1]}m`;
+}
+
+/** A reader that has left, as in `cmdux tasks build | head`, is no reason to stop the tasks. */
+export function printerFor(stream: NodeJS.WriteStream): (lines: readonly string[]) => void {
+  // A write's callback comes just before the 'error' event that would end the process.
+  const excuse = (error?: NodeJS.ErrnoException | null): void => {
+    if (error?.code === 'EPIPE' && stream.listenerCount('error') === 0) stream.once('error', () => {});
+  };
+  return (lines) => {
+    if (lines.length > 0) stream.write(`${lines.join('\n')}\n`, excuse);
+  };
+}

@@ -1,0 +1,81 @@
+import type { Rendering } from '../../../middleware/tasks/renderer.js';
+import { selectTask } from '../../../reducers/tasks/selectors.js';
+import type { Task } from '../../../reducers/tasks/task.js';
+import { describeFailures } from '../failures.js';
+import { pathOf, rowsOf, runOf, type List } from '../list.js';
+import { elapsed, MARKS, summarise } from '../summary.js';
+import { paintFor, printerFor, type Paint } from '../terminal.js';
+import { formatDuration, oneLine, plainLine } from '../text.js';
+import { RunLines } from './run-lines.js';
+
+/** Prints a line for each event and each line of output, behind the task's name. */
+export function renderVerbose(list: List, stream: NodeJS.WriteStream): Rendering {
+  const [paint, print] = [paintFor(stream), printerFor(stream)];
+  const seen = new Map<string, Task>();
+  const runs = new RunLines(paint);
+  /** A task is running while its `enabled` and `skip` are asked, so its start is told only once it does something. */
+  const untold = new Set<string | undefined>();
+
+  const say = (id: string | undefined, lines: string[]): void => {
+    const state = list.getState();
+    const task = id === undefined ? undefined : selectTask(state, id);
+    if (task?.list !== list.id || lines.length === 0) return;
+    tellStart(task.parent);
+    tellStart(id);
+    const prefix = paint('dim', `[${pathOf(state, task)}]`);
+    print(lines.map((line) => `${prefix} ${line}`));
+  };
+  const tellStart = (id: string | undefined): void => {
+    if (untold.delete(id)) say(id, [paint(MARKS.running[0], `${MARKS.running[1]} started`)]);
+  };
+  const follow = (task: Task): void => {
+    const { id, status } = task;
+    const before = seen.get(id);
+    seen.set(id, task);
+    if (status === 'running' && before?.status !== 'running') {
+      if (untold.size === 0) setImmediate(() => untold.forEach(tellStart));
+      untold.add(id);
+    }
+    const wasTold =
+      before?.status === 'running' && !(['disabled', 'skipped', 'held'].includes(status) && untold.delete(id));
+    if (status !== 'disabled' || wasTold) say(id, describeChange(task, before, paint));
+  };
+
+  return {
+    update(changed, action) {
+      const run = runOf(list, action);
+      if (run) say(run.task, runs.take(run, action));
+      if (action.type === 'TASK_OUTPUT') {
+        say(action.payload.id, action.payload.text.split('\n').slice(0, -1).map(plainLine));
+      }
+      // An end comes before what follows from it, wherever the two stand in the list.
+      const cause = action.type === 'TASK_FINISHED' ? action.payload.id : undefined;
+      for (const task of changed) if (task.id === cause && task.id !== list.id) follow(task);
+      for (const task of changed) if (task.id !== cause && task.id !== list.id) follow(task);
+    },
+    end() {
+      const state = list.getState();
+      const root = selectTask(state, list.id)!;
+      const failures = describeFailures(state, root, paint);
+      print([...failures, ...(failures.length > 0 ? [''] : []), summarise(root, rowsOf(state, root), paint)]);
+    },
+  };
+}
+
+function describeChange(task: Task, before: Task | undefined, paint: Paint): string[] {
+  const { status, retries, rollback } = task;
+  const news: string[] = [];
+  if (retries && retries !== before?.retries) news.push(paint('yellow', `↻ retry ${retries}`));
+  if (rollback && rollback !== before?.rollback) news.push(paint('yellow', `↩ rollback ${rollback}`));
+  if (status === before?.status || status === 'waiting' || status === 'running') return news;
+  const [style, mark] = MARKS[status];
+  return [...news, paint(style, `${mark} ${describeStatus(task)}`)];
+}
+
+function describeStatus(task: Task): string {
+  const { status, reason, allowFailure } = task;
+  const time = formatDuration(elapsed(task));
+  if (status === 'succeeded') return `succeeded in ${time}`;
+  if (status === 'failed') return `failed after ${time}${allowFailure ? ', which is allowed' : ''}`;
+  return reason ? `${status}: ${oneLine(reason)}` : status;
+}
