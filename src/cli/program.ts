@@ -1,11 +1,14 @@
-import { Command } from 'commander';
+import { Command, Option } from 'commander';
 import { complain } from './exit.js';
 import type { MapFlags } from './map.js';
 import type { RunFlags } from './run.js';
+import type { TasksFlags } from './tasks/tasks.js';
 
 /** Each command loads its own code, so that `cmdux map` never waits for execa or the toolkit. */
 export async function main(args: string[]): Promise<void> {
   const program = new Command('cmdux').description('Runs commands by their aliases.').enablePositionalOptions();
+  // Bad usage exits 2, as other bad input does, so that 1 means that something ran and failed.
+  program.exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2));
   const takingWords = (name: string, description: string): Command =>
     program
       .command(name)
@@ -20,6 +23,22 @@ export async function main(args: string[]): Promise<void> {
   takingWords('run', 'run a command on this terminal, and exit with its code')
     .option('-y, --yes', 'approve a command that has `hold: true`')
     .action(async (words: string[], flags: RunFlags) => (await import('./run.js')).run(words, flags));
+  program
+    .command('tasks')
+    .description('run a task list from the config file, or name the lists')
+    .argument('[name]', 'the list to run')
+    .option('-c, --config <file>', 'the config file')
+    .option('--dry-run', 'print the plan with its resolved commands, and run nothing')
+    .option('-y, --yes', 'approve everything that has `hold: true`')
+    .addOption(
+      new Option('--renderer <name>', 'how to show progress')
+        .choices(['default', 'verbose', 'silent'])
+        .default('default'),
+    )
+    .option('--json', 'print the report as JSON, and the progress on stderr')
+    .action(async (name: string | undefined, flags: TasksFlags) =>
+      (await import('./tasks/tasks.js')).tasks(name, flags),
+    );
 
   await program.parseAsync(args, { from: 'user' }).catch(complain);
 }

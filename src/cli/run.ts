@@ -21,7 +21,9 @@ const PASSED_ON = [...FROM_KEYBOARD, 'SIGTERM', 'SIGHUP'];
 export async function run(words: string[], flags: RunFlags): Promise<void> {
   const engine = createEngine(await loadConfig({ file: flags.config }));
   const handle = engine.run(commandOf(words), { interactive: true });
-  for (const held of selectHeldRuns(engine.store.getState())) await settleHold(engine, held, flags.yes);
+  for (const { id, command } of selectHeldRuns(engine.store.getState())) {
+    await settleHold(engine, { id, name: command }, { yes: flags.yes, interrupt: () => dieOf('SIGINT') });
+  }
   const result = await passSignalsOn(handle);
   await engine.close();
   exitLike(result);

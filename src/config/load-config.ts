@@ -1,7 +1,10 @@
 import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
+import { checkNamedLists } from '../../middleware/tasks/prepare-list.js';
 import { checkMappings, type Mapping } from '../../reducers/mapper/mapping.js';
-import { isRecord } from '../../reducers/validation/check.js';
+import { runOptionsSchema, type RunOptions } from '../../reducers/options/run-options.js';
+import type { ListOf, TaskData } from '../../reducers/tasks/definition.js';
+import { demand, isRecord } from '../../reducers/validation/check.js';
 import { badInput, messageOf } from '../../reducers/validation/errors.js';
 
 const NAMES = ['cmdux.json', 'mapping.json'];
@@ -9,6 +12,8 @@ const NAMES = ['cmdux.json', 'mapping.json'];
 /** Engine options, as a config file gives them. */
 export interface Config {
   mappings: Mapping[];
+  defaults?: RunOptions;
+  tasks?: Record<string, ListOf<TaskData>>;
 }
 
 /**
@@ -23,9 +28,15 @@ export async function loadConfig({
   if (file === undefined) return { mappings: [] };
   try {
     const data: unknown = JSON.parse(await readFile(file, 'utf8'));
-    const checked = checkMappings(isRecord(data) && !('alias' in data) ? (data.mappings ?? []) : data);
+    const { mappings, defaults, tasks } = isRecord(data) && !('alias' in data) ? data : { mappings: data };
+    const checked = checkMappings(mappings ?? []);
     if (!checked.ok) throw badInput(checked.error.message);
-    return { mappings: checked.mappings };
+    const config: Config = { mappings: checked.mappings };
+    if (defaults !== undefined) config.defaults = demand(runOptionsSchema, defaults, 'defaults');
+    if (tasks === undefined) return config;
+    if (!isRecord(tasks)) throw badInput('tasks must be an object of lists by name.');
+    checkNamedLists(tasks, 'plain');
+    return { ...config, tasks: tasks as Config['tasks'] };
   } catch (thrown) {
     throw badInput(`${file}: ${messageOf(thrown)}`);
   }

@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { project } from '../../rig/cli.js';
 import { gitMappings } from '../../rig/engine.js';
 import { createPuppet } from '../../rig/puppet.js';
+import { openTerminal, terminalTest } from '../../rig/terminal.js';
 
 test('map reads cmdux.json, then mapping.json, and the words after the flags are the command’s', async () => {
   const { cmdux, write } = project({ 'mapping.json': gitMappings, 'other.json': { command: 'hg', alias: 'g' } });
@@ -48,4 +49,28 @@ test('a held mapping needs --yes off a terminal', async () => {
     stderr: expect.stringContaining('--yes'),
   });
   expect(await cmdux(['run', '--yes', 'risky'])).toMatchObject({ exitCode: 0, stdout: 'done' });
+});
+
+terminalTest('after its hold is approved, a command owns the terminal', async () => {
+  const script = 'printf "Name: " >/dev/tty; read name </dev/tty; test -t 0 && test -t 1 && echo "Hi $name"';
+  const { argv, options } = project({
+    'ask.sh': script,
+    'mapping.json': { command: 'sh ask.sh', alias: 'ask', hold: true },
+  });
+  const terminal = await openTerminal([...argv, 'run', 'ask'], options);
+  await terminal.waitFor('[y/N]');
+  await terminal.press('y', 'Enter');
+  await terminal.waitFor('Name:');
+  await terminal.press('Ada', 'Enter');
+  expect((await terminal.exited()).text).toBe('Run `sh ask.sh`? [y/N] yes\nName: Ada\nHi Ada\n[exit 0]');
+});
+
+terminalTest('any other answer runs nothing', async () => {
+  const { argv, options } = project({ 'mapping.json': { command: 'expr 40 + 2', alias: 'risky', hold: true } });
+  for (const [key, exitCode] of Object.entries({ Enter: 1, 'C-d': 1, 'C-c': 130 })) {
+    const terminal = await openTerminal([...argv, 'run', 'risky'], options);
+    await terminal.waitFor('[y/N]');
+    await terminal.press(key);
+    expect(await terminal.exited()).toEqual({ exitCode, text: expect.not.stringContaining('42') });
+  }
 });

@@ -1,0 +1,60 @@
+import { constants } from 'node:os';
+import type { RendererName } from '../../../middleware/tasks/prepare-list.js';
+import type { Renderer } from '../../../middleware/tasks/renderer.js';
+import type { Config } from '../../config/load-config.js';
+import { createEngine } from '../../engine/engine.js';
+import { renderersOn } from '../../renderers/renderers.js';
+import { printerFor } from '../../renderers/terminal.js';
+import { plainLines } from '../../renderers/text.js';
+import { settleHold } from '../approve.js';
+import { warn } from '../exit.js';
+import { watchHolds } from './holds.js';
+
+export interface RunListFlags {
+  yes?: boolean;
+  renderer: RendererName;
+  json?: boolean;
+}
+
+const STOPPING = ['SIGINT', 'SIGTERM'] as const;
+type Stopping = (typeof STOPPING)[number];
+/** `npm run` passes on the Ctrl-C that the terminal has sent us too. No finger is this quick. */
+const ECHO_MS = 100;
+
+export async function runList(name: string, config: Config, { yes, renderer, json }: RunListFlags): Promise<void> {
+  const engine = createEngine({ ...config, onError: ({ message }) => warn(message) });
+  let stopped: { signal: Stopping; at: number } | undefined;
+  const stop = (signal: Stopping): void => {
+    if (!stopped) {
+      stopped = { signal, at: performance.now() };
+      warn('Cancelling. Rollback and clean-up will finish; press Ctrl-C again to kill them.');
+      handle.cancel();
+    } else if (!process.stdin.isTTY || performance.now() - stopped.at > ECHO_MS) {
+      void engine.close({ force: true });
+    }
+  };
+
+  const holds = watchHolds((hold) => settleHold(engine, hold, { yes, interrupt: () => stop('SIGINT') }));
+  const shown = renderer === 'silent' ? [] : [renderersOn(json ? 'stderr' : 'stdout')[renderer]];
+  for (const signal of STOPPING) process.on(signal, stop);
+  const handle = engine.runTasks(name, { renderer: together([holds, ...shown]) });
+  const report = await handle;
+  await engine.close();
+  for (const signal of STOPPING) process.off(signal, stop);
+
+  if (json) printerFor(process.stdout)([JSON.stringify(report, null, 2)]);
+  else if (report.error && shown.length === 0) warn(plainLines(report.error.message).join('\n'));
+  process.exitCode = stopped ? 128 + constants.signals[stopped.signal] : Number(report.status !== 'succeeded');
+}
+
+function together(renderers: Renderer[]): Renderer {
+  return (list) => {
+    const renderings = renderers.map((renderer) => renderer(list));
+    return {
+      update: (changed, action) => renderings.forEach((rendering) => rendering.update?.(changed, action)),
+      async end() {
+        for (const rendering of renderings) await rendering.end?.();
+      },
+    };
+  };
+}
