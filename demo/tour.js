@@ -1,8 +1,10 @@
 import { styleText } from 'node:util';
 import { createEngine, discardBuffer, mapAndRun, releaseBuffer, selectHeldRuns, startBuffer } from 'cmdux';
+import { release } from './release.js';
 import { mappings, scratchRepository } from './scratch-repository.js';
 
-const engine = createEngine({ mappings, concurrency: 1, defaults: { cwd: scratchRepository() } });
+const defaults = { cwd: scratchRepository() };
+const engine = createEngine({ mappings, concurrency: 1, defaults });
 
 const paint = (style, text) => (process.stdout.hasColors?.() ? styleText(style, text) : text);
 const heading = (text) => console.log(`\n${paint('bold', text)}`);
@@ -38,3 +40,8 @@ heading('Output comes as it is written');
 await show('node -e "for (const n of [3, 2, 1]) setTimeout(console.log, 1200 - n * 400, n)"');
 
 await engine.close();
+
+heading('A task list makes a release');
+const releaser = createEngine({ mappings, defaults });
+await releaser.runTasks(release, { context: { dry: true }, renderer: 'default' }).unwrap();
+await releaser.close();
