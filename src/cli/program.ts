@@ -1,6 +1,8 @@
 import { Command, Option } from 'commander';
 import { complain } from './exit.js';
+import type { HistoryFlags } from './history/list-runs.js';
 import type { MapFlags } from './map.js';
+import type { JsonFlag } from './print.js';
 import type { RunFlags } from './run.js';
 import type { TasksFlags } from './tasks/tasks.js';
 
@@ -22,6 +24,7 @@ export async function main(args: string[]): Promise<void> {
   );
   takingWords('run', 'run a command on this terminal, and exit with its code')
     .option('-y, --yes', 'approve a command that has `hold: true`')
+    .option('--no-history', 'record nothing')
     .action(async (words: string[], flags: RunFlags) => (await import('./run.js')).run(words, flags));
   program
     .command('tasks')
@@ -35,10 +38,37 @@ export async function main(args: string[]): Promise<void> {
         .choices(['default', 'verbose', 'silent'])
         .default('default'),
     )
+    .option('--no-history', 'record nothing')
     .option('--json', 'print the report as JSON, and the progress on stderr')
     .action(async (name: string | undefined, flags: TasksFlags) =>
       (await import('./tasks/tasks.js')).tasks(name, flags),
     );
+
+  program
+    .command('history')
+    .description('list the latest recorded runs')
+    .argument('[text...]', 'only those with this text in their command or directory')
+    .option('-s, --status <statuses>', 'only those with one of these statuses, such as failed,interrupted')
+    .option('--since <when>', 'only those since an age such as 2h, or a date')
+    .option('--until <when>', 'only those until then')
+    .option('-n, --limit <count>', 'how many', '50')
+    .option('--json', 'print JSON')
+    .action(async (words: string[], flags: HistoryFlags) =>
+      (await import('./history/list-runs.js')).listRuns(words, flags),
+    );
+  program
+    .command('show')
+    .description('show a recorded run and its output')
+    .argument('<id>', 'an id from `cmdux history`, or "last"')
+    .option('--json', 'print JSON')
+    .action(async (id: string, flags: JsonFlag) => (await import('./history/show.js')).show(id, flags));
+  program
+    .command('rerun')
+    .description('run a recorded command again, in the same directory')
+    .argument('<id>', 'an id from `cmdux history`, or "last"')
+    .option('-y, --yes', 'approve a command that has `hold: true`')
+    .option('--no-history', 'record nothing')
+    .action(async (id: string, flags: RunFlags) => (await import('./history/rerun.js')).rerun(id, flags));
 
   await program.parseAsync(args, { from: 'user' }).catch(complain);
 }

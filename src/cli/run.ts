@@ -1,17 +1,18 @@
 import { constants } from 'node:os';
 import { isatty } from 'node:tty';
 import type { ProcessHandle } from '../../middleware/exec/handle.js';
+import type { RunOptions } from '../../reducers/options/run-options.js';
 import type { RunResult } from '../../reducers/runs/handle.js';
 import { selectHeldRuns } from '../../reducers/runs/selectors.js';
 import { loadConfig } from '../config/load-config.js';
-import { createEngine } from '../engine/engine.js';
+import type { Engine } from '../engine/engine.js';
 import { settleHold } from './approve.js';
+import { startEngine, type EngineFlags } from './engine.js';
 import { failWith } from './exit.js';
 import { commandOf } from './words.js';
 
-export interface RunFlags {
+export interface RunFlags extends EngineFlags {
   config?: string;
-  yes?: boolean;
 }
 
 /** A terminal sends these to the command as well as to us. */
@@ -19,8 +20,19 @@ const FROM_KEYBOARD = ['SIGINT', 'SIGQUIT'];
 const PASSED_ON = [...FROM_KEYBOARD, 'SIGTERM', 'SIGHUP'];
 
 export async function run(words: string[], flags: RunFlags): Promise<void> {
-  const engine = createEngine(await loadConfig({ file: flags.config }));
-  const handle = engine.run(commandOf(words), { interactive: true });
+  const engine = startEngine(await loadConfig({ file: flags.config }), flags);
+  const command = commandOf(words);
+  const preview = engine.map(command);
+  await attend(engine, engine.run(command, onTerminal(preview.ok ? preview.stages[0]?.run : undefined)), flags);
+}
+
+/** Output that goes straight to the terminal cannot be parsed. A detached command must do without the terminal. */
+export function onTerminal({ detached }: RunOptions = {}): RunOptions {
+  return detached ? {} : { interactive: true, json: false };
+}
+
+/** Sees a run through as a shell would: approval, signals, and its exit as ours. */
+export async function attend(engine: Engine, handle: ProcessHandle<unknown>, flags: EngineFlags): Promise<void> {
   for (const { id, command } of selectHeldRuns(engine.store.getState())) {
     await settleHold(engine, { id, name: command }, { yes: flags.yes, interrupt: () => dieOf('SIGINT') });
   }
@@ -30,10 +42,10 @@ export async function run(words: string[], flags: RunFlags): Promise<void> {
 }
 
 /** The command decides what a signal means, as it would without us in between. */
-async function passSignalsOn(handle: ProcessHandle): Promise<RunResult> {
-  const onTerminal = [0, 1, 2].some(isatty);
+async function passSignalsOn(handle: ProcessHandle<unknown>): Promise<RunResult<unknown>> {
+  const hasTerminal = [0, 1, 2].some(isatty);
   const passOn = (signal: string): void => {
-    if (!(onTerminal && FROM_KEYBOARD.includes(signal))) handle.kill(signal);
+    if (!(hasTerminal && FROM_KEYBOARD.includes(signal))) handle.kill(signal);
   };
   for (const signal of PASSED_ON) process.on(signal, passOn);
   const result = await handle;
@@ -41,7 +53,7 @@ async function passSignalsOn(handle: ProcessHandle): Promise<RunResult> {
   return result;
 }
 
-function exitLike({ error, exitCode, signal }: RunResult): void {
+function exitLike({ error, exitCode, signal }: RunResult<unknown>): void {
   if (error?.code === 'EXIT_CODE') process.exitCode = exitCode ?? 1;
   else if (error?.code === 'SIGNAL') dieOf(signal as NodeJS.Signals);
   else if (error) failWith(error);

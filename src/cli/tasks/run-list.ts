@@ -2,16 +2,15 @@ import { constants } from 'node:os';
 import type { RendererName } from '../../../middleware/tasks/prepare-list.js';
 import type { Renderer } from '../../../middleware/tasks/renderer.js';
 import type { Config } from '../../config/load-config.js';
-import { createEngine } from '../../engine/engine.js';
 import { renderersOn } from '../../renderers/renderers.js';
 import { printerFor } from '../../renderers/terminal.js';
 import { plainLines } from '../../renderers/text.js';
 import { settleHold } from '../approve.js';
 import { warn } from '../exit.js';
+import { startEngine, type EngineFlags } from '../engine.js';
 import { watchHolds } from './holds.js';
 
-export interface RunListFlags {
-  yes?: boolean;
+export interface RunListFlags extends EngineFlags {
   renderer: RendererName;
   json?: boolean;
 }
@@ -21,8 +20,9 @@ type Stopping = (typeof STOPPING)[number];
 /** `npm run` passes on the Ctrl-C that the terminal has sent us too. No finger is this quick. */
 const ECHO_MS = 100;
 
-export async function runList(name: string, config: Config, { yes, renderer, json }: RunListFlags): Promise<void> {
-  const engine = createEngine({ ...config, onError: ({ message }) => warn(message) });
+export async function runList(name: string, config: Config, flags: RunListFlags): Promise<void> {
+  const { yes, renderer, json } = flags;
+  const engine = startEngine(config, flags);
   let stopped: { signal: Stopping; at: number } | undefined;
   const stop = (signal: Stopping): void => {
     if (!stopped) {

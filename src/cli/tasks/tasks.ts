@@ -1,9 +1,9 @@
 import { checkNamedLists, prepareList } from '../../../middleware/tasks/prepare-list.js';
 import { CmduxError } from '../../../reducers/validation/errors.js';
 import { loadConfig } from '../../config/load-config.js';
-import { printerFor } from '../../renderers/terminal.js';
 import { oneLine } from '../../renderers/text.js';
 import { warn } from '../exit.js';
+import { columns, print } from '../print.js';
 import type { RunListFlags } from './run-list.js';
 
 export interface TasksFlags extends RunListFlags {
@@ -15,17 +15,21 @@ export interface TasksFlags extends RunListFlags {
 export async function tasks(name: string | undefined, flags: TasksFlags): Promise<void> {
   const config = await loadConfig({ file: flags.config });
   const named = checkNamedLists(config.tasks ?? {}, 'plain');
-  const show = (data: unknown, lines: string[]): void =>
-    printerFor(process.stdout)(flags.json ? [JSON.stringify(data, null, 2)] : lines);
 
   if (name === undefined) {
-    const lists = [...named].map(([name, { title, description }]: [string, Omit<About, 'name'>]) => ({
-      name,
-      title,
-      description,
-    }));
+    const lists = [...named].map(
+      ([name, { title, description }]: [string, { title?: string; description?: string }]) => ({
+        name,
+        title,
+        description,
+      }),
+    );
     if (lists.length === 0) warn('There are no task lists. Name some under "tasks" in cmdux.json.');
-    return show(lists, formatLists(lists));
+    return print(
+      flags,
+      lists,
+      columns(lists.map(({ name, title, description }) => [name, description ?? title ?? ''].map(oneLine))),
+    );
   }
 
   const { error } = prepareList(named, { tasks: name }, 'plain');
@@ -34,19 +38,6 @@ export async function tasks(name: string | undefined, flags: TasksFlags): Promis
 
   const { previewList, formatStep, isRunnable } = await import('./dry-run.js');
   const plan = previewList({ ...named.get(name), id: name }, config);
-  show(plan, formatStep(plan));
+  print(flags, plan, formatStep(plan));
   if (!isRunnable(plan)) process.exitCode = 2;
-}
-
-interface About {
-  name: string;
-  title?: string;
-  description?: string;
-}
-
-function formatLists(lists: About[]): string[] {
-  const width = lists.reduce((widest, { name }) => Math.max(widest, oneLine(name).length), 0);
-  return lists.map(({ name, title, description }) =>
-    `${oneLine(name).padEnd(width)}  ${oneLine(description ?? title ?? '')}`.trimEnd(),
-  );
 }

@@ -40,7 +40,7 @@ export function renderLive(list: List, stream: NodeJS.WriteStream): Rendering {
         onTerminal[hasEnded(run) ? 'delete' : 'add'](run.id);
         repaint?.();
       } else if (action.type === 'TASK_OUTPUT' && selectTask(list.getState(), action.payload.id)?.list === list.id) {
-        transcripts.add(action.payload.id, action.payload.text);
+        transcripts.add(action.payload.id, action.payload.text, action.payload.skipped);
       }
       for (const task of changed) transcripts.follow(task);
     },

@@ -5,7 +5,7 @@ import { describeFailures } from '../failures.js';
 import { pathOf, rowsOf, runOf, type List } from '../list.js';
 import { elapsed, MARKS, summarise } from '../summary.js';
 import { paintFor, printerFor, type Paint } from '../terminal.js';
-import { formatDuration, oneLine, plainLine } from '../text.js';
+import { describeGap, formatDuration, oneLine, plainLine } from '../text.js';
 import { RunLines } from './run-lines.js';
 
 /** Prints a line for each event and each line of output, behind the task's name. */
@@ -46,6 +46,7 @@ export function renderVerbose(list: List, stream: NodeJS.WriteStream): Rendering
       const run = runOf(list, action);
       if (run) say(run.task, runs.take(run, action));
       if (action.type === 'TASK_OUTPUT') {
+        if (action.payload.skipped) say(action.payload.id, [describeGap(action.payload.skipped)]);
         say(action.payload.id, action.payload.text.split('\n').slice(0, -1).map(plainLine));
       }
       // An end comes before what follows from it, wherever the two stand in the list.

@@ -1,0 +1,28 @@
+import type { Run, RunStatus } from '../../../reducers/runs/run.js';
+import type { Style } from '../../renderers/terminal.js';
+import { formatDuration } from '../../renderers/text.js';
+
+export const STATUS_STYLES: Record<RunStatus, Style> = {
+  held: 'yellow',
+  queued: 'dim',
+  running: 'cyan',
+  succeeded: 'green',
+  failed: 'red',
+  cancelled: 'yellow',
+  interrupted: 'yellow',
+};
+
+export function describeStatus({ status, exitCode, signal, error }: Run): string {
+  if (status !== 'failed') return status;
+  return `failed (${error?.code === 'EXIT_CODE' ? exitCode : error?.code === 'SIGNAL' ? signal : error?.code})`;
+}
+
+export function describeDuration({ durationMs, startedAt }: Run): string {
+  if (durationMs === undefined || startedAt === undefined) return '';
+  return durationMs < 1000 ? `${durationMs}ms` : formatDuration(durationMs);
+}
+
+/** In local time. */
+export function describeTime(time: number): string {
+  return new Date(time - new Date(time).getTimezoneOffset() * 60_000).toISOString().slice(0, 19).replace('T', ' ');
+}
