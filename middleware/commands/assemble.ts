@@ -1,9 +1,11 @@
 import type { Middleware } from '@reduxjs/toolkit';
 import { previewOf } from '../../reducers/mapper/reducer.js';
 import { hasOurType, type CommandsAction, type UnstampedAction } from '../../reducers/state/actions.js';
+import { getItem } from '../../reducers/state/table.js';
 import { ActionBuffer } from '../buffer/action-buffer.js';
 import { Exec } from '../exec/exec.js';
 import { Recorder } from '../history/disk/recorder.js';
+import { exportResult } from '../history/export-result.js';
 import { Journal } from '../history/journal.js';
 import { createIds } from '../intake/ids.js';
 import { Intake } from '../intake/intake.js';
@@ -65,6 +67,12 @@ export function assembleCommands(
     submit,
     submitTasks: (...request) => tasks.submit(...request),
     follow: (...request) => journal.follow(...request),
+    exportResult(result) {
+      const run = getItem(store.state.runs, result.id);
+      if (run) journal.secrets.learnFrom(run);
+      return exportResult(result, journal.secrets);
+    },
+    exportReport: (report) => journal.secrets.mask({ ...report, context: {} }),
     nextId: ids.next,
   };
 

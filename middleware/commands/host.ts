@@ -1,5 +1,7 @@
 import type { CommandsState } from '../../reducers/state/state.js';
 import type { UnstampedAction } from '../../reducers/state/actions.js';
+import type { RunResult } from '../../reducers/runs/handle.js';
+import type { TaskReport } from '../../reducers/tasks/handle.js';
 import { badInput } from '../../reducers/validation/errors.js';
 import type { Journal } from '../history/journal.js';
 import type { Intake } from '../intake/intake.js';
@@ -15,6 +17,9 @@ export interface Host {
   submit: Intake['submit'];
   submitTasks: Tasks['submit'];
   follow: Journal['follow'];
+  /** These two give what may leave the process. A report's context stays behind. */
+  exportResult: (result: RunResult<unknown>) => RunResult<unknown>;
+  exportReport: (report: TaskReport) => TaskReport;
   nextId: () => string;
 }
 

@@ -4,6 +4,7 @@ import type { Run } from '../../reducers/runs/run.js';
 import { badInput } from '../../reducers/validation/errors.js';
 import type { LiveValues } from '../intake/live-options.js';
 import type { Job, JobStage } from '../runner/runner.js';
+import { defaultNodePath, outsideArchive } from './electron-paths.js';
 import { environmentFor } from './environment.js';
 import { isSignal } from './handle.js';
 import { toPath, usesIpc, type Routes } from './stdio.js';
@@ -39,16 +40,19 @@ export function optionsOfStage(run: Run, { run: own, env }: Stage): RunOptions {
 
 function describeStage(run: Run, stage: Stage): JobStage {
   const options = optionsOfStage(run, stage);
-  const { node, nodePath = process.execPath, nodeOptions = [] } = options;
+  const { node, nodePath, nodeOptions = [] } = options;
+  const place = describeProcess(options, run.id);
   if (node && stage.shell) throw badInput('A run cannot have both `node` and `shell`.');
-  const argv = node ? [nodePath, ...nodeOptions, ...stage.argv] : stage.argv;
-  return { ...describeProcess(options, run.id), argv, shell: stage.shell };
+  if (stage.shell) return { ...place, argv: stage.argv, shell: stage.shell };
+  const reach = (path: string): string => outsideArchive(path, place.cwd, 'NOT_FOUND');
+  const argv = stage.argv.with(0, reach(stage.argv[0]!));
+  return { ...place, argv: node ? [reach(nodePath ?? defaultNodePath(place)), ...nodeOptions, ...argv] : argv };
 }
 
 /** Where a process starts and what it finds there. */
 export function describeProcess(options: RunOptions, runId?: string): JobStage {
   const { preferLocal, localDir, argv0 } = options;
-  const cwd = toPath(options.cwd ?? '.');
+  const cwd = outsideArchive(toPath(options.cwd ?? '.'), '', 'BAD_CWD');
   const env = environmentFor(options, runId);
   return { argv: [], cwd, env, localDir: preferLocal ? toPath(localDir ?? cwd) : undefined, argv0 };
 }

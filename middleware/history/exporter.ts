@@ -4,7 +4,7 @@ import { hasEnded, type OutputStream, type Run } from '../../reducers/runs/run.j
 import type { CommandsAction } from '../../reducers/state/actions.js';
 import type { CommandsState } from '../../reducers/state/state.js';
 import { allItems, getItem } from '../../reducers/state/table.js';
-import { Secrets } from './masking/secrets.js';
+import type { Secrets } from './masking/secrets.js';
 import { maskCutStart, StreamMask } from './masking/stream-mask.js';
 
 /** Their payloads are long, and the changes say the same. */
@@ -12,19 +12,19 @@ const BULKY = new Set<CommandsAction['type']>(['ENGINE_STARTED', 'SET_MAPPINGS',
 
 /** Turns history into masked steps: the one form in which it leaves the process, for a disk, a window or the inspector. */
 export class Exporter {
-  readonly secrets: Secrets;
+  readonly #secrets: Secrets;
   readonly #streams = new Map<string, Record<OutputStream, StreamMask>>();
 
-  constructor(secrets: readonly string[]) {
-    this.secrets = new Secrets(secrets);
+  constructor(secrets: Secrets) {
+    this.#secrets = secrets;
   }
 
   /** The state that the following steps start from. */
   snapshot(state: CommandsState): Change[] {
     this.#streams.clear();
-    for (const run of allItems(state.runs)) this.secrets.learnFrom(run);
+    for (const run of allItems(state.runs)) this.#secrets.learnFrom(run);
     return snapshotOf(state).map((change) => {
-      if (change.op !== 'add-run') return this.secrets.mask(change);
+      if (change.op !== 'add-run') return this.#secrets.mask(change);
       const run = this.#maskRun(change.set);
       const [stdout, stderr, output] = [
         this.#maskTail(change.set, 'stdout'),
@@ -39,10 +39,10 @@ export class Exporter {
     const changes = action.type === 'RUN_OUTPUT' || action.type === 'RUN_FINISHED' ? this.#output(action, before) : [];
     for (const change of action.type === 'RUN_OUTPUT' ? [] : changesBetween(before, after)) {
       changes.push(
-        change.op === 'add-run' ? { op: change.op, set: this.#maskRun(change.set) } : this.secrets.mask(change),
+        change.op === 'add-run' ? { op: change.op, set: this.#maskRun(change.set) } : this.#secrets.mask(change),
       );
     }
-    const payload = 'payload' in action && !BULKY.has(action.type) ? this.secrets.mask(action.payload) : undefined;
+    const payload = 'payload' in action && !BULKY.has(action.type) ? this.#secrets.mask(action.payload) : undefined;
     return {
       step,
       at: action.meta.at,
@@ -52,23 +52,23 @@ export class Exporter {
   }
 
   #maskRun(run: Run): Run {
-    this.secrets.learnFrom(run);
-    const masked = this.secrets.mask(run);
+    this.#secrets.learnFrom(run);
+    const masked = this.#secrets.mask(run);
     const isWhole = masked.stages === run.stages && masked.options === run.options && masked.cwd === run.cwd;
     return isWhole ? masked : { ...masked, masked: true };
   }
 
   #maskTail(run: Run, name: OutputStream | 'output'): string {
-    const text = maskCutStart(run[name], this.secrets);
-    if (!text || hasEnded(run)) return this.secrets.mask(text);
-    return (name === 'output' ? new StreamMask(this.secrets) : this.#streamsOf(run.id)[name]).write(text);
+    const text = maskCutStart(run[name], this.#secrets);
+    if (!text || hasEnded(run)) return this.#secrets.mask(text);
+    return (name === 'output' ? new StreamMask(this.#secrets) : this.#streamsOf(run.id)[name]).write(text);
   }
 
   #output(action: Extract<CommandsAction, { type: 'RUN_OUTPUT' | 'RUN_FINISHED' }>, before: CommandsState): Change[] {
     const { id } = action.payload;
     const run = getItem(before.runs, id);
     if (!run || hasEnded(run)) return [];
-    this.secrets.learnFrom(run);
+    this.#secrets.learnFrom(run);
     if (action.type === 'RUN_FINISHED') {
       const chunks = this.#endStreams(id);
       return chunks.length > 0 ? [{ op: 'output', id, chunks }] : [];
@@ -79,7 +79,7 @@ export class Exporter {
     const chunks = given
       .map(({ stream, text }) => ({
         stream,
-        text: this.#streamsOf(id)[stream].write(skipped ? maskCutStart(text, this.secrets) : text),
+        text: this.#streamsOf(id)[stream].write(skipped ? maskCutStart(text, this.#secrets) : text),
       }))
       .filter(({ text }) => text);
     return [skipped ? { op: 'output', id, chunks, skipped } : { op: 'output', id, chunks }];
@@ -97,7 +97,10 @@ export class Exporter {
   #streamsOf(id: string): Record<OutputStream, StreamMask> {
     let streams = this.#streams.get(id);
     if (!streams)
-      this.#streams.set(id, (streams = { stdout: new StreamMask(this.secrets), stderr: new StreamMask(this.secrets) }));
+      this.#streams.set(
+        id,
+        (streams = { stdout: new StreamMask(this.#secrets), stderr: new StreamMask(this.#secrets) }),
+      );
     return streams;
   }
 }

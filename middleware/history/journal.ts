@@ -11,7 +11,7 @@ import type { ProcessHandle } from '../exec/handle.js';
 import type { Intake } from '../intake/intake.js';
 import type { StoreLink } from '../store/store-link.js';
 import { Exporter } from './exporter.js';
-import type { Secrets } from './masking/secrets.js';
+import { Secrets } from './masking/secrets.js';
 import type { HistorySettings } from './options.js';
 
 /**
@@ -34,7 +34,6 @@ export interface Following {
   snapshot: Change[];
   /** The steps from there up to now. Later ones go to the listener. */
   steps: Step[];
-  secrets: Secrets;
   stop: () => void;
 }
 
@@ -42,6 +41,7 @@ export interface Following {
 export class Journal {
   readonly #store: StoreLink;
   readonly #settings: HistorySettings;
+  #secrets?: Secrets;
   #timeline = new Timeline<CommandsAction>(commandsReducer, initialState);
 
   constructor(store: StoreLink, settings: HistorySettings) {
@@ -53,6 +53,10 @@ export class Journal {
       this.#timeline.append(action, state);
       this.#timeline.trim(settings.maxSteps, settings.maxBytes);
     });
+  }
+
+  get secrets(): Secrets {
+    return (this.#secrets ??= new Secrets(this.#settings.secrets));
   }
 
   view(id: string, submit: Intake['submit']): History {
@@ -83,7 +87,7 @@ export class Journal {
 
   /** Exports each step from now on, and with `'past'` also those that are still kept. */
   follow(from: 'now' | 'past', listener: (step: Step) => void): Following {
-    const exporter = new Exporter(this.#settings.secrets);
+    const exporter = new Exporter(this.secrets);
     const start = from === 'now' ? this.#timeline.length : this.#timeline.first;
     let state = this.#timeline.stateAt(start);
     const snapshot = exporter.snapshot(state);
@@ -95,7 +99,7 @@ export class Journal {
     const stop = this.#store.react((action, after, before) =>
       listener(exporter.step(this.#timeline.length, action, before, after)),
     );
-    return { step: start, snapshot, steps, secrets: exporter.secrets, stop };
+    return { step: start, snapshot, steps, stop };
   }
 }
 

@@ -14,7 +14,7 @@ import { checkRequest, refuseLiveValues, unrecordedIn, type CheckedRequest } fro
 type RequestAction = Extract<UnstampedAction, { type: 'MAP_AND_RUN' }>;
 
 /** What cmdux itself may say about a request. An app's action cannot. */
-export type Provenance = Pick<RunStamp, 'stages' | 'unaliased' | 'links'>;
+export type Provenance = Partial<Pick<RunStamp, 'id' | 'stages' | 'unaliased' | 'links'>>;
 
 interface Parts {
   store: StoreLink;
@@ -88,10 +88,9 @@ export class Intake {
 
   #open(
     { request, live, error: fault }: CheckedRequest,
-    { links, ...resolution }: Provenance = {},
+    { id = this.#parts.ids.next(), links, ...resolution }: Provenance = {},
   ): { action: RequestAction; handle: ProcessHandle } {
-    const { exec, ids, listeners, store } = this.#parts;
-    const id = ids.next();
+    const { exec, listeners, store } = this.#parts;
     const error = fault ?? exec.refusal;
     const unrecorded = unrecordedIn(live);
     const meta: RunStamp = { id, at: Date.now(), cwd: currentDirectory(), ...resolution };

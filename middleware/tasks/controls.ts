@@ -48,9 +48,13 @@ export class Controls implements TaskControls {
     this.#output = String(output);
     if (this.#closed) return;
     const { id, services } = this.#task;
-    this.#batcher ??= new OutputBatcher(({ chunks }) => {
+    this.#batcher ??= new OutputBatcher(({ chunks, ...gap }) => {
       const text = chunks.map((chunk) => chunk.text).join('');
-      services.store.dispatch({ type: 'TASK_OUTPUT', payload: { id, text }, meta: { [SHOULD_AUTOBATCH]: true } });
+      services.store.dispatch({
+        type: 'TASK_OUTPUT',
+        payload: { id, text, ...gap },
+        meta: { [SHOULD_AUTOBATCH]: true },
+      });
     });
     this.#batcher.write('stdout', `${this.#output}\n`);
   }

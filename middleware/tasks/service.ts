@@ -19,6 +19,7 @@ export async function serve(task: Performance): Promise<Ending> {
   }
 
   const waiting = new Stopper();
+  let seen = false;
   let late: Failure | undefined;
   const becomeReady = (): void => {
     if (waiting.reason || task.stopper.reason) return;
@@ -30,14 +31,15 @@ export async function serve(task: Performance): Promise<Ending> {
   const sees = typeof ready === 'number' ? undefined : watchFor(ready!);
   const onOutput = (text: string, stream: OutputStream): void => {
     options.onOutput?.(text, stream);
-    if (!waiting.reason && sees?.(text, stream)) becomeReady();
+    seen ||= sees?.(text, stream) === true;
   };
   const handle = task.run(run, { maxBuffer: 2 ** 20, ...options, ...(hold && { hold }), onOutput }, task.stopper);
 
-  // The clock starts with the process, not while the run is held or queued.
   const forget = store.react((action) => {
+    // Ready once the text is in the store, so that history shows the cause before its effect.
+    if (seen && action.type === 'RUN_OUTPUT' && action.payload.id === handle.id) becomeReady();
+    // The clock starts with the process, not while the run is held or queued.
     if (action.type !== 'RUN_STARTED' || action.payload.id !== handle.id) return;
-    forget();
     if (typeof ready === 'number') void pollPort(ready, waiting).then(becomeReady);
     if (timeout === 0) return;
     void waiting.pause(timeout).then(() => {

@@ -19,6 +19,9 @@ import { Stopper } from './stopper.js';
 export type Renderers = Partial<Record<RendererName, Renderer>>;
 type ListAction = Extract<TaskAction, { type: 'RUN_TASKS' }>;
 
+/** The id that the bridge has promised for a list, or the function that adds it as its subtasks. */
+type Origin = { id?: string; parent?: string };
+
 interface LiveList extends PreparedList {
   context: AnyContext;
   /** The function that added it, if one did. */
@@ -48,15 +51,15 @@ export class Tasks {
     this.#services = {
       ...parts,
       addSubtasks: (tasks, settings, { id, context, links }) =>
-        this.submit(tasks, { ...settings, onFailure: settings?.onFailure ?? links.onFailure, context }, id),
+        this.submit(tasks, { ...settings, onFailure: settings?.onFailure ?? links.onFailure, context }, { parent: id }),
     };
   }
 
   /** Dispatches `RUN_TASKS`, keeping its functions back. */
-  submit(tasks: unknown, options: unknown, parent?: string): TasksHandle {
+  submit(tasks: unknown, options: unknown, origin?: Origin): TasksHandle {
     const { store, named } = this.#parts;
     store.start();
-    const { action, handle } = this.#open(prepareList(named, { tasks, options }, 'live'), parent);
+    const { action, handle } = this.#open(prepareList(named, { tasks, options }, 'live'), origin);
     this.#submitted.add(handle.id);
     store.dispatch(action);
     return handle;
@@ -108,9 +111,11 @@ export class Tasks {
     await Promise.all(lists.map(([, { report }]) => report.promise));
   }
 
-  #open(prepared: PreparedList, parent?: string): { action: ListAction; handle: TasksHandle } {
-    const { ids, renderers, store } = this.#parts;
-    const id = ids.next();
+  #open(
+    prepared: PreparedList,
+    { id = this.#parts.ids.next(), parent }: Origin = {},
+  ): { action: ListAction; handle: TasksHandle } {
+    const { renderers, store } = this.#parts;
     const { context = {}, renderer = 'silent', cancelSignal } = prepared.options;
     const list: LiveList = { ...prepared, context, parent, report: defer() };
     const chosen = typeof renderer === 'string' ? renderers[renderer] : renderer;

@@ -82,6 +82,7 @@ export class Timeline<Entry> {
 export function weigh(value: unknown): number {
   if (typeof value === 'string') return 16 + value.length;
   if (typeof value !== 'object' || value === null) return 8;
+  if (value instanceof Uint8Array) return value.length;
   let weight = 24;
   if (Array.isArray(value)) for (const item of value) weight += weigh(item);
   else for (const key in value) weight += weigh((value as Record<string, unknown>)[key]);

@@ -9,6 +9,7 @@ import {
   interruptTasks,
   linkToTask,
   readyService,
+  restartClock,
   showOutput,
   updateTask,
 } from '../tasks/reducer.js';
@@ -56,7 +57,7 @@ function reduce(state: CommandsState, action: CommandsAction): CommandsState {
       // Without the middleware there is no id, and nothing will run.
       return action.meta?.id ? linkToTask(addRun(state, action.payload, action.meta), action.meta) : state;
     case 'EXEC_REQUEST':
-      return queueRun(state, action.payload.id, action.meta.at);
+      return queueRun(restartClock(state, action.payload.id, action.meta.at), action.payload.id, action.meta.at);
     case 'RUN_STARTED':
       return startRun(state, action.payload, action.meta.at);
     case 'RUN_OUTPUT':
@@ -70,7 +71,7 @@ function reduce(state: CommandsState, action: CommandsAction): CommandsState {
     case 'CANCEL_TASKS':
       return advance(state, { type: 'cancel', force: false, ...action.payload }, action.meta?.at);
     case 'TASK_APPROVED':
-      return updateTask(state, action.payload.id, { status: 'running' });
+      return updateTask(state, action.payload.id, { status: 'running', startedAt: action.meta.at });
     case 'TASK_OPENED':
       return advance(state, { type: 'open', id: action.payload.id }, action.meta.at);
     case 'TASK_UPDATED':

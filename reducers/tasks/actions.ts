@@ -36,7 +36,7 @@ export type TaskAction =
   /** A group is neither skipped nor disabled, so its members may start. */
   | { type: 'TASK_OPENED'; payload: { id: string } }
   | { type: 'TASK_UPDATED'; payload: { id: string } & TaskChanges }
-  | { type: 'TASK_OUTPUT'; payload: { id: string; text: string }; meta: object }
+  | { type: 'TASK_OUTPUT'; payload: { id: string; text: string; skipped?: number }; meta: object }
   | { type: 'TASK_READY'; payload: { id: string } }
   | { type: 'TASK_FINISHED'; payload: TaskEnd };
 

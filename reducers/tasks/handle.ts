@@ -1,4 +1,5 @@
 import type { Handle } from '../runs/handle.js';
+import type { FinalStatus } from '../runs/run.js';
 import type { Failure } from '../validation/errors.js';
 import type { Task } from './task.js';
 
@@ -18,7 +19,8 @@ export interface TaskResult extends Pick<Task, 'id' | 'title' | 'status' | 'reas
  */
 export interface TaskReport<Context = Record<string, unknown>> {
   id: string;
-  status: 'succeeded' | 'failed' | 'cancelled';
+  /** `interrupted` only over the bridge, when the connection closes first. */
+  status: FinalStatus;
   context: Context;
   tasks: TaskResult[];
   error?: Failure;

@@ -46,6 +46,13 @@ export function linkToTask(state: CommandsState, { id, links }: RunStamp): Comma
   return links?.task === undefined ? state : updateTask(state, links.task, { runId: id });
 }
 
+/** Waiting for its command to be approved is no part of a task's duration. */
+export function restartClock(state: CommandsState, runId: string, at: number): CommandsState {
+  const run = getItem(state.runs, runId);
+  const task = run?.status === 'held' && run.task !== undefined ? getItem(state.tasks, run.task) : undefined;
+  return task && task.kind !== 'function' && !task.rollback ? updateTask(state, task.id, { startedAt: at }) : state;
+}
+
 export function readyService(state: CommandsState, id: string, at: number): CommandsState {
   return advance(updateTask(state, id, { status: 'ready' }), { type: 'ready', id }, at);
 }

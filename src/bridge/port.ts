@@ -5,14 +5,14 @@ import { badInput } from '../../reducers/validation/errors.js';
  * object of your own. Listeners of `message` get an event with `data`. A `close` event ends the connection.
  *
  * @example
- * const port: Port = { postMessage: (message) => socket.send(JSON.stringify(message)), addEventListener: … };
+ * const { port1, port2 }: { port1: Port; port2: Port } = new MessageChannel();
  */
 export interface Port {
   postMessage(message: unknown): void;
-  addEventListener?(type: 'message' | 'close', listener: (event: never) => void): void;
-  removeEventListener?(type: 'message' | 'close', listener: (event: never) => void): void;
-  on?(type: 'message' | 'close', listener: (event: never) => void): unknown;
-  off?(type: 'message' | 'close', listener: (event: never) => void): unknown;
+  addEventListener?(type: 'message' | 'close', listener: (event: unknown) => void): void;
+  removeEventListener?(type: 'message' | 'close', listener: (event: unknown) => void): void;
+  on?(type: 'message' | 'close', listener: (event: unknown) => void): unknown;
+  off?(type: 'message' | 'close', listener: (event: unknown) => void): unknown;
   start?(): void;
 }
 
@@ -40,7 +40,8 @@ export function openWire(port: Port, onMessage: (message: Message) => void, onCl
     for (const [type, listener] of listeners) port[isTarget ? 'removeEventListener' : 'off']?.(type, listener);
     onClose();
   };
-  const receive = (event: { data?: unknown; cmdux?: unknown } | null): void => {
+  const receive = (given: unknown): void => {
+    const event = given as { data?: unknown; cmdux?: unknown } | null;
     // A Node `Worker` passes the message itself.
     const message = (event?.cmdux === undefined ? event?.data : event) as (Message & { cmdux?: unknown }) | null;
     if (!isOpen || message?.cmdux !== PROTOCOL) return;

@@ -14,6 +14,9 @@ const STRUCTURAL = new Set(
   'id type op status stream kind code signal list parent task runId rerunOf children ids unset'.split(' '),
 );
 
+/** Below these, the same names mean nothing. */
+const USERS_DATA = new Set(['json', 'ipcInput']);
+
 /** Knows the secrets that it was given, and learns others from the commands that it sees. */
 export class Secrets {
   readonly #given: readonly string[];
@@ -64,15 +67,18 @@ export class Secrets {
   }
 
   /** Masks any plain value. Gives the same value back, and not a copy, when there is nothing to mask in it. */
-  mask<Value>(value: Value): Value {
+  mask<Value>(value: Value, isOurs = true): Value {
     if (typeof value === 'string') return cover(value, this.find(value)) as Value;
     if (typeof value !== 'object' || value === null) return value;
     if (Array.isArray(value)) {
-      return mapChanged(value, (item, index) => (followsSecretFlag(value, Number(index)) ? MASK : this.mask(item)));
+      return mapChanged(value, (item, index) =>
+        followsSecretFlag(value, Number(index)) ? MASK : this.mask(item, isOurs),
+      );
     }
     return mapChanged(value, (item, key) => {
-      if (STRUCTURAL.has(key)) return item;
-      if (key !== 'env' || typeof item !== 'object' || item === null) return this.mask(item);
+      if (isOurs && STRUCTURAL.has(key)) return item;
+      if (key !== 'env' || typeof item !== 'object' || item === null)
+        return this.mask(item, isOurs && !USERS_DATA.has(key));
       return mapChanged(item, (text, name) => (text && SECRET_NAME.test(name) ? MASK : this.mask(text)));
     });
   }

@@ -1,0 +1,39 @@
+import { isUtf8 } from 'node:buffer';
+import type { RunResult } from '../../reducers/runs/handle.js';
+import { lastCharacters } from '../../reducers/runs/tail.js';
+import type { Secrets } from './masking/secrets.js';
+
+/** Of each stream, counted from the end. */
+const LONGEST_OUTPUT = 4 * 2 ** 20;
+
+/** A result as it may leave the process: masked, bounded, and without a Node child's messages. */
+export function exportResult(
+  { ipcOutput, json, stdout, stderr, all, ...rest }: RunResult<unknown>,
+  secrets: Secrets,
+): RunResult<unknown> {
+  let { truncated } = rest;
+  const exportOutput = (output: unknown): unknown => {
+    if (Array.isArray(output)) return exportLines(output as string[]);
+    if (output instanceof Uint8Array) return exportBytes(output);
+    // With room for a secret that the cut would fall in.
+    const masked = secrets.mask((output as string).slice(-2 * LONGEST_OUTPUT));
+    truncated ||= (output as string).length > LONGEST_OUTPUT;
+    return lastCharacters(masked, LONGEST_OUTPUT);
+  };
+  const exportLines = (lines: string[]): string[] => {
+    const text = exportOutput(lines.join(lines[0]?.endsWith('\n') ? '' : '\n')) as string;
+    return lines.length === 0 ? [] : text.split(lines[0]!.endsWith('\n') ? /(?<=\n)/ : '\n');
+  };
+  const exportBytes = (bytes: Uint8Array): Uint8Array => {
+    // Text is masked as text. Anything else is masked byte by byte, which finds secrets in ASCII.
+    const encoding = isUtf8(bytes) ? 'utf8' : 'latin1';
+    return new Uint8Array(Buffer.from(exportOutput(Buffer.from(bytes).toString(encoding)) as string, encoding));
+  };
+
+  const outputs = {
+    stdout: exportOutput(stdout),
+    stderr: exportOutput(stderr),
+    ...(all !== undefined && { all: exportOutput(all) }),
+  };
+  return { ...secrets.mask(json === undefined || truncated ? rest : { ...rest, json }), ...outputs, truncated };
+}

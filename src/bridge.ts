@@ -1,0 +1,4 @@
+export { connectEngine, type RemoteEngine } from './bridge/client/connect-engine.js';
+export type { Access } from './bridge/host/access.js';
+export { serveEngine } from './bridge/host/serve-engine.js';
+export type { Port } from './bridge/port.js';

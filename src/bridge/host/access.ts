@@ -1,0 +1,66 @@
+import * as v from 'valibot';
+import { splitWords } from '../../../reducers/mapper/words.js';
+import { nameSchema, runOptionEntries, type RunOptions } from '../../../reducers/options/run-options.js';
+import { demand, fields } from '../../../reducers/validation/check.js';
+
+/**
+ * What a client may do. Nothing is allowed by default.
+ *
+ * @example
+ * const access: Access = { allow: ['g s', { alias: 'g l', args: true }, { tasks: 'build' }], options: ['timeout'] };
+ */
+export interface Access {
+  allow?: readonly (string | AliasRule | TasksRule)[];
+  /** The run options that a client may send. Many of them, such as `env` and `cwd`, amount to running any code. */
+  options?: readonly (keyof RunOptions)[];
+  /** Starting, releasing and discarding the buffer, and so approving any held run. */
+  buffer?: boolean;
+  /** Cancelling runs and lists that the client did not start. */
+  cancelOthers?: boolean;
+}
+
+interface AliasRule {
+  /** An alias path, such as `'g l'`. */
+  alias: string;
+  /** Whether more words may follow. A function gets them, and must return `true`. */
+  args?: boolean | ((args: string[]) => boolean);
+}
+
+interface TasksRule {
+  /** The name of a task list. */
+  tasks: string;
+  /** Whether the client may send its context. */
+  context?: boolean;
+}
+
+export interface Grants extends Required<Omit<Access, 'allow'>> {
+  aliases: (AliasRule & { words: string[] })[];
+  lists: TasksRule[];
+}
+
+const flag = v.optional(v.boolean(), false);
+const aliasRule = fields({ alias: nameSchema, args: v.optional(v.union([v.boolean(), v.function()])) });
+const tasksRule = fields({ tasks: nameSchema, context: flag });
+
+const schema = fields({
+  allow: v.optional(
+    v.array(
+      v.lazy((rule) => (typeof rule === 'string' ? nameSchema : 'tasks' in Object(rule) ? tasksRule : aliasRule)),
+    ),
+    [],
+  ),
+  options: v.optional(v.array(v.picklist(Object.keys(runOptionEntries), 'is not a run option')), []),
+  buffer: flag,
+  cancelOthers: flag,
+});
+
+export function checkAccess(access: Access): Grants {
+  const { allow, ...grants } = demand(schema, access, 'access') as Required<Access>;
+  const rules = allow.map((rule) => (typeof rule === 'string' ? { alias: rule } : rule));
+  const aliases = rules.flatMap((rule) =>
+    'alias' in rule
+      ? [{ ...rule, words: splitWords(rule.alias, `The rule "${rule.alias}"`).map(({ text }) => text) }]
+      : [],
+  );
+  return { ...grants, aliases, lists: rules.filter((rule) => 'tasks' in rule) };
+}

@@ -1,0 +1,25 @@
+import type { Failure } from '../../reducers/validation/errors.js';
+
+/**
+ * Beside the transport's own messages, a client sends `hello` and `request { number, action }`, and the host answers
+ * `welcome { prefix, next }` and these replies. Both ends work out a request's id, so a handle has it at once, and
+ * still no client chooses one.
+ */
+export type Reply = { id: string } & ({ result: unknown } | { error: Failure });
+
+export function requestId(prefix: string, number: number): string {
+  return `${prefix}r${number}`;
+}
+
+/** In characters of JSON. */
+export const LARGEST_REQUEST = 256 * 1024;
+export const MOST_PENDING = 1000;
+
+export const TOO_LARGE: Failure = {
+  code: 'LIMIT',
+  message: 'A request over the bridge is plain JSON of at most 256 kB.',
+};
+export const TOO_MANY: Failure = {
+  code: 'LIMIT',
+  message: 'This window has 1,000 requests pending. Wait for some to end.',
+};

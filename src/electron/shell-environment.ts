@@ -1,0 +1,55 @@
+import { homedir, userInfo } from 'node:os';
+import { hostOf } from '../../middleware/commands/host.js';
+import { releaseBuffer, startBuffer } from '../../reducers/buffer/actions.js';
+import { refuse, type Outcome } from '../../reducers/validation/errors.js';
+
+/** Start-up files print greetings, so the environment stands between two of these. */
+const MARK = '--cmdux-environment--';
+/** These describe the shell that was asked, not the user's settings. */
+const LEFT_OUT = new Set(['_', 'PWD', 'OLDPWD', 'SHLVL', 'CMDUX_RUN_ID']);
+
+/**
+ * Copies the login shell's environment into `process.env`, since an app started from the Dock lacks the user's `PATH`.
+ * Requests are held until it is in, or until `timeout` ms have passed. It never rejects, and does nothing on Windows.
+ *
+ * @example
+ * void loadShellEnvironment(engine).then((loaded) => loaded.ok || console.warn(loaded.error.message));
+ */
+export async function loadShellEnvironment(
+  engine: { close(): unknown },
+  { shell, timeout = 5000 }: { shell?: string; timeout?: number } = {},
+): Promise<Outcome<object>> {
+  if (process.platform === 'win32') return { ok: true };
+  const host = hostOf(engine);
+  const argv = [shell ?? loginShell(), '-i', '-l', '-c', `printf %s ${MARK}; /usr/bin/env -0; printf %s ${MARK}`];
+  const wasBuffering = host.state().buffering;
+  if (!wasBuffering) host.dispatch(startBuffer());
+
+  // The transform passes nothing on, so that the environment enters no action and no recording.
+  const printed: Uint8Array[] = [];
+  const stdout = { binary: true, transform: (bytes: Uint8Array) => (printed.push(bytes), []) };
+  // An interactive shell ignores SIGTERM.
+  const options = { cwd: homedir(), stdout, stderr: 'ignore', timeout, killSignal: 'SIGKILL' };
+  const handle = host.submit(argv, options, { stages: [{ argv }] });
+  host.dispatch(releaseBuffer(handle.id));
+  const { error } = await handle;
+
+  const [, listing, rest] = Buffer.concat(printed).toString().split(MARK);
+  const isWhole = Boolean(listing) && rest !== undefined;
+  for (const entry of isWhole ? listing!.split('\0') : []) {
+    const [name, value] = entry.split(/=(.*)/s);
+    if (name && value !== undefined && !LEFT_OUT.has(name)) process.env[name] = value;
+  }
+  if (!wasBuffering) host.dispatch(releaseBuffer());
+  if (isWhole) return { ok: true };
+  return refuse(error?.code ?? 'IO_ERROR', `${argv[0]} did not give its environment. ${error?.message ?? ''}`.trim());
+}
+
+function loginShell(): string {
+  try {
+    return process.env.SHELL || userInfo().shell || '/bin/sh';
+  } catch {
+    // The user has no entry in the password database.
+    return '/bin/sh';
+  }
+}

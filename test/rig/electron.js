@@ -1,0 +1,49 @@
+// A stand-in for the few parts of Electron that cmdux uses, written from its documentation. The binary cannot run in CI.
+import { fork } from 'node:child_process';
+import { EventEmitter } from 'node:events';
+
+export const ipcMain = new EventEmitter();
+
+export const app = Object.assign(new EventEmitter(), {
+  ready: true,
+  isReady: () => app.ready,
+  quit() {
+    let prevented = false;
+    app.emit('will-quit', { preventDefault: () => (prevented = true) });
+    if (!prevented) app.emit('quit');
+  },
+});
+
+export const utilityProcess = {
+  fork(file) {
+    const child = fork(file, { serialization: 'advanced', execArgv: [] });
+    return Object.assign(child, { postMessage: (message) => child.send(message, () => {}) });
+  },
+};
+
+/** A window's contents. `load` navigates it, and gives the port that the preload would expose to the new page. */
+export function createContents() {
+  const contents = new EventEmitter();
+  const addFrame = (url, origin = url.startsWith('file:') ? 'file://' : /^\w+:\/\/[^/]+/.exec(url)[0]) => {
+    const page = new EventEmitter();
+    const frame = {
+      url,
+      origin,
+      sent: 0,
+      send: (_channel, data) => (
+        frame.sent++,
+        setImmediate(() => page.emit('message', { data: structuredClone(data) }))
+      ),
+    };
+    const postMessage = (message) =>
+      setImmediate(() => ipcMain.emit('cmdux', { sender: contents, senderFrame: frame }, structuredClone(message)));
+    return { frame, postMessage, on: (type, listener) => page.on(type, listener) };
+  };
+  const load = (...where) => {
+    const port = addFrame(...where);
+    contents.mainFrame = port.frame;
+    contents.emit('did-navigate');
+    return port;
+  };
+  return Object.assign(contents, { addFrame, load });
+}

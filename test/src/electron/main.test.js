@@ -1,0 +1,132 @@
+import { once } from 'node:events';
+import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { connectEngine } from '../../../src/bridge.js';
+import { closeOnQuit, loadShellEnvironment, serveWindows, utilityRunner } from '../../../src/electron.js';
+import { mapAndRun, selectIsBuffering, selectRun } from '../../../src/index.js';
+import { app, createContents } from '../../rig/electron.js';
+import { built, testEngine, until } from '../../rig/engine.js';
+import { isAlive, scratchDirectory } from '../../rig/processes.js';
+import { createPuppet } from '../../rig/puppet.js';
+
+vi.mock('electron', () => import('../../rig/electron.js'));
+
+describe('serveWindows', () => {
+  function served() {
+    const engine = testEngine({ mappings: { command: 'echo hi', alias: 'hi' } });
+    onTestFinished(
+      serveWindows(engine, { origins: ['app://main', new URL('file:///opt/My%20App/index.html')], allow: ['hi'] }),
+    );
+    return engine;
+  }
+
+  test.each(['app://main/index.html', 'file:///opt/My%20App/index.html?a=1#/route'])('serves %s', async (url) => {
+    served();
+    expect((await (await connectEngine(createContents().load(url))).dispatch(mapAndRun('hi'))).stdout).toBe('hi');
+  });
+
+  test.each([
+    ['another origin', (contents) => contents.load('app://main.example/')],
+    ['another local file', (contents) => contents.load('file:///tmp/download.html')],
+    ['a sandboxed page', (contents) => contents.load('app://main/', 'null')],
+    ['an iframe of the same origin', (contents) => (contents.load('app://main/'), contents.addFrame('app://main/ad'))],
+  ])('turns away %s', async (_, open) => {
+    served();
+    await expect(connectEngine(open(createContents()))).rejects.toMatchObject({ code: 'FORBIDDEN' });
+  });
+
+  test.each(['did-navigate', 'render-process-gone', 'destroyed'])('sends nothing more after %s', async (event) => {
+    const [engine, contents] = [served(), createContents()];
+    const port = contents.load('app://main/');
+    await connectEngine(port);
+    const witness = await connectEngine(createContents().load('app://main/'));
+    contents.emit(event);
+    const sent = port.frame.sent;
+    const { id } = await engine.run('true');
+    await until(witness, (state) => selectRun(state, id)?.finishedAt);
+    expect([port.frame.sent, contents.eventNames()]).toEqual([sent, []]);
+  });
+
+  test.each([[undefined], [[]], [['file://']], [['localhost']]])('refuses the origins %j', (origins) => {
+    expect(() => serveWindows(testEngine(), { origins })).toThrow(/origin/);
+  });
+});
+
+test('quitting waits for the children, and kills those that stay', async () => {
+  const [engine, puppet] = [testEngine({ runner: utilityRunner({ file: built('helper.js') }) }), await createPuppet()];
+  closeOnQuit(engine, { timeout: 50 });
+  engine.run(puppet.argv, { forceKillAfterDelay: false });
+  const child = await puppet.next();
+  await child.ignore('SIGTERM');
+  const quit = once(app, 'quit');
+  app.quit();
+  app.quit();
+  await quit;
+  expect(isAlive(child.pid)).toBe(false);
+});
+
+test('the utility runner says when the app is not ready', async () => {
+  app.ready = false;
+  onTestFinished(() => void (app.ready = true));
+  expect(
+    (await testEngine({ runner: utilityRunner({ file: built('helper.js') }) }).run('true')).error.message,
+  ).toContain('whenReady');
+});
+
+describe('loadShellEnvironment', () => {
+  function withProfile(profile) {
+    const home = scratchDirectory();
+    writeFileSync(join(home, '.bash_profile'), profile);
+    const before = { ...process.env };
+    process.env.HOME = home;
+    onTestFinished(() => {
+      for (const name of Object.keys(process.env)) delete process.env[name];
+      Object.assign(process.env, before);
+    });
+    return testEngine();
+  }
+
+  test('holds requests until the environment is in, and keeps it out of history', async () => {
+    const engine = withProfile('echo Welcome; export FROM_PROFILE="two=\nlines"');
+    const loading = loadShellEnvironment(engine, { shell: 'bash' });
+    const early = engine.run('sh -c "echo ${#FROM_PROFILE}"');
+    expect([await loading, (await early).stdout]).toEqual([{ ok: true }, '10']);
+    expect(JSON.stringify(engine.history.entries())).not.toContain('two=');
+  });
+
+  test('gives up on a shell that hangs, and releases', async () => {
+    const engine = withProfile('sleep 600');
+    expect((await loadShellEnvironment(engine, { shell: 'bash', timeout: 100 })).error.code).toBe('TIMEOUT');
+    expect(selectIsBuffering(engine.store.getState())).toBe(false);
+  });
+});
+
+describe('in Electron', () => {
+  function inElectron() {
+    process.versions.electron = '45.0.0';
+    onTestFinished(() => void delete process.versions.electron);
+    const root = scratchDirectory();
+    mkdirSync(join(root, 'app.asar.unpacked'));
+    writeFileSync(join(root, 'app.asar.unpacked/tool'), '#!/bin/sh\necho unpacked\n', { mode: 0o755 });
+    writeFileSync(join(root, 'app.asar.unpacked/script.js'), 'console.log(process.argv0)');
+    return { root, ...testEngine() };
+  }
+
+  test('a program in app.asar uses its unpacked copy, or says why it cannot', async () => {
+    const { root, run } = inElectron();
+    expect((await run([join(root, 'app.asar/tool')])).stdout).toBe('unpacked');
+    expect((await run([join(root, 'app.asar/packed')])).error).toMatchObject({
+      code: 'NOT_FOUND',
+      message: expect.stringContaining('asar archive'),
+    });
+  });
+
+  test('node: true uses the Node on PATH, or says that there is none', async () => {
+    const { root, run } = inElectron();
+    const runScript = () => run([join(root, 'app.asar/script.js')], { node: true, env: { PATH: root } });
+    expect((await runScript()).error.message).toContain('needs Node');
+    symlinkSync(process.execPath, join(root, 'node'));
+    expect((await runScript()).stdout).toBe(join(root, 'node'));
+  });
+});
