@@ -23,5 +23,7 @@ export function trustOrigins(origins: unknown): (frame: { origin: string; url: s
 
 /** Not `url.origin`, which Node gives as "null" for an app's own scheme. */
 function identify(url: URL): string {
-  return url.protocol === 'file:' ? fileURLToPath(url) : `${url.protocol}//${url.host}`;
+  // Chromium changes the case of a host and of a drive letter, and Node does not.
+  if (url.protocol !== 'file:') return `${url.protocol}//${url.host.toLowerCase()}`;
+  return fileURLToPath(url).replace(/^[a-z]:/, (drive) => drive.toUpperCase());
 }

@@ -3,14 +3,17 @@ import { contextBridge, ipcRenderer } from 'electron';
 import type { Port } from '../bridge/port.js';
 import { CHANNEL } from './channel.js';
 
-let listener: ((event: { data: unknown }) => void) | undefined;
+// One of each, because a function loses its identity across the context bridge and could never be removed.
+const listeners: Partial<Record<'message' | 'close', (event: unknown) => void>> = {};
 
 // The page never gets Electron's event, whose `sender` can reach every channel.
-ipcRenderer.on(CHANNEL, (_event, data: unknown) => listener?.({ data }));
+ipcRenderer.on(CHANNEL, (_event, data: unknown) => listeners.message?.({ data }));
 
 contextBridge.exposeInMainWorld('cmdux', {
   postMessage: (message) => ipcRenderer.send(CHANNEL, message),
-  on(type, given) {
-    if (type === 'message') listener = given;
+  on(type, listener) {
+    // A new connection takes over, as after a hot reload. The last one's handles must not wait for ever.
+    if (type === 'message') listeners.close?.({});
+    listeners[type] = listener;
   },
 } satisfies Port);

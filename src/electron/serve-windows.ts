@@ -3,7 +3,7 @@ import { ipcMain, type IpcMainEvent, type WebContents, type WebFrameMain } from 
 import { hostOf } from '../../middleware/commands/host.js';
 import { checkAccess, type Access } from '../bridge/host/access.js';
 import { serveEngine } from '../bridge/host/serve-engine.js';
-import { openWire, type Port } from '../bridge/port.js';
+import { openWire, type Message } from '../bridge/port.js';
 import { badInput } from '../../reducers/validation/errors.js';
 import { CHANNEL } from './channel.js';
 import { trustOrigins } from './origins.js';
@@ -36,41 +36,52 @@ export function serveWindows(engine: { close(): unknown }, { origins, ...access 
   if (ipcMain.listenerCount(CHANNEL) > 0) throw badInput('Windows are served already. Stop that first.');
   const served = new Map<WebContents, EventEmitter>();
 
-  const open = (contents: WebContents, frame: WebFrameMain): EventEmitter => {
-    const port = portTo(frame);
-    const stop = serveEngine(engine, port, access);
+  const open = (contents: WebContents, frame: WebFrameMain): void => {
+    const port = Object.assign(new EventEmitter(), { postMessage });
     const end = (): void => void port.emit('close');
+    // A frame outlives its page, and an error page comes with no `did-navigate`, so what goes out is checked too.
+    function postMessage(message: Message): void {
+      if (!isLive(frame)) return end();
+      if (!isTrusted(frame) && message.type !== 'bye') return void port.emit('stop');
+      frame.send(CHANNEL, message);
+      if (message.type === 'bye') end();
+    }
     for (const ending of PAGE_ENDINGS) (contents as EventEmitter).on(ending, end);
-    port.once('stop', stop).once('close', () => {
+    port.once('stop', serveEngine(engine, port, access)).once('close', () => {
       for (const ending of PAGE_ENDINGS) (contents as EventEmitter).off(ending, end);
       served.delete(contents);
     });
     served.set(contents, port);
-    return port;
   };
 
-  // Every message is checked, since a frame can navigate between two of them. `senderFrame` is null once it has.
+  // Every message is checked, since a frame can navigate between two of them.
   const receive = ({ sender, senderFrame: frame }: IpcMainEvent, data: { type?: unknown } | undefined): void => {
-    if (!frame || frame.detached) return;
-    if (frame !== sender.mainFrame || !isTrusted(frame)) return data?.type === 'hello' ? turnAway(frame) : undefined;
-    const port = served.get(sender) ?? open(sender, frame);
-    port.emit('message', { data });
-    if (data?.type === 'bye') port.emit('close');
+    if (!isLive(frame)) return;
+    const isTop = frame === sender.mainFrame;
+    if (!isTop || !isTrusted(frame)) {
+      if (isTop) served.get(sender)?.emit('stop');
+      return data?.type === 'hello' ? turnAway(frame) : undefined;
+    }
+    // Anything else is left over from a connection that has ended, and must not run.
+    if (data?.type === 'hello' && !served.has(sender)) open(sender, frame);
+    served.get(sender)?.emit('message', { data });
+    if (data?.type === 'bye') served.get(sender)?.emit('close');
   };
 
   ipcMain.on(CHANNEL, receive);
   return () => {
     ipcMain.off(CHANNEL, receive);
-    for (const port of served.values()) for (const event of ['stop', 'close']) port.emit(event);
+    for (const port of served.values()) port.emit('stop');
   };
 }
 
-function portTo(frame: WebFrameMain): EventEmitter & Port {
-  return Object.assign(new EventEmitter(), { postMessage: (message: unknown) => frame.send(CHANNEL, message) });
+/** Sending to a frame that has gone does not throw. Electron prints an error each time. */
+function isLive(frame: WebFrameMain | null): frame is WebFrameMain {
+  return frame !== null && !frame.isDestroyed() && !frame.detached;
 }
 
 /** So that the page's `connectEngine` fails at once. */
 function turnAway(frame: WebFrameMain): void {
   const ignore = (): void => {};
-  openWire(portTo(frame), ignore, ignore).close();
+  openWire({ postMessage: (message) => frame.send(CHANNEL, message), on: ignore }, ignore, ignore).close();
 }

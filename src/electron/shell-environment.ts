@@ -5,8 +5,8 @@ import { refuse, type Outcome } from '../../reducers/validation/errors.js';
 
 /** Start-up files print greetings, so the environment stands between two of these. */
 const MARK = '--cmdux-environment--';
-/** These describe the shell that was asked, not the user's settings. */
-const LEFT_OUT = new Set(['_', 'PWD', 'OLDPWD', 'SHLVL', 'CMDUX_RUN_ID']);
+/** These describe the shell that was asked, not the user's settings. The last would start the app's processes as Node. */
+const LEFT_OUT = new Set(['_', 'PWD', 'OLDPWD', 'SHLVL', 'CMDUX_RUN_ID', 'ELECTRON_RUN_AS_NODE']);
 
 /**
  * Copies the login shell's environment into `process.env`, since an app started from the Dock lacks the user's `PATH`.

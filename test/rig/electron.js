@@ -15,9 +15,14 @@ export const app = Object.assign(new EventEmitter(), {
 });
 
 export const utilityProcess = {
-  fork(file) {
-    const child = fork(file, { serialization: 'advanced', execArgv: [] });
-    return Object.assign(child, { postMessage: (message) => child.send(message, () => {}) });
+  fork(file, _args, { stdio = ['ignore', 'inherit', 'inherit'] } = {}) {
+    const withParentPort = new URL('../middleware/runner/fixtures/port-child.js', import.meta.url);
+    const child = fork(withParentPort, [file], { serialization: 'advanced', execArgv: [], stdio: [...stdio, 'ipc'] });
+    const utility = new EventEmitter();
+    child.on('message', (message) => utility.emit('message', structuredClone(message)));
+    child.on('close', (code) => utility.emit('exit', code ?? 0));
+    const postMessage = (message) => child.send(message, () => {});
+    return Object.assign(utility, { postMessage, kill: () => child.kill(), stderr: child.stderr });
   },
 };
 
@@ -30,6 +35,7 @@ export function createContents() {
       url,
       origin,
       sent: 0,
+      isDestroyed: () => false,
       send: (_channel, data) => (
         frame.sent++,
         setImmediate(() => page.emit('message', { data: structuredClone(data) }))
@@ -47,3 +53,6 @@ export function createContents() {
   };
   return Object.assign(contents, { addFrame, load });
 }
+
+export const ipcRenderer = new EventEmitter();
+export const contextBridge = { exposeInMainWorld: (name, api) => (contextBridge[name] = api) };

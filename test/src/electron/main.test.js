@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { connectEngine } from '../../../src/bridge.js';
 import { closeOnQuit, loadShellEnvironment, serveWindows, utilityRunner } from '../../../src/electron.js';
-import { mapAndRun, selectIsBuffering, selectRun } from '../../../src/index.js';
-import { app, createContents } from '../../rig/electron.js';
+import { mapAndRun, selectIsBuffering, selectRun, selectRuns } from '../../../src/index.js';
+import { app, contextBridge, createContents, ipcRenderer } from '../../rig/electron.js';
 import { built, testEngine, until } from '../../rig/engine.js';
 import { isAlive, scratchDirectory } from '../../rig/processes.js';
 import { createPuppet } from '../../rig/puppet.js';
@@ -16,7 +16,7 @@ describe('serveWindows', () => {
   function served() {
     const engine = testEngine({ mappings: { command: 'echo hi', alias: 'hi' } });
     onTestFinished(
-      serveWindows(engine, { origins: ['app://main', new URL('file:///opt/My%20App/index.html')], allow: ['hi'] }),
+      serveWindows(engine, { origins: ['app://Main', new URL('file:///opt/My%20App/index.html')], allow: ['hi'] }),
     );
     return engine;
   }
@@ -48,6 +48,58 @@ describe('serveWindows', () => {
     expect([port.frame.sent, contents.eventNames()]).toEqual([sent, []]);
   });
 
+  test.each([
+    ['destroyed', { isDestroyed: () => true }],
+    ['detached', { detached: true }],
+  ])('sends nothing to a frame that is %s before any event says so', async (_, change) => {
+    const [engine, contents] = [served(), createContents()];
+    const port = contents.load('app://main/');
+    await connectEngine(port);
+    const witness = await connectEngine(createContents().load('app://main/'));
+    const { sent } = Object.assign(port.frame, change);
+    const { id } = await engine.run('true');
+    await until(witness, (state) => selectRun(state, id)?.finishedAt);
+    expect([port.frame.sent, contents.eventNames()]).toEqual([sent, []]);
+  });
+
+  test.each([
+    ['it speaks', (remote) => remote.dispatch(mapAndRun('hi'))],
+    ['the state changes', (_remote, engine) => engine.run('true')],
+  ])('a page that has left its origins unannounced is disconnected when %s', async (_, act) => {
+    const [engine, port] = [served(), createContents().load('file:///opt/My%20App/index.html')];
+    const remote = await connectEngine(port);
+    // After the acknowledgement of the snapshot has arrived.
+    await new Promise(setImmediate);
+    port.frame.url = 'file:///settings';
+    await act(remote, engine);
+    await remote.closed;
+    expect(selectRuns(remote.getState())).toEqual([]);
+  });
+
+  test('a page that was dropped runs nothing more, and can connect again', async () => {
+    const [engine, port] = [served(), createContents().load('app://main/')];
+    const dropped = await connectEngine(port);
+    const request = (number, action) => port.postMessage({ cmdux: 1, type: 'request', number, action });
+    for (let number = 1; number <= 4001; number++) request(number, { type: 'SET_MAPPINGS' });
+    request(4002, mapAndRun('hi'));
+    await dropped.closed;
+    await (await connectEngine(port)).dispatch(mapAndRun('hi')).unwrap();
+    expect(selectRuns(engine.store.getState())).toHaveLength(1);
+  });
+
+  test('a second connection through the preload ends the first, whose close() then leaves it alone', async () => {
+    served();
+    const port = createContents().load('app://main/');
+    ipcRenderer.send = (_channel, message) => port.postMessage(message);
+    port.on('message', ({ data }) => ipcRenderer.emit('cmdux', {}, data));
+    await import('../../../src/electron/preload.js');
+    const first = await connectEngine(contextBridge.cmdux);
+    const second = await connectEngine(contextBridge.cmdux);
+    await first.closed;
+    first.close();
+    expect((await second.dispatch(mapAndRun('hi'))).stdout).toBe('hi');
+  });
+
   test.each([[undefined], [[]], [['file://']], [['localhost']]])('refuses the origins %j', (origins) => {
     expect(() => serveWindows(testEngine(), { origins })).toThrow(/origin/);
   });
@@ -74,6 +126,15 @@ test('the utility runner says when the app is not ready', async () => {
   ).toContain('whenReady');
 });
 
+test('the utility runner says why its helper died', async () => {
+  const file = join(scratchDirectory(), 'helper.cjs');
+  writeFileSync(file, 'require("left-out-of-the-bundle")');
+  expect((await testEngine({ runner: utilityRunner({ file }) }).run('true')).error).toMatchObject({
+    code: 'RUNNER_LOST',
+    message: expect.stringContaining('left-out-of-the-bundle'),
+  });
+});
+
 describe('loadShellEnvironment', () => {
   function withProfile(profile) {
     const home = scratchDirectory();
@@ -88,11 +149,12 @@ describe('loadShellEnvironment', () => {
   }
 
   test('holds requests until the environment is in, and keeps it out of history', async () => {
-    const engine = withProfile('echo Welcome; export FROM_PROFILE="two=\nlines"');
+    const engine = withProfile('echo Welcome; export ELECTRON_RUN_AS_NODE=1 FROM_PROFILE="two=\nlines"');
     const loading = loadShellEnvironment(engine, { shell: 'bash' });
     const early = engine.run('sh -c "echo ${#FROM_PROFILE}"');
     expect([await loading, (await early).stdout]).toEqual([{ ok: true }, '10']);
     expect(JSON.stringify(engine.history.entries())).not.toContain('two=');
+    expect(process.env.ELECTRON_RUN_AS_NODE).toBeUndefined();
   });
 
   test('gives up on a shell that hangs, and releases', async () => {
