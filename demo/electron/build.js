@@ -1,0 +1,24 @@
+import { build } from 'esbuild';
+
+const shared = {
+  absWorkingDir: import.meta.dirname,
+  outdir: 'dist',
+  bundle: true,
+  // Not tsconfig.json, whose paths lead to cmdux's source. An app bundles the built package.
+  tsconfigRaw: { compilerOptions: { jsx: 'react-jsx' } },
+};
+
+await build({
+  ...shared,
+  entryPoints: { main: 'main/main.ts', helper: 'cmdux/helper', preload: 'cmdux/electron/preload' },
+  platform: 'node',
+  external: ['electron'],
+  outExtension: { '.js': '.cjs' },
+});
+
+await build({
+  ...shared,
+  entryPoints: ['renderer/index.html', 'renderer/renderer.tsx', 'renderer/style.css'],
+  loader: { '.html': 'copy' },
+  minify: true,
+});

@@ -1,0 +1,38 @@
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { createEngine } from 'cmdux';
+import { closeOnQuit, loadShellEnvironment, serveWindows, utilityRunner } from 'cmdux/electron';
+import { app, BrowserWindow } from 'electron';
+import { access, mappings } from './commands.js';
+
+const page = pathToFileURL(join(__dirname, 'index.html'));
+
+app.on('window-all-closed', () => app.quit());
+void app.whenReady().then(() => {
+  startEngine();
+  return openWindow();
+});
+
+function startEngine(): void {
+  const engine = createEngine({
+    mappings,
+    unmapped: 'refuse',
+    keepFinished: 50,
+    defaults: { cwd: app.getAppPath() },
+    runner: utilityRunner({ file: join(__dirname, 'helper.cjs') }),
+  });
+  closeOnQuit(engine);
+  void loadShellEnvironment(engine).then((loaded) => loaded.ok || console.warn(loaded.error.message));
+  serveWindows(engine, { origins: [page], ...access });
+}
+
+function openWindow(): Promise<void> {
+  const window = new BrowserWindow({
+    width: 760,
+    height: 720,
+    webPreferences: { preload: join(__dirname, 'preload.cjs'), contextIsolation: true, sandbox: true },
+  });
+  window.webContents.on('will-navigate', (event) => event.preventDefault());
+  window.webContents.setWindowOpenHandler(() => ({ action: 'deny' }));
+  return window.loadURL(page.href);
+}

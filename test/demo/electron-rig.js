@@ -1,0 +1,102 @@
+// Runs the demo's built main.cjs on the stand-in for Electron. Its window is a page of real Chromium.
+import { EventEmitter, once } from 'node:events';
+import { copyFileSync, cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { delimiter, dirname, join } from 'node:path';
+import { compileFunction } from 'node:vm';
+import { execa } from 'execa';
+import { onTestFinished, vi } from 'vitest';
+import { root } from '../../scripts/bundle.js';
+import { openPage } from '../rig/browser.js';
+import { app, ipcMain, utilityProcess } from '../rig/electron.js';
+import { gitRepository } from '../rig/engine.js';
+import { scratchDirectory } from '../rig/processes.js';
+
+const demo = join(root, 'demo/electron');
+
+/** Builds a copy, so that the demo needs no install of its own. */
+export async function buildDemo(directory) {
+  const copy = join(directory, 'demo');
+  cpSync(demo, copy, { recursive: true, filter: (path) => path !== join(demo, 'node_modules') });
+  mkdirSync(join(copy, 'node_modules'));
+  symlinkSync(root, join(copy, 'node_modules/cmdux'));
+  symlinkSync(join(root, 'node_modules'), join(directory, 'node_modules'));
+  await execa(process.execPath, [join(copy, 'build.js')]);
+  return join(copy, 'dist');
+}
+
+/** Starts the app in a new repository, and quits it when the test finishes. */
+export async function startDemo(dist, pageOptions) {
+  const repository = gitRepository();
+  copyFileSync(join(demo, 'count.js'), join(repository, 'count.js'));
+  writeFileSync(join(repository, 'package.json'), '{ "type": "module" }');
+  startAsFromTheDock();
+
+  const page = await openPage('about:blank', { viewport: { width: 760, height: 720 }, ...pageOptions });
+  const window = await new Promise((opened, failed) => {
+    function BrowserWindow(options) {
+      const webContents = new EventEmitter();
+      webContents.setWindowOpenHandler = (handler) => (webContents.openWindow = handler);
+      const window = { ...options, webContents };
+      return { webContents, loadURL: (url) => load(page, window, url).then(() => opened(window), failed) };
+    }
+    Object.assign(app, { whenReady: async () => {}, getAppPath: () => repository });
+    runMain(join(dist, 'main.cjs'), { app, ipcMain, utilityProcess, BrowserWindow });
+  });
+  onTestFinished(quit);
+  return { page, window, repository };
+}
+
+/** Only the login shell's profile puts Node on PATH. */
+function startAsFromTheDock() {
+  const home = scratchDirectory();
+  writeFileSync(join(home, '.profile'), `export PATH='${dirname(process.execPath)}${delimiter}${process.env.PATH}'`);
+  onTestFinished(() => vi.unstubAllEnvs());
+  for (const [name, value] of Object.entries({ HOME: home, SHELL: '/bin/sh', PATH: '/usr/bin:/bin' })) {
+    vi.stubEnv(name, value);
+  }
+}
+
+function runMain(file, electron) {
+  const main = compileFunction(readFileSync(file, 'utf8'), ['require', '__dirname'], { filename: file });
+  main((name) => (name === 'electron' ? electron : createRequire(file)(name)), dirname(file));
+}
+
+async function quit() {
+  const gone = once(app, 'quit');
+  app.emit('window-all-closed');
+  await gone;
+  app.removeAllListeners();
+  ipcMain.removeAllListeners();
+}
+
+async function load(page, { webContents, webPreferences }, url) {
+  // As in Electron, what is sent to a page that has gone is lost without a word.
+  const send = (...message) =>
+    page.evaluate((text) => globalThis.fromMain(text), JSON.stringify(message)).catch(() => {});
+  const frame = (webContents.mainFrame = { url, origin: 'file://', isDestroyed: () => false, send });
+  page.on('framenavigated', () => webContents.emit('did-navigate'));
+  await page.exposeFunction('toMain', (channel, data) => {
+    ipcMain.emit(channel, { sender: webContents, senderFrame: frame }, data);
+  });
+  const preload = readFileSync(webPreferences.preload, 'utf8');
+  await page.addInitScript(`((require, module, exports) => {\n${preload}\n})(${requireInSandbox}, {}, {})`);
+  await page.goto(url);
+}
+
+/** Runs in the page. */
+function requireInSandbox(name) {
+  if (name !== 'electron') throw new Error(`A sandboxed preload cannot load ${name}.`);
+  return {
+    contextBridge: { exposeInMainWorld: (key, api) => (globalThis[key] = Object.freeze({ ...api })) },
+    ipcRenderer: {
+      send: (channel, data) => void globalThis.toMain(channel, data),
+      on(wanted, listener) {
+        globalThis.fromMain = (text) => {
+          const [channel, data] = JSON.parse(text);
+          if (channel === wanted) listener({}, data);
+        };
+      },
+    },
+  };
+}

@@ -1,0 +1,113 @@
+import { execFileSync } from 'node:child_process';
+import { existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { beforeAll, expect, vi } from 'vitest';
+import { browserTest, shows } from '../rig/browser.js';
+import { buildDemo, startDemo } from './electron-rig.js';
+
+let dist;
+beforeAll(async () => {
+  const directory = mkdtempSync(join(tmpdir(), 'cmdux-'));
+  dist = await buildDemo(directory);
+  return () => rmSync(directory, { recursive: true });
+});
+
+const press = (page, name) => page.getByRole('button', { name, exact: true }).click();
+const type = (page, command) => page.getByLabel('Command').fill(command);
+const run = (page, command) => type(page, command).then(() => press(page, 'Run'));
+const latest = (page, part) => page.getByRole('article').first().locator(part);
+
+browserTest('the window is sandboxed, and can neither navigate nor open another', async () => {
+  const { webPreferences, webContents } = (await startDemo(dist)).window;
+  const preventDefault = vi.fn();
+  webContents.emit('will-navigate', { preventDefault });
+  expect(webPreferences).toMatchObject({ contextIsolation: true, sandbox: true });
+  expect([preventDefault.mock.calls.length, webContents.openWindow()]).toEqual([1, { action: 'deny' }]);
+});
+
+browserTest('previews as you type, and runs only when asked', async () => {
+  const { page } = await startDemo(dist);
+  await type(page, 'g l "5');
+  await shows(page.getByRole('status'), /quote/);
+  await type(page, 'g s');
+  await shows(page.getByRole('status'), 'git status --short --branch');
+  expect(await page.getByRole('article').count()).toBe(0);
+  await press(page, 'Run');
+  await shows(latest(page, '.status'), 'succeeded');
+  await shows(latest(page, 'pre'), '?? new.txt');
+});
+
+browserTest('a held command runs when approved, and not when denied', async () => {
+  const { page, repository } = await startDemo(dist);
+  execFileSync('git', ['add', '.'], { cwd: repository });
+  const hasCollected = () => existsSync(join(repository, '.git/objects/info/packs'));
+  await run(page, 'g gc');
+  await shows(page.getByLabel('Approval'), 'Run git gc?');
+  await press(page, 'Deny');
+  await shows(latest(page, '.status'), 'cancelled');
+  expect(hasCollected()).toBe(false);
+  await run(page, 'g gc');
+  await press(page, 'Approve');
+  await shows(latest(page, '.status'), 'succeeded');
+  expect([hasCollected(), await page.getByLabel('Approval').count()]).toEqual([true, 0]);
+});
+
+browserTest('refuses what is not on its list, and says so', async () => {
+  const { page } = await startDemo(dist);
+  for (const [command, reason] of [
+    ['g push', 'does not allow "g push"'],
+    ['g l 5 --output=log.txt', 'does not allow "g l 5 --output=log.txt"'],
+    ['g s | cat', 'does not allow "cat"'],
+    ['GIT_DIR=elsewhere g s', 'NAME=value'],
+  ]) {
+    await run(page, command);
+    await shows(page.getByRole('alert'), reason);
+  }
+  expect(await page.getByRole('article').count()).toBe(0);
+});
+
+browserTest('the slider shows the past, stays there as output comes, and runs nothing again', async () => {
+  const { page } = await startDemo(dist);
+  await run(page, 'tick');
+  await shows(latest(page, 'pre'), '1\n2\n');
+  const slider = page.getByLabel('History');
+  await slider.press('ArrowLeft');
+  const [output, last] = [await latest(page, 'pre').textContent(), await slider.getAttribute('max')];
+  await expect.poll(() => slider.getAttribute('max'), { timeout: 30_000 }).not.toBe(last);
+  expect(await latest(page, 'pre').textContent()).toBe(output);
+  await slider.press('Home');
+  await shows(page.getByRole('main'), 'Nothing has run yet');
+  await press(page, 'Now');
+  await shows(latest(page, 'pre'), `${output}${output.split('\n').length}\n`);
+  expect(await page.getByRole('article').count()).toBe(1);
+});
+
+browserTest('after a reload it still shows, approves and cancels its runs', async () => {
+  const { page } = await startDemo(dist);
+  await run(page, 'g gc');
+  await run(page, 'tick');
+  await shows(latest(page, 'pre'), '1\n');
+  await page.reload();
+  await press(page, 'Cancel');
+  await press(page, 'Approve');
+  await shows(page.locator('article .status'), /^cancelled\nsucceeded$/);
+});
+
+browserTest('40,000 lines leave the page small and working', async ({ annotate }) => {
+  const { page } = await startDemo(dist);
+  const tasks = await page.evaluateHandle(() => {
+    const durations = [];
+    const note = (list) => durations.push(...list.getEntries().map(({ duration }) => duration));
+    new PerformanceObserver(note).observe({ type: 'longtask' });
+    return durations;
+  });
+  await run(page, 'count 40000');
+  await type(page, 'g l 3');
+  await shows(page.getByRole('status'), 'git log --oneline --max-count 3');
+  await shows(latest(page, '.status'), 'succeeded');
+  await shows(latest(page, 'pre'), /39999\n40000\n$/);
+  expect((await page.locator('#app').innerHTML()).length).toBeLessThan(10_000);
+  const longest = Math.max(0, ...(await tasks.jsonValue()));
+  await annotate(`Longest main-thread task: ${longest ? `${longest} ms` : 'under 50 ms'}`);
+});
