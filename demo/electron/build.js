@@ -6,6 +6,8 @@ const shared = {
   bundle: true,
   // Not tsconfig.json, whose paths lead to cmdux's source. An app bundles the built package.
   tsconfigRaw: { compilerOptions: { jsx: 'react-jsx' } },
+  // Both are harmless, and esbuild reports them only because cmdux is linked from outside node_modules.
+  logOverride: { 'ignored-bare-import': 'silent', 'empty-import-meta': 'silent' },
 };
 
 await build({
