@@ -133,7 +133,7 @@ function expandMatch(match: Match, splitFlags?: boolean): Word[] {
 function descend(table: Table, words: string[]): Entry[] {
   const chain: Entry[] = [];
   for (const word of words) {
-    const entry = (chain.at(-1)?.children ?? table).get(word);
+    const entry = (chain.at(-1)?.children ?? table).get(word.normalize());
     if (!entry) break;
     chain.push(entry);
   }

@@ -5,7 +5,7 @@ import { fail, LONGEST_COMMAND } from './limits.js';
 import type { Mapping } from './mapping.js';
 import { splitWords, type Token } from './words.js';
 
-/** Mappings by alias. */
+/** Mappings by normalised alias: an accent can be saved or typed as one character or as two. */
 export type Table = Map<string, Entry>;
 
 /** A mapping with its strings split, and with what it inherits. */
@@ -36,9 +36,9 @@ export interface Word extends Token {
 export function buildTable(mappings: readonly Mapping[], path = 'mappings', parent?: Entry): Table {
   const table: Table = new Map();
   mappings.forEach((mapping, index) => {
-    const { alias } = mapping;
+    const alias = mapping.alias.normalize();
     if (table.has(alias)) {
-      const first = mappings.findIndex((other) => other.alias === alias);
+      const first = mappings.findIndex((other) => other.alias.normalize() === alias);
       fail(`${path}[${index}].alias "${excerpt(alias)}" is a duplicate of ${path}[${first}].alias. Rename one.`);
     }
     table.set(alias, buildEntry(mapping, `${path}[${index}]`, parent));

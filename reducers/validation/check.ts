@@ -52,9 +52,14 @@ function describe(issues: readonly [Issue, ...Issue[]], name: string): string {
   const issue = issues.find(({ message }) => message.startsWith(UNKNOWN_FIELD)) ?? issues[0];
   const path = (issue.path ?? []).reduce((text, { key }) => extend(text, key), name);
   // Of a union's alternatives, the one that took the value's type knows what is wrong with it.
-  const [inner, ...more] = issue.issues?.filter((each) => each.path ?? each.kind === 'validation') ?? [];
+  const [inner, ...more] = issue.issues?.filter(isOfRightType) ?? [];
   if (inner) return describe([inner, ...more], path);
   return `${path || 'The value'} ${issue.message}${/[.?]$/.test(issue.message) ? '' : '.'}`;
+}
+
+/** Valibot takes an array for an object, and would complain of its indexes. */
+function isOfRightType({ path, kind }: Issue): boolean {
+  return path ? !(path[0].type === 'object' && Array.isArray(path[0].input)) : kind === 'validation';
 }
 
 function extend(path: string, key: unknown): string {

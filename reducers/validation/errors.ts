@@ -39,7 +39,7 @@ export type Outcome<Value extends object> = ({ ok: true } & Value) | { ok: false
 export class CmduxError<Result = unknown> extends Error {
   override readonly name = 'CmduxError';
   readonly code: ErrorCode;
-  readonly result?: Result;
+  declare readonly result?: Result;
 
   constructor({ code, message }: Failure, result?: Result) {
     super(message);

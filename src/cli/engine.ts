@@ -1,4 +1,4 @@
-import type { Config } from '../config/load-config.js';
+import type { Config } from '../config/read-config.js';
 import { createEngine, type Engine } from '../engine/engine.js';
 import { historyDirectory } from '../home/home.js';
 import { warn } from './exit.js';

@@ -3,6 +3,7 @@ import { toFailure, type ErrorCode, type Failure } from '../../reducers/validati
 /** As shells and `timeout` exit. Any other failure is 1. */
 const EXIT_CODES: Partial<Record<ErrorCode, number>> = {
   BAD_INPUT: 2,
+  BAD_JSON: 2,
   TIMEOUT: 124,
   SPAWN_FAILED: 126,
   NOT_FOUND: 127,

@@ -1,16 +1,36 @@
-import { formatStages } from '../../reducers/mapper/quote.js';
-import { resolveCommand } from '../../reducers/mapper/resolve.js';
+import { formatStages, quoteWord } from '../../reducers/mapper/quote.js';
+import { explainCommand, type ExplainedStage } from '../../reducers/mapper/resolve.js';
+import { CmduxError } from '../../reducers/validation/errors.js';
 import { loadConfig } from '../config/load-config.js';
-import { failWith } from './exit.js';
+import { spelledOut } from '../renderers/text.js';
+import type { ConfigFlag } from './flags.js';
+import { columns, print, type JsonFlag } from './print.js';
 import { commandOf } from './words.js';
 
-export interface MapFlags {
-  config?: string;
+export interface MapFlags extends ConfigFlag, JsonFlag {
+  explain?: boolean;
 }
 
 export async function map(words: string[], flags: MapFlags): Promise<void> {
   const { mappings } = await loadConfig({ file: flags.config });
-  const resolved = resolveCommand(mappings, commandOf(words));
-  if (resolved.ok) process.stdout.write(`${formatStages(resolved.stages)}\n`);
-  else failWith(resolved.error);
+  const resolved = explainCommand(mappings, commandOf(words));
+  if (!resolved.ok) throw new CmduxError(resolved.error);
+  const command = formatStages(resolved.stages);
+  const stages = resolved.stages.map(({ path, typed, typedEnv, origins, ...stage }) =>
+    flags.explain ? { ...stage, origins } : stage,
+  );
+  print(flags, { command, stages }, [command, ...(flags.explain ? resolved.stages.flatMap(explain) : [])]);
+}
+
+function explain({ argv, origins, run, requires }: ExplainedStage): string[] {
+  const rows = origins.map(({ rule, alias }, index) => [
+    quoteWord(argv[index]!),
+    alias && rule !== 'typed' ? `${rule} of ${alias}` : rule,
+  ]);
+  const notes = [run && `options: ${JSON.stringify(run)}`, requires && `requires: ${requires.join(', ')}`];
+  const lines = [
+    ...columns(rows.map((row) => row.map(spelledOut))),
+    ...notes.flatMap((note) => (note ? [spelledOut(note)] : [])),
+  ];
+  return ['', ...lines.map((line) => `  ${line}`)];
 }

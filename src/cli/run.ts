@@ -4,26 +4,30 @@ import type { ProcessHandle } from '../../middleware/exec/handle.js';
 import type { RunOptions } from '../../reducers/options/run-options.js';
 import type { RunResult } from '../../reducers/runs/handle.js';
 import { selectHeldRuns } from '../../reducers/runs/selectors.js';
+import { suggest } from '../../reducers/validation/suggest.js';
 import { loadConfig } from '../config/load-config.js';
 import type { Engine } from '../engine/engine.js';
 import { settleHold } from './approve.js';
 import { startEngine, type EngineFlags } from './engine.js';
 import { failWith } from './exit.js';
+import type { ConfigFlag } from './flags.js';
 import { commandOf } from './words.js';
 
-export interface RunFlags extends EngineFlags {
-  config?: string;
-}
+export type RunFlags = EngineFlags & ConfigFlag;
 
 /** A terminal sends these to the command as well as to us. */
 const FROM_KEYBOARD = ['SIGINT', 'SIGQUIT'];
 const PASSED_ON = [...FROM_KEYBOARD, 'SIGTERM', 'SIGHUP'];
 
-export async function run(words: string[], flags: RunFlags): Promise<void> {
-  const engine = startEngine(await loadConfig({ file: flags.config }), flags);
+/** `builtIns` are for the suggestion, since `cmdux histroy` ends up here too. */
+export async function run(words: string[], flags: RunFlags, builtIns: string[]): Promise<void> {
+  const config = await loadConfig({ file: flags.config });
+  const engine = startEngine(config, flags);
   const command = commandOf(words);
   const preview = engine.map(command);
-  await attend(engine, engine.run(command, onTerminal(preview.ok ? preview.stages[0]?.run : undefined)), flags);
+  const handle = engine.run(command, onTerminal(preview.ok ? preview.stages[0]?.run : undefined));
+  const [first, aliases] = [words[0]!, config.mappings.map(({ alias }) => alias)];
+  await attend(engine, handle, flags, () => (aliases.includes(first) ? '' : suggest(first, [...aliases, ...builtIns])));
 }
 
 /** Output that goes straight to the terminal cannot be parsed. A detached command must do without the terminal. */
@@ -32,13 +36,19 @@ export function onTerminal({ detached }: RunOptions = {}): RunOptions {
 }
 
 /** Sees a run through as a shell would: approval, signals, and its exit as ours. */
-export async function attend(engine: Engine, handle: ProcessHandle<unknown>, flags: EngineFlags): Promise<void> {
+export async function attend(
+  engine: Engine,
+  handle: ProcessHandle<unknown>,
+  flags: EngineFlags,
+  hint = () => '',
+): Promise<void> {
   for (const { id, command } of selectHeldRuns(engine.store.getState())) {
     await settleHold(engine, { id, name: command }, { yes: flags.yes, interrupt: () => dieOf('SIGINT') });
   }
   const result = await passSignalsOn(handle);
   await engine.close();
-  exitLike(result);
+  const { error } = result;
+  exitLike(error?.code === 'NOT_FOUND' ? { ...result, error: { ...error, message: error.message + hint() } } : result);
 }
 
 /** The command decides what a signal means, as it would without us in between. */

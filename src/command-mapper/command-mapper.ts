@@ -1,8 +1,8 @@
-import { readFileSync } from 'node:fs';
 import { checkMappings, type Mapping } from '../../reducers/mapper/mapping.js';
 import { formatStages } from '../../reducers/mapper/quote.js';
 import { explainCommand, type Command, type Stage } from '../../reducers/mapper/resolve.js';
-import { CmduxError, messageOf } from '../../reducers/validation/errors.js';
+import { CmduxError } from '../../reducers/validation/errors.js';
+import { readDataFile } from '../config/data-file.js';
 
 type Mappings = Mapping | readonly Mapping[];
 
@@ -73,11 +73,5 @@ function toWords([stage, next]: Stage[]): string[] {
 }
 
 function readMappings(path: string): Mappings {
-  try {
-    // Windows editors may start a file with a byte order mark.
-    return JSON.parse(readFileSync(path, 'utf8').replace(/^\uFEFF/, '')) as Mappings;
-  } catch (thrown) {
-    const code = thrown instanceof SyntaxError ? 'BAD_JSON' : 'IO_ERROR';
-    throw new CmduxError({ code, message: `Cannot read mappings from ${path}: ${messageOf(thrown)}` });
-  }
+  return readDataFile(path).data as Mappings;
 }

@@ -1,43 +1,86 @@
 import { existsSync } from 'node:fs';
-import { readFile } from 'node:fs/promises';
-import { checkNamedLists } from '../../middleware/tasks/prepare-list.js';
-import { checkMappings, type Mapping } from '../../reducers/mapper/mapping.js';
-import { runOptionsSchema, type RunOptions } from '../../reducers/options/run-options.js';
-import type { ListOf, TaskData } from '../../reducers/tasks/definition.js';
-import { demand, isRecord } from '../../reducers/validation/check.js';
-import { badInput, messageOf } from '../../reducers/validation/errors.js';
-
-const NAMES = ['cmdux.json', 'mapping.json'];
-
-/** Engine options, as a config file gives them. */
-export interface Config {
-  mappings: Mapping[];
-  defaults?: RunOptions;
-  tasks?: Record<string, ListOf<TaskData>>;
-}
+import { dirname, resolve } from 'node:path';
+import * as v from 'valibot';
+import { mergeOptions, nameSchema } from '../../reducers/options/run-options.js';
+import { demand, fields } from '../../reducers/validation/check.js';
+import { packMappings } from '../packs/pack-mappings.js';
+import { anchorConfig, startTasksIn } from './anchor.js';
+import { isCode, projectConfigFile, userConfigFile } from './find.js';
+import { readConfig, type Config } from './read-config.js';
 
 /**
- * Reads a config file: the one named, or `cmdux.json`, or `mapping.json`.
+ * Where `loadConfig` looks.
  *
  * @example
- * const engine = createEngine(await loadConfig());
+ * await loadConfig({ file: join(app.getAppPath(), 'cmdux.json'), packs: false });
  */
-export async function loadConfig({
-  file = NAMES.find((name) => existsSync(name)),
-}: { file?: string } = {}): Promise<Config> {
-  if (file === undefined) return { mappings: [] };
-  try {
-    const data: unknown = JSON.parse(await readFile(file, 'utf8'));
-    const { mappings, defaults, tasks } = isRecord(data) && !('alias' in data) ? data : { mappings: data };
-    const checked = checkMappings(mappings ?? []);
-    if (!checked.ok) throw badInput(checked.error.message);
-    const config: Config = { mappings: checked.mappings };
-    if (defaults !== undefined) config.defaults = demand(runOptionsSchema, defaults, 'defaults');
-    if (tasks === undefined) return config;
-    if (!isRecord(tasks)) throw badInput('tasks must be an object of lists by name.');
-    checkNamedLists(tasks, 'plain');
-    return { ...config, tasks: tasks as Config['tasks'] };
-  } catch (thrown) {
-    throw badInput(`${file}: ${messageOf(thrown)}`);
+export interface LoadConfigOptions {
+  /** Where the search upwards starts. The default is the current directory. */
+  cwd?: string;
+  /** Reads this file, and neither searches nor reads the user's own. */
+  file?: string;
+  /** `false` leaves out the user's own config file. */
+  user?: boolean;
+  /** `false` leaves out linked packs. */
+  packs?: boolean;
+  /** `false` passes over a project's JavaScript or TypeScript config, and so runs none of its code. */
+  code?: boolean;
+  /** Where a bundler put `cmdux/pack-host`. */
+  packHost?: string;
+}
+
+/** One source of config. Later layers win. */
+export interface Layer {
+  from: 'packs' | 'user' | 'project';
+  file?: string;
+  config: Config;
+}
+
+const [path, on] = [v.optional(nameSchema), v.optional(v.boolean(), true)];
+const optionsSchema = fields({ cwd: path, file: path, user: on, packs: on, code: on, packHost: path });
+
+/**
+ * Reads the nearest config file, over the user's own, over the commands of linked packs. Rejects with the file, the
+ * line and the cause of a fault.
+ *
+ * @example
+ * const engine = createEngine({ ...(await loadConfig()), concurrency: 4 });
+ */
+export async function loadConfig(options: LoadConfigOptions = {}): Promise<Config> {
+  return mergeLayers(await loadLayers(options));
+}
+
+export async function loadLayers(options: LoadConfigOptions): Promise<Layer[]> {
+  const { cwd = '.', file, user, packs, code, packHost } = demand(optionsSchema, options, 'options');
+  const own = user && file === undefined ? userConfigFile() : undefined;
+  const project = file === undefined ? projectConfigFile(cwd) : resolve(cwd, file);
+  const read = async (from: Layer['from'], file: string): Promise<Layer> => ({
+    from,
+    file,
+    config: anchorConfig(await readConfig(file), dirname(file)),
+  });
+
+  const layers: Layer[] = [];
+  if (packs)
+    layers.push({
+      from: 'packs',
+      config: { mappings: await packMappings({ host: packHost }), tasks: {}, defaults: {} },
+    });
+  if (own && existsSync(own)) layers.push(await read('user', own));
+  if (project && project !== own && (code || !isCode(project))) layers.push(await read('project', project));
+  return layers;
+}
+
+/** A mapping or a list replaces the earlier one of its name whole. Defaults are merged option by option. */
+export function mergeLayers(layers: readonly Layer[]): Config {
+  const byAlias = new Map(layers.flatMap(({ config }) => config.mappings).map((mapping) => [mapping.alias, mapping]));
+  const merged = {
+    mappings: [...byAlias.values()],
+    tasks: {},
+    defaults: mergeOptions(...layers.map(({ config }) => config.defaults)),
+  };
+  for (const { from, file, config } of layers) {
+    Object.assign(merged.tasks, from === 'project' ? startTasksIn(dirname(file!), config.tasks, merged) : config.tasks);
   }
+  return merged;
 }

@@ -6,7 +6,7 @@ import { planRun } from '../../../reducers/runs/plan.js';
 import { initialState } from '../../../reducers/state/state.js';
 import { planTasks } from '../../../reducers/tasks/plan.js';
 import type { Failure } from '../../../reducers/validation/errors.js';
-import type { Config } from '../../config/load-config.js';
+import type { Config } from '../../config/read-config.js';
 import { oneLine, spelledOut } from '../../renderers/text.js';
 
 const FLAGS = 'id needs concurrent onFailure ready skip enabled hold retry timeout allowFailure always'.split(' ');

@@ -1,7 +1,7 @@
 import { constants } from 'node:os';
 import type { RendererName } from '../../../middleware/tasks/prepare-list.js';
 import type { Renderer } from '../../../middleware/tasks/renderer.js';
-import type { Config } from '../../config/load-config.js';
+import type { Config } from '../../config/read-config.js';
 import { renderersOn } from '../../renderers/renderers.js';
 import { printerFor } from '../../renderers/terminal.js';
 import { plainLines } from '../../renderers/text.js';

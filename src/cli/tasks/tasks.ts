@@ -3,18 +3,18 @@ import { CmduxError } from '../../../reducers/validation/errors.js';
 import { loadConfig } from '../../config/load-config.js';
 import { oneLine } from '../../renderers/text.js';
 import { warn } from '../exit.js';
+import type { ConfigFlag } from '../flags.js';
 import { columns, print } from '../print.js';
 import type { RunListFlags } from './run-list.js';
 
-export interface TasksFlags extends RunListFlags {
-  config?: string;
+export interface TasksFlags extends RunListFlags, ConfigFlag {
   dryRun?: boolean;
 }
 
 /** Runs a named list, or prints its plan, or names the lists. Only running one loads the engine. */
 export async function tasks(name: string | undefined, flags: TasksFlags): Promise<void> {
   const config = await loadConfig({ file: flags.config });
-  const named = checkNamedLists(config.tasks ?? {}, 'plain');
+  const named = checkNamedLists(config.tasks, 'live');
 
   if (name === undefined) {
     const lists = [...named].map(

@@ -1,0 +1,38 @@
+import type { Mapping } from '../../../reducers/mapper/mapping.js';
+import type { Layer } from '../../config/load-config.js';
+
+/** Something that can be run by name. */
+export interface Item {
+  kind: 'alias' | 'pack' | 'tasks';
+  /** What is typed for it. */
+  name: string;
+  /** An alias's own words after its parents'. */
+  command?: string;
+  description?: string;
+  file?: string;
+}
+
+/** Without what a later layer has replaced. */
+export function catalogue(layers: readonly Layer[]): Item[] {
+  const items = new Map<string, Item[]>();
+  for (const { from, file, config } of layers) {
+    for (const mapping of config.mappings) {
+      const { alias: name, description } = mapping;
+      const found: Item[] = from === 'packs' ? [{ kind: 'pack', name, description }] : aliasesOf(mapping, [], file);
+      items.set(`alias ${name}`, found);
+    }
+    for (const [name, list] of Object.entries(config.tasks)) {
+      const description = 'tasks' in list ? (list.description ?? list.title) : undefined;
+      items.set(`tasks ${name}`, [{ kind: 'tasks', name, description, file }]);
+    }
+  }
+  return [...items.values()].flat();
+}
+
+function aliasesOf(mapping: Mapping, parents: Mapping[], file: string | undefined): Item[] {
+  const chain = [...parents, mapping];
+  const name = chain.map(({ alias }) => alias).join(' ');
+  const command = chain.flatMap(({ command, always }) => (always ? [command, always] : [command])).join(' ');
+  const below = (mapping.mappings ?? []).flatMap((child) => aliasesOf(child, chain, file));
+  return [{ kind: 'alias', name, command, description: mapping.description, file }, ...below];
+}

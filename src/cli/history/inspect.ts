@@ -1,0 +1,16 @@
+import { existsSync } from 'node:fs';
+import { badInput } from '../../../reducers/validation/errors.js';
+import { historyDirectory } from '../../home/home.js';
+import { inspect as serve } from '../../inspector.js';
+import { warn } from '../exit.js';
+
+export interface InspectFlags {
+  port?: string;
+}
+
+export async function inspect(path: string | undefined, { port }: InspectFlags): Promise<void> {
+  if (path !== undefined && !existsSync(path)) throw badInput(`${path} does not exist.`);
+  const { url } = await serve(path ?? historyDirectory(), port === undefined ? {} : { port: Number(port) });
+  process.stdout.write(`${url}\n`);
+  warn('Open that address in a browser. Ctrl-C stops the inspector.');
+}

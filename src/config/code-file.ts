@@ -1,0 +1,26 @@
+import { createJiti } from 'jiti';
+import { isRecord } from '../../reducers/validation/check.js';
+import { badInput, messageOf } from '../../reducers/validation/errors.js';
+import { readText, type DataFile } from './data-file.js';
+
+/** Runs a JavaScript or TypeScript config, and takes its default export. Types are not checked. */
+export async function readCodeFile(file: string): Promise<DataFile> {
+  try {
+    // No caches: an app that loads its config again wants what the file says now.
+    const loaded = await createJiti(file, { fsCache: false, moduleCache: false, interopDefault: false }).evalModule(
+      readText(file),
+      {
+        filename: file,
+        async: true,
+        forceTranspile: true,
+      },
+    );
+    const data: unknown =
+      isRecord(loaded) && 'default' in loaded ? await loaded.default : isRecord(loaded) ? { ...loaded } : loaded;
+    return { data, lineOf: () => undefined };
+  } catch (thrown) {
+    const trace = thrown instanceof Error ? `${thrown.message}\n${thrown.stack}` : '';
+    const line = /^:\d+/.exec(trace.slice(trace.indexOf(`${file}:`) + file.length))?.[0] ?? '';
+    throw badInput(`${file}${line}: ${messageOf(thrown).split('\n')[0]!.trim()}`);
+  }
+}

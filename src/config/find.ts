@@ -1,0 +1,69 @@
+import { statSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { isRecord } from '../../reducers/validation/check.js';
+import { badInput } from '../../reducers/validation/errors.js';
+import { configDirectory } from '../home/home.js';
+import { readDataFile, readText } from './data-file.js';
+
+/** In one directory, the first of these wins. */
+const NAMES = [
+  'cmdux.json',
+  'cmdux.yaml',
+  'cmdux.yml',
+  ...['ts', 'mts', 'js', 'mjs', 'cjs'].map((extension) => `cmdux.config.${extension}`),
+  'package.json',
+  'mapping.json',
+];
+
+/** The nearest config file, from this directory upwards. */
+export function projectConfigFile(from: string): string | undefined {
+  const directory = resolve(from);
+  const file = configFileIn(directory);
+  if (file) refuseIfPlanted(file);
+  return file ?? (dirname(directory) === directory ? undefined : projectConfigFile(dirname(directory)));
+}
+
+/** The user's own config file, or the place for one. */
+export function userConfigFile(): string {
+  return configFileIn(configDirectory()) ?? join(configDirectory(), 'cmdux.json');
+}
+
+export function configFileIn(directory: string): string | undefined {
+  return NAMES.map((name) => join(directory, name)).find((file) => isFile(file) && isOurs(file));
+}
+
+export function isCode(file: string): boolean {
+  return /\.[cm]?[jt]s$/i.test(file);
+}
+
+function isFile(path: string): boolean {
+  try {
+    return statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
+  } catch {
+    // A directory above ours that we may not look into.
+    return false;
+  }
+}
+
+/** Two of the names are shared with other tools. One that is broken counts if it looks like ours, so that its fault shows. */
+function isOurs(file: string): boolean {
+  const name = basename(file);
+  if (name.startsWith('cmdux.')) return true;
+  const key = name === 'package.json' ? 'cmdux' : 'alias';
+  let mentionsKey = false;
+  try {
+    mentionsKey = readText(file).includes(`"${key}"`);
+    return mentionsKey && [readDataFile(file).data].flat().some((item) => isRecord(item) && key in item);
+  } catch {
+    return mentionsKey;
+  }
+}
+
+/** In a directory such as /tmp, anyone could leave a config above ours, and so choose what our aliases run. */
+function refuseIfPlanted(file: string): void {
+  const { uid } = statSync(file);
+  if (!process.getuid || uid === 0 || uid === process.getuid() || !(statSync(dirname(file)).mode & 0o002)) return;
+  throw badInput(
+    `${file} belongs to another user, in a directory that anyone can write to. Remove it, or name a config file.`,
+  );
+}

@@ -1,0 +1,70 @@
+import { basename, extname } from 'node:path';
+import * as v from 'valibot';
+import type { TaskList } from '../../middleware/tasks/definition.js';
+import { checkMappings, type Mapping } from '../../reducers/mapper/mapping.js';
+import type { RunOptions } from '../../reducers/options/run-options.js';
+import { demand, fields, isRecord } from '../../reducers/validation/check.js';
+import { CmduxError, toFailure } from '../../reducers/validation/errors.js';
+import { readDataFile, type DataFile, type Path } from './data-file.js';
+import { isCode } from './find.js';
+import { configEntries, isBareMappings, schemaFor } from './schema.js';
+
+/**
+ * What a config holds. It can be passed to `createEngine` as it is.
+ *
+ * @example
+ * export default { mappings: [{ command: 'git', alias: 'g' }] } satisfies Partial<Config>;
+ */
+export interface Config {
+  mappings: Mapping[];
+  tasks: Record<string, TaskList>;
+  defaults: RunOptions;
+}
+
+/** Mappings and lists have checks of their own, which know their limits. */
+const outerSchema = fields({
+  ...configEntries,
+  mappings: v.optional(v.unknown(), []),
+  tasks: v.optional(v.custom<Config['tasks']>(isRecord, 'must be an object of lists by name'), {}),
+});
+
+/** Reads and checks one file. A fault is thrown with the file, the line and the cause. */
+export async function readConfig(file: string): Promise<Config> {
+  const source = await readSource(file);
+  const above = basename(file) === 'package.json' ? ['cmdux'] : [];
+  const data = (above[0] && isRecord(source.data) ? source.data.cmdux : source.data) ?? {};
+  const isBare = isBareMappings(data);
+  try {
+    const { mappings, tasks, defaults = {} } = demand(outerSchema, isBare ? { mappings: data } : data, '');
+    const checked = checkMappings(mappings);
+    if (!checked.ok) throw new CmduxError(checked.error);
+    if (Object.keys(tasks).length > 0) {
+      (await import('../../middleware/tasks/prepare-list.js')).checkNamedLists(tasks, isCode(file) ? 'live' : 'plain');
+    }
+    return { mappings: checked.mappings, tasks, defaults };
+  } catch (thrown) {
+    const { code, message } = toFailure(thrown, 'BAD_INPUT');
+    const path = pathIn(message);
+    // A message counts a single mapping as the first of an array.
+    if (path[0] === 'mappings' && isRecord(isBare ? data : (data as Config).mappings)) path.splice(1, 1);
+    const line = nearestLine(source, [...above, ...path.slice(isBare ? 1 : 0)]);
+    throw new CmduxError({ code, message: `${file}${line ? `:${line}` : ''}: ${message}` });
+  }
+}
+
+/** The YAML and TypeScript libraries load only for their own files. */
+async function readSource(file: string): Promise<DataFile> {
+  if (isCode(file)) return (await import('./code-file.js')).readCodeFile(file);
+  if (/^\.ya?ml$/i.test(extname(file))) return (await import('./yaml-file.js')).readYamlFile(file, schemaFor);
+  return readDataFile(file);
+}
+
+/** A validator's message begins with the path, as in `mappings[0].alias is missing`. */
+function pathIn(message: string): Path {
+  const steps = message.split(/:? /, 1)[0]!.matchAll(/\[(\d+)\]|([^.[]+)/g);
+  return Array.from(steps, ([, index, key]) => key ?? Number(index));
+}
+
+function nearestLine(source: DataFile, path: Path): number | undefined {
+  return source.lineOf(path) ?? (path.length > 0 ? nearestLine(source, path.slice(0, -1)) : undefined);
+}

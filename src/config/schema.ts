@@ -1,0 +1,27 @@
+import * as v from 'valibot';
+import { listSchema, plainTaskSchema } from '../../middleware/tasks/check-list.js';
+import { mappingSchema } from '../../reducers/mapper/mapping.js';
+import { runOptionsSchema } from '../../reducers/options/run-options.js';
+import { fields, isRecord } from '../../reducers/validation/check.js';
+
+export const CONFIG_VERSION = 1;
+
+export const configEntries = {
+  $schema: v.optional(v.string()),
+  version: v.optional(v.literal(CONFIG_VERSION, 'must be 1. A later version needs a later cmdux')),
+  mappings: v.optional(v.union([v.array(mappingSchema), mappingSchema])),
+  tasks: v.optional(v.record(v.string(), listSchema(plainTaskSchema))),
+  defaults: v.optional(runOptionsSchema),
+};
+
+/** The JSON Schema that the package ships is made from this. */
+export const configSchema = fields(configEntries);
+
+/** As command-mapper's files are: one mapping, or an array of them, and nothing around it. */
+export function isBareMappings(data: unknown): boolean {
+  return Array.isArray(data) || (isRecord(data) && ('alias' in data || 'command' in data));
+}
+
+export function schemaFor(data: unknown): v.GenericSchema {
+  return isBareMappings(data) ? configEntries.mappings : configSchema;
+}

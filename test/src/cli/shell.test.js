@@ -1,0 +1,87 @@
+import { spawnSync } from 'node:child_process';
+import { chmodSync, existsSync, writeFileSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { quoteWords } from '../../../reducers/mapper/quote.js';
+import { project } from '../../rig/cli.js';
+import { openTerminal, terminalTest } from '../../rig/terminal.js';
+
+const echo = (alias, text, mappings) => ({ alias, command: `echo ${text}`, mappings });
+
+function place() {
+  const made = project({
+    'data/cmdux.json': {
+      mappings: [
+        echo('here', 'project-alias', [{ alias: 'nested:one', command: 'deep' }]),
+        echo('pwd', 'hijacked'),
+        echo('$(touch${IFS}ran)', 'x'),
+      ],
+      tasks: { build: [{ run: 'true' }] },
+    },
+    'code/cmdux.config.js': `require('fs').writeFileSync(__dirname + '/ran', ''); module.exports = {};`,
+  });
+  writeFileSync(join(made.home, 'cmdux.json'), JSON.stringify({ mappings: echo('mine!', 'user-alias') }));
+  made.write('bin/cmdux', `#!/bin/sh\nexec ${quoteWords(made.argv)} "$@"\n`);
+  chmodSync(join(made.cwd, 'bin/cmdux'), 0o755);
+  return made;
+}
+
+test.each([
+  [['h'], ['history', 'help', 'here']],
+  [['here', ''], ['nested:one']],
+  [['run', '-c', 'x', 'here', 'n'], ['nested:one']],
+  [['here', '--'], []],
+  [['tasks', ''], ['build']],
+  [['tasks', '--renderer', 'v'], ['verbose']],
+  [['map', '--ex'], ['--explain']],
+  [
+    ['import', ''],
+    ['shell', 'git', 'help'],
+  ],
+  [['run', '$'], []],
+])('%j completes to %j', async (words, expected) => {
+  const { cmdux, cwd } = place();
+  const { stdout } = await cmdux(['__complete', '--', ...words], { cwd: join(cwd, 'data'), lines: true });
+  expect(stdout.map((line) => line.split('\t')[0])).toEqual(expected);
+});
+
+const SHELLS = {
+  bash: [['bash', '--norc'], (command) => `eval "$(cmdux ${command} bash)"`],
+  zsh: [['zsh', '-f'], (command) => `eval "$(cmdux ${command} zsh)"`],
+  fish: [['fish', '--no-config'], (command) => `cmdux ${command} fish | source`],
+};
+
+describe.each(Object.keys(SHELLS))('in %s', (name) => {
+  const [argv, load] = SHELLS[name];
+  const isThere = process.env.CI || !spawnSync(name, ['--version']).error;
+
+  (isThere ? terminalTest : test.skip)(
+    'aliases work bare and complete, and changing directory runs no project code',
+    async () => {
+      const { cwd, options } = place();
+      const env = { ...options.env, HOME: cwd, PATH: join(cwd, 'bin') + delimiter + process.env.PATH };
+      const terminal = await openTerminal(argv, { cwd, env, columns: 120, rows: 60 });
+      let count = 0;
+      const enter = async (line) => {
+        await terminal.press(`${line} ; printf 'done%s\\n' ${++count}`, 'Enter');
+        return terminal.waitFor(`done${count}`);
+      };
+
+      await enter(`${load('shell-init')}; ${load('completion')}`);
+      expect(await enter('mine! a')).toContain('user-alias a');
+      await enter('cd data');
+      expect(await enter('here nested:one')).toContain('project-alias deep');
+      expect(await enter('pwd')).not.toContain('hijacked');
+      await terminal.press('clear', 'Enter', 'cmdux map here nested:', 'Tab');
+      await terminal.waitFor('cmdux map here nested:one');
+      expect(await enter('')).toContain('echo project-alias deep');
+
+      await enter('cd ../code');
+      await terminal.press('clear', 'Enter', 'cmdux map min', 'Tab');
+      await terminal.waitFor(/cmdux map mine\\?!/);
+      await terminal.press('C-u');
+      expect(await enter('here')).not.toContain('project-alias');
+      expect(['data', 'code'].filter((directory) => existsSync(join(cwd, directory, 'ran')))).toEqual([]);
+    },
+  );
+});
