@@ -1,0 +1,1 @@
+export { inspect, type Inspector, type InspectOptions } from './inspector/server/inspect.js';

@@ -1,0 +1,47 @@
+import { countWhile } from './count-while.js';
+
+/** An app may sit idle for hours between commands that take milliseconds, so a longer pause is drawn this long. */
+export const LONGEST_PAUSE = 2000;
+
+export interface Pause {
+  x: number;
+  duration: number;
+}
+
+/** Places each step in time, in milliseconds from the first, with long pauses cut short. Steps count from 0 here. */
+export class Axis {
+  readonly pauses: Pause[] = [];
+  readonly #xs = [0];
+  readonly #times: number[];
+
+  constructor(start: number) {
+    this.#times = [start];
+  }
+
+  append(at: number, isIdle: boolean): void {
+    const [x, duration] = [this.#xs.at(-1)!, at - this.#times.at(-1)!];
+    if (isIdle && duration > LONGEST_PAUSE) this.pauses.push({ x, duration });
+    this.#xs.push(this.project(at, isIdle));
+    this.#times.push(at);
+  }
+
+  /** Where a next step at this time would be. The clock may have been set back. */
+  project(at: number, isIdle: boolean): number {
+    return this.#xs.at(-1)! + Math.min(Math.max(0, at - this.#times.at(-1)!), isIdle ? LONGEST_PAUSE : Infinity);
+  }
+
+  xOf(index: number): number {
+    return this.#xs[index]!;
+  }
+
+  /** The last step at or before `x`. */
+  indexAt(x: number): number {
+    return Math.max(0, countWhile(this.#xs, (each) => each <= x) - 1);
+  }
+
+  /** The real time at `x`, from the start. */
+  elapsedAt(x: number): number {
+    const index = this.indexAt(x);
+    return this.#times[index]! - this.#times[0]! + x - this.#xs[index]!;
+  }
+}

@@ -1,0 +1,57 @@
+import type { Run, RunStatus, Task, TaskStatus } from '../../../core.js';
+
+export type Status = RunStatus | TaskStatus;
+
+/** A status, from the step that set it. `x` is that step's place on the axis. */
+export interface Phase {
+  step: number;
+  at: number;
+  x: number;
+  status: Status;
+}
+
+export interface Printed {
+  step: number;
+  text: string;
+  skipped?: number;
+}
+
+interface TrackOf<Kind, Record> {
+  kind: Kind;
+  id: string;
+  /** As it last stood. The state may have forgotten it since. */
+  record: Record;
+  phases: Phase[];
+  /** The steps that changed it. */
+  steps: number[];
+  printed: Printed[];
+}
+
+export type RunTrack = TrackOf<'run', Run>;
+export type TaskTrack = TrackOf<'task', Task>;
+/** The whole life of one run or task. */
+export type Track = RunTrack | TaskTrack;
+
+export function phaseAt({ phases }: Track, step: number): Phase | undefined {
+  return phases.findLast((phase) => phase.step <= step);
+}
+
+export function isOpen(status: Status): boolean {
+  return isWorking(status) || status === 'held' || status === 'queued' || status === 'waiting';
+}
+
+export function isWorking(status: Status): boolean {
+  return status === 'running' || status === 'ready';
+}
+
+export function nameOf(track: Track): string {
+  return track.kind === 'run' ? track.record.command : track.record.title;
+}
+
+/** How long it had worked by this step, which is at the time `now`. Nothing if it had not started. */
+export function durationAt(track: Track, step: number, now: number): number | undefined {
+  const [start, phase] = [track.phases.find(({ status }) => isWorking(status)), phaseAt(track, step)];
+  if (!start || !phase || start.step > step) return undefined;
+  if (isOpen(phase.status)) return now - start.at;
+  return (track.kind === 'run' ? track.record.durationMs : undefined) ?? phase.at - start.at;
+}

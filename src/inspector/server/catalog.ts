@@ -1,0 +1,106 @@
+import { FILE_NAME, isOpenName } from '../../../middleware/history/disk/format.js';
+import type { RecordingReader } from '../../../middleware/history/disk/reader.js';
+import type { Run, RunStatus } from '../../../reducers/runs/run.js';
+import { selectTaskLists } from '../../../reducers/tasks/selectors.js';
+import { excerpt } from '../../../reducers/validation/errors.js';
+import type { Shelf } from '../../history/shelf.js';
+import type { Listing, Summary } from '../protocol.js';
+
+/** A search reads files for this many milliseconds, then gives what it has. */
+const SEARCH_TIME = 120;
+/** A recording shows the first of these that any of its runs or lists has. */
+const NOTEWORTHY: RunStatus[] = ['interrupted', 'failed', 'cancelled'];
+
+interface Card {
+  summary: Summary;
+  /** What a search looks in, in lower case. */
+  words: string;
+  /** Only while the recording is written. */
+  reader?: RecordingReader;
+}
+
+/** Lists and searches a directory, reading each finished recording once and only when the list gets to it. */
+export class Catalog {
+  readonly #shelf: Shelf;
+  readonly #cards = new Map<string, Card>();
+
+  constructor(shelf: Shelf) {
+    this.#shelf = shelf;
+  }
+
+  /** Those still being written, then the latest first. */
+  list(text: string, limit: number): Listing {
+    const names = this.#names();
+    const terms = text.toLowerCase().split(/\s+/);
+    const deadline = performance.now() + SEARCH_TIME;
+    const recordings: Summary[] = [];
+    const listing = (rest: Listing['rest']): Listing => ({ recordings, rest, total: names.length });
+    for (const name of names) {
+      if (recordings.length === limit) return listing('more');
+      const known = this.#cards.get(name);
+      const { summary, words } = known ?? this.#read(name);
+      if (terms.every((term) => words.includes(term))) recordings.push(summary);
+      if (!known && performance.now() > deadline) return listing('searching');
+    }
+    return listing('none');
+  }
+
+  /** A crash leaves a name open for good, so only a look inside tells which are live. */
+  #names(): string[] {
+    const names = new Set(this.#shelf.names().sort().reverse());
+    for (const name of this.#cards.keys()) if (!names.has(name)) this.#cards.delete(name);
+    const live = [...names].filter((name) => {
+      const card = this.#cards.get(name);
+      return isOpenName(name) && (!card || card.reader) && this.#read(name, card?.reader).reader;
+    });
+    return [...new Set([...live, ...names])];
+  }
+
+  #read(name: string, known?: RecordingReader): Card {
+    let reader = known;
+    try {
+      if (reader) this.#shelf.refresh(reader);
+      else reader = this.#shelf.read(name);
+    } catch {
+      // Opening the recording shows the reason.
+      reader = undefined;
+    }
+    const card = reader ? describe(idIn(name), reader) : unreadable(idIn(name));
+    this.#cards.set(name, card);
+    return card;
+  }
+}
+
+export function idIn(name: string): string {
+  return FILE_NAME.exec(name)?.[1] ?? '';
+}
+
+function describe(id: string, reader: RecordingReader): Card {
+  const { timeline, header, isLive, problems } = reader;
+  timeline.trim(0, 0);
+  const runs = [...reader.runs.values()];
+  const lists = selectTaskLists({ commands: timeline.latest });
+  const outcomes = new Set([...lists, ...runs.filter(({ task }) => !task)].map(({ status }) => status));
+  const status = isLive ? 'running' : (NOTEWORTHY.find((each) => outcomes.has(each)) ?? 'succeeded');
+  const titles = lists.map(({ title }) => title);
+  const title = excerpt(titles.at(-1) || (runs.length > 0 ? typedIn(runs.at(-1)!) : 'Nothing ran'), 200);
+  const words = new Set([
+    id,
+    status,
+    ...titles,
+    ...runs.flatMap((run) => [run.id, typedIn(run), run.command, run.cwd]),
+  ]);
+  return {
+    summary: { id, title, startedAt: header?.startedAt, runs: runs.length, status, isDamaged: problems.length > 0 },
+    words: [...words].join('\n').toLowerCase(),
+    reader: isLive ? reader : undefined,
+  };
+}
+
+function unreadable(id: string): Card {
+  return { summary: { id, title: 'Cannot be read', runs: 0, status: 'failed', isDamaged: true }, words: id };
+}
+
+function typedIn({ typed }: Run): string {
+  return [typed].flat().join(' ');
+}
