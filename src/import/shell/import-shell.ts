@@ -1,0 +1,64 @@
+import { fail, MOST_MAPPINGS } from '../../../reducers/mapper/limits.js';
+import type { Mapping } from '../../../reducers/mapper/mapping.js';
+import { resolveCommand } from '../../../reducers/mapper/resolve.js';
+import { excerpt } from '../../../reducers/validation/errors.js';
+import { leaveOut, tryAlias, type Imported } from '../imported.js';
+import { chooseShell } from './choose-shell.js';
+import type { Alias } from './definitions.js';
+import { dialectOf, looksLikeListing } from './dialect.js';
+import { createExpander } from './expand.js';
+import { refuseFragment, refuseShellBound } from './obstacles.js';
+import { readFish } from './read-fish.js';
+import { readRc } from './read-rc.js';
+import { parse } from './syntax/parse.js';
+import { toPlainMapping, toShellMapping } from './to-mapping.js';
+
+export interface ShellSource {
+  /** Its name hints at the shell. Without one the text was piped, and may be what `alias` printed. */
+  file?: string | undefined;
+  isInstalled: (program: string) => boolean;
+}
+
+/**
+ * Turns the aliases in shell source into mappings, and runs nothing.
+ *
+ * @example
+ * importShellAliases("alias gs='git status'", { isInstalled: () => true });
+ * // { mappings: [{ command: 'git status', alias: 'gs' }], notes: [] }
+ */
+export function importShellAliases(text: string, { file, isInstalled }: ShellSource): Imported {
+  if (text.includes('\0')) fail(`${file ?? 'The input'} holds a NUL character, so it is not shell source.`);
+  const isListing = !file && looksLikeListing(text);
+  const dialect = dialectOf(text, file ?? '', isListing);
+  const definitions = dialect === 'fish' ? readFish(text) : readRc(text, dialect, isListing);
+  if (definitions.aliases.size > MOST_MAPPINGS) fail(`There are over ${MOST_MAPPINGS} aliases.`, 'LIMIT');
+  const expand = createExpander(definitions);
+
+  const convert = (alias: Alias, remark: (text: string) => void): Mapping => {
+    const { name, kind } = alias;
+    if (kind !== 'plain') leaveOut(`is a ${kind} alias, and a mapping stands only for a command's first word.`);
+    const source = expand(alias);
+    if ((name + source).includes('\ufffd')) leaveOut('holds bytes that are not UTF-8 text. Save the file as UTF-8.');
+    const parsed = parse(source, dialect);
+    refuseFragment(parsed);
+    const missing = refuseShellBound(parsed.tokens, definitions, isInstalled);
+    const shell = chooseShell(parsed.tokens, dialect);
+    const mapping = shell ? toShellMapping(name, source, shell) : toPlainMapping(name, parsed.tokens);
+
+    if (alias.branch) remark('it stands under a condition, which was not tested.');
+    if (/[ \t]$/.test(alias.value)) remark('an alias typed after it will not be expanded.');
+    if (!resolveCommand(mapping, [name, 'word']).ok)
+      remark('it has no safe place for typed words, and will refuse them.');
+    if (missing[0]) remark(`the PATH has no ${missing.join(' or ')}. A mapping cannot call a shell function.`);
+    return mapping;
+  };
+
+  const mappings = [...definitions.aliases.values()].flatMap((alias) => {
+    const say = (message: string): void => definitions.note(alias.line, message);
+    const remarks: string[] = [];
+    const converted = tryAlias(alias.name, () => convert(alias, (text) => remarks.push(text)), say);
+    if (converted[0]) for (const text of remarks) say(`"${excerpt(alias.name)}" is imported, but ${text}`);
+    return converted;
+  });
+  return { mappings, notes: definitions.notes.toSorted((a, b) => a.line! - b.line!) };
+}

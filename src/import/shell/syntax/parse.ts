@@ -1,0 +1,116 @@
+import { matchAt } from '../../../../reducers/mapper/words.js';
+import { CmduxError } from '../../../../reducers/validation/errors.js';
+import { Grammar } from './grammar.js';
+import { textOf, type Dialect, type Lexeme, type Place, type Token } from './token.js';
+import { FUNCTION_MARK, readWord, unclosed, type Cursor } from './word.js';
+
+export interface Parsed {
+  tokens: Token[];
+  /** Each cause continues "it has …". */
+  faults: { start: number; cause: string }[];
+  grammar: Grammar;
+}
+
+export const TOP: Place = { branch: 0, inFunction: false, inSubshell: false };
+const GAP = /[ \t]+|\\\n|#[^\n]*/y;
+/** In zsh, `(#i)` and `(a)#` are patterns. */
+const ZSH_GAP = /[ \t]+|\\\n|(?<![()])#[^\n]*/y;
+const OPERATOR = /\d?(?:<<[<-]?|[<>]&|>[>|]|<>|[<>](?!\())|&>>?|&[&!|]?|\|[|&]?|;;?[&|]?|\([ \t]*\)|\((?!\()|[)\n]/y;
+/** Each fault may cost a reading of all the text after it. */
+const MOST_FAULTS = 20;
+
+/** Splits shell source into tokens and gives each its role. After a line that cannot be read, it goes on with the next. */
+export function parse(text: string, dialect: Dialect): Parsed {
+  const parsed: Parsed = { tokens: [], faults: [], grammar: new Grammar(TOP, dialect) };
+  const { tokens, faults, grammar } = parsed;
+  for (let at = 0; at < text.length;) {
+    const progress = { lineStart: at };
+    try {
+      readTokens({ text, at, depth: 0 }, dialect, parsed, progress);
+      break;
+    } catch (thrown) {
+      if (!(thrown instanceof CmduxError)) throw thrown;
+      const start = progress.lineStart;
+      tokens.length = tokens.findLastIndex((token) => token.start < start) + 1;
+      const givesUp = faults.length === MOST_FAULTS;
+      faults.push({
+        start,
+        cause: thrown.message + (givesUp ? ', and after so many faults the rest is not read' : ''),
+      });
+      at = (!givesUp && text.indexOf('\n', start) + 1) || text.length;
+      grammar.expected = 'command';
+    }
+  }
+  const opener = grammar.blocks[0]?.opener;
+  if (opener) faults.push({ start: opener.start, cause: unclosed(opener.raw).message });
+  return parsed;
+}
+
+/** Returns whether it stopped at a `)` that is not its own. */
+function readTokens(
+  cursor: Cursor,
+  dialect: Dialect,
+  { tokens, grammar }: Omit<Parsed, 'faults'>,
+  progress = { lineStart: 0 },
+): boolean {
+  const { text } = cursor;
+  let documents: { end: string; tabs: boolean }[] = [];
+
+  const readInner = (inside: Cursor, opening: string): Token[] => {
+    const place = { ...grammar.place, inSubshell: true, substitution: opening };
+    const inner = { tokens: [], grammar: new Grammar(place, dialect) };
+    // An array or a pattern holds words, whatever they spell.
+    if (opening === '(') inner.grammar.expected = 'test';
+    if (!readTokens(inside, dialect, inner) && opening !== '`') throw unclosed(opening);
+    return inner.tokens;
+  };
+
+  while (cursor.at < text.length) {
+    const start = cursor.at;
+    const gap = matchAt(dialect === 'zsh' ? ZSH_GAP : GAP, text, start);
+    const operator = gap ? undefined : matchAt(OPERATOR, text, start);
+    const { place } = grammar;
+    cursor.at += (gap ?? operator ?? '').length;
+    if (gap) continue;
+    if (operator === ')' && place.substitution && !grammar.takesParenthesis) return true;
+    if (operator) {
+      const lexeme = { start, raw: operator, parts: [], inner: [], variables: [] };
+      tokens.push({ ...lexeme, place, role: grammar.readOperator(lexeme) });
+    } else {
+      const word = readBrace(cursor, dialect, grammar) ?? readWord(cursor, readInner);
+      const redirect = tokens.at(-1)?.raw ?? '';
+      if (/^\d?<<-?$/.test(redirect)) documents.push({ end: textOf(word), tabs: redirect.endsWith('-') });
+      if (cursor.at === start) cursor.at++;
+      tokens.push({ ...word, place, role: grammar.readWord(word, !!matchAt(FUNCTION_MARK, text, cursor.at)) });
+    }
+    if (operator !== '\n') continue;
+    for (const { end, tabs } of documents) skipDocument(cursor, end, tabs);
+    documents = [];
+    progress.lineStart = cursor.at;
+  }
+  return false;
+}
+
+/** zsh needs no space after the brace that opens a block. */
+function readBrace(cursor: Cursor, dialect: Dialect, { expected }: Grammar): Lexeme | undefined {
+  const start = cursor.at;
+  if (dialect !== 'zsh' || expected !== 'body' || !matchAt(/\{(?=[^\n}]{0,200}(\n|[\s;]\}))/y, cursor.text, start))
+    return;
+  cursor.at++;
+  return {
+    start,
+    raw: '{',
+    parts: [{ kind: 'text', start, raw: '{', text: '{', quote: '' }],
+    inner: [],
+    variables: [],
+  };
+}
+
+function skipDocument(cursor: Cursor, end: string, tabs: boolean): void {
+  while (cursor.at < cursor.text.length) {
+    const line = matchAt(/[^\n]*\n?/y, cursor.text, cursor.at)!;
+    cursor.at += line.length;
+    if (line.replace(tabs ? /^\t+|\n/g : '\n', '') === end) return;
+  }
+  throw unclosed('here-document');
+}
