@@ -1,7 +1,11 @@
 import { mkdirSync, readFileSync, existsSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { bundlePage } from './bundle-page.js';
+import { configJsonSchema } from './config-schema.js';
+
+const ENTRIES = ['index', 'core', 'bridge', 'electron', 'inspector', 'pack', 'cli', 'helper', 'pack-host'];
 
 export const root = fileURLToPath(new URL('..', import.meta.url));
 
@@ -9,7 +13,7 @@ export const root = fileURLToPath(new URL('..', import.meta.url));
 export async function bundle() {
   const { outputFiles } = await build({
     absWorkingDir: root,
-    entryPoints: ['src/index.ts', 'src/core.ts', 'src/cli.ts', 'src/helper.ts'],
+    entryPoints: ENTRIES.map((name) => `src/${name}.ts`),
     outdir: 'dist',
     bundle: true,
     splitting: true,
@@ -17,9 +21,22 @@ export async function bundle() {
     platform: 'node',
     target: 'node20.19',
     packages: 'external',
+    // Built in, because its published entry point is UMD, which breaks when an app's bundler takes it.
+    alias: { 'jsonc-parser': './node_modules/jsonc-parser/lib/esm/main.js' },
+    define: await bundlePage(root),
     write: false,
   });
-  outputFiles.forEach(writeIfChanged);
+  const preload = await build({
+    absWorkingDir: root,
+    entryPoints: ['src/electron/preload.ts'],
+    outfile: 'dist/preload.cjs',
+    bundle: true,
+    format: 'cjs',
+    external: ['electron'],
+    write: false,
+  });
+  const schema = { path: join(root, 'dist/schema.json'), text: await configJsonSchema(root) };
+  [...outputFiles, ...preload.outputFiles, schema].forEach(writeIfChanged);
 }
 
 // Tests in watch mode and a running demo may be reading dist/ at this moment.

@@ -4,9 +4,10 @@ import type { RunOptions } from '../../reducers/options/run-options.js';
 export function environmentFor({ env = {}, extendEnv = true }: RunOptions, runId?: string): Record<string, string> {
   const whole: Record<string, string> = {};
   if (extendEnv) {
-    for (const name of Object.keys(process.env)) {
+    // Quicker than `Object.keys`, which asks the system about each name once more.
+    for (const name of Object.getOwnPropertyNames(process.env)) {
       // It would turn any Electron app that the command starts, such as an editor, into plain Node.
-      if (name !== 'ELECTRON_RUN_AS_NODE') whole[name] = process.env[name]!;
+      if (name !== 'ELECTRON_RUN_AS_NODE' && !name.startsWith('=')) whole[name] = process.env[name]!;
     }
     // This is also how a command is found when its helper dies before it could report the pid.
     if (runId) whole.CMDUX_RUN_ID = runId;
