@@ -5,13 +5,15 @@ import type { Secrets } from './masking/secrets.js';
 
 /** Of each stream, counted from the end. */
 const LONGEST_OUTPUT = 4 * 2 ** 20;
+/** Masking and cloning both recurse, and run out of stack some thousands of levels down. */
+const DEEPEST_JSON = 256;
 
 /** A result as it may leave the process: masked, bounded, and without a Node child's messages. */
 export function exportResult(
   { ipcOutput, json, stdout, stderr, all, ...rest }: RunResult<unknown>,
   secrets: Secrets,
 ): RunResult<unknown> {
-  let { truncated } = rest;
+  let truncated = rest.truncated || isDeeperThan(DEEPEST_JSON, json);
   const exportOutput = (output: unknown): unknown => {
     if (Array.isArray(output)) return exportLines(output as string[]);
     if (output instanceof Uint8Array) return exportBytes(output);
@@ -36,4 +38,9 @@ export function exportResult(
     ...(all !== undefined && { all: exportOutput(all) }),
   };
   return { ...secrets.mask(json === undefined || truncated ? rest : { ...rest, json }), ...outputs, truncated };
+}
+
+function isDeeperThan(levels: number, value: unknown): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return levels === 0 || Object.values(value).some((item) => isDeeperThan(levels - 1, item));
 }

@@ -3,7 +3,8 @@ import type { OutputChunk } from '../../reducers/runs/actions.js';
 import { hasEnded, type OutputStream, type Run } from '../../reducers/runs/run.js';
 import type { CommandsAction } from '../../reducers/state/actions.js';
 import type { CommandsState } from '../../reducers/state/state.js';
-import { allItems, getItem } from '../../reducers/state/table.js';
+import { getItem } from '../../reducers/state/table.js';
+import { secretsOfCommand, secretsOfMappings, secretsOfRun } from './masking/find-secrets.js';
 import type { Secrets } from './masking/secrets.js';
 import { maskCutStart, StreamMask } from './masking/stream-mask.js';
 
@@ -22,9 +23,10 @@ export class Exporter {
   /** The state that the following steps start from. */
   snapshot(state: CommandsState): Change[] {
     this.#streams.clear();
-    for (const run of allItems(state.runs)) this.#secrets.learnFrom(run);
-    return snapshotOf(state).map((change) => {
-      if (change.op !== 'add-run') return this.#secrets.mask(change);
+    const changes = snapshotOf(state);
+    for (const change of changes) this.#learn(change, state);
+    return changes.map((change) => {
+      if (change.op !== 'add-run') return this.#maskChange(change, state);
       const run = this.#maskRun(change.set);
       const [stdout, stderr, output] = [
         this.#maskTail(change.set, 'stdout'),
@@ -37,12 +39,10 @@ export class Exporter {
 
   step(step: number, action: CommandsAction, before: CommandsState, after: CommandsState): Step {
     const changes = action.type === 'RUN_OUTPUT' || action.type === 'RUN_FINISHED' ? this.#output(action, before) : [];
-    for (const change of action.type === 'RUN_OUTPUT' ? [] : changesBetween(before, after)) {
-      changes.push(
-        change.op === 'add-run' ? { op: change.op, set: this.#maskRun(change.set) } : this.#secrets.mask(change),
-      );
-    }
-    const payload = 'payload' in action && !BULKY.has(action.type) ? this.#secrets.mask(action.payload) : undefined;
+    const made = action.type === 'RUN_OUTPUT' ? [] : changesBetween(before, after);
+    for (const change of made) this.#learn(change, after);
+    for (const change of made) changes.push(this.#maskChange(change, after));
+    const payload = this.#maskPayload(action, after);
     return {
       step,
       at: action.meta.at,
@@ -51,8 +51,40 @@ export class Exporter {
     };
   }
 
+  #learn(change: Change, { mappings, settings }: CommandsState): void {
+    if (change.op === 'add-run') {
+      const { typed, stages, options } = change.set;
+      this.#secrets.learnFrom(change.set);
+      if (stages.length === 0) this.#secrets.learn(secretsOfCommand(typed, mappings, options));
+    } else if (change.op === 'add-task' && (change.set.kind === 'command' || change.set.kind === 'service')) {
+      // The default title is the command as typed, and it shows before the run does.
+      this.#secrets.learn(secretsOfCommand(change.set.title, mappings));
+    } else if (change.op === 'engine' && (change.set.mappings || change.set.settings)) {
+      this.#secrets.learn(secretsOfMappings(mappings, settings.defaults.input));
+    }
+  }
+
+  #maskChange(change: Change, state: CommandsState): Change {
+    if (change.op === 'add-run') return { op: change.op, set: this.#maskRun(change.set) };
+    if (change.op !== 'engine' || !change.set.preview) return this.#secrets.mask(change);
+    const { preview, ...set } = change.set;
+    return { op: change.op, set: { ...this.#secrets.mask(set), preview: this.#maskPreviewed(preview, state) } };
+  }
+
+  #maskPayload(action: CommandsAction, state: CommandsState): unknown {
+    if (!('payload' in action) || BULKY.has(action.type)) return undefined;
+    return action.type === 'MAP_COMMAND'
+      ? this.#maskPreviewed(action.payload, state)
+      : this.#secrets.mask(action.payload);
+  }
+
+  #maskPreviewed<Value>(value: Value, { preview, mappings }: CommandsState): Value {
+    if (!preview) return this.#secrets.mask(value);
+    const found = preview.ok ? secretsOfRun({ ...preview, options: {} }) : secretsOfCommand(preview.typed, mappings);
+    return this.#secrets.maskWith(found, value);
+  }
+
   #maskRun(run: Run): Run {
-    this.#secrets.learnFrom(run);
     const masked = this.#secrets.mask(run);
     const isWhole = masked.stages === run.stages && masked.options === run.options && masked.cwd === run.cwd;
     return isWhole ? masked : { ...masked, masked: true };

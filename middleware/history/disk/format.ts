@@ -3,6 +3,7 @@ import { hostname } from 'node:os';
 
 export const FORMAT = 'cmdux-recording';
 export const VERSION = 1;
+export const DAY = 24 * 3_600_000;
 
 /** The first line of a recording. Each line after it is a `Step`, now and then with a `checkpoint` of the whole state. */
 export interface Header {
@@ -43,9 +44,15 @@ export function thisWriter(): Writer {
   return { host: hostname(), pid: process.pid, birth: birthOf(process.pid) };
 }
 
-/** A writer on another machine cannot be asked, and so counts as alive. */
-export function isAlive({ host, pid, birth }: Writer): boolean {
-  if (host !== hostname()) return true;
+/**
+ * Another host name is another machine, which cannot be asked, or this one renamed. Such a writer counts as alive while
+ * it is found here, or until its file has been left alone for `patience` milliseconds.
+ */
+export function isAlive(writer: Writer, modifiedAt: number, patience = DAY): boolean {
+  return runsHere(writer) || (writer.host !== hostname() && Date.now() - modifiedAt < patience);
+}
+
+function runsHere({ pid, birth }: Writer): boolean {
   if (birth !== undefined) return birthOf(pid) === birth;
   try {
     return pid > 0 && process.kill(pid, 0);

@@ -1,7 +1,7 @@
 import { open, readdir, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { HistorySettings } from '../options.js';
-import { FILE_NAME, fileName, isAlive, isOpenName, type Header } from './format.js';
+import { DAY, FILE_NAME, fileName, isAlive, isOpenName, type Header } from './format.js';
 
 const HOUR = 3_600_000;
 /** A directory with more recordings than this is pruned at most once an hour, since that looks at every file. */
@@ -24,10 +24,10 @@ export async function prune(dir: string, { maxAgeDays, maxDirBytes }: HistorySet
     try {
       const path = join(dir, name);
       const { size, mtimeMs } = await stat(path);
-      if (isOpenName(name) && !(await isAbandoned(path, Date.now() - mtimeMs))) continue;
+      if (isOpenName(name) && !(await isAbandoned(path, mtimeMs, maxAgeDays))) continue;
       total += size;
       // The newest stays whatever it weighs: it may be the one that tells of a crash.
-      if ((total > maxDirBytes && total > size) || Date.now() - mtimeMs > maxAgeDays * 24 * HOUR) await rm(path);
+      if ((total > maxDirBytes && total > size) || Date.now() - mtimeMs > maxAgeDays * DAY) await rm(path);
       else if (isOpenName(name))
         await rename(path, join(dir, fileName(Math.ceil(mtimeMs), FILE_NAME.exec(name)![1]!, false)));
     } catch {
@@ -36,14 +36,16 @@ export async function prune(dir: string, { maxAgeDays, maxDirBytes }: HistorySet
   }
 }
 
-async function isAbandoned(path: string, age: number): Promise<boolean> {
+async function isAbandoned(path: string, modifiedAt: number, maxAgeDays: number): Promise<boolean> {
   const file = await open(path);
   try {
     const { buffer, bytesRead } = await file.read({ buffer: Buffer.alloc(1024) });
-    return !isAlive((JSON.parse(buffer.toString('utf8', 0, bytesRead).split('\n', 1)[0]!) as Header).writer);
+    const { writer } = JSON.parse(buffer.toString('utf8', 0, bytesRead).split('\n', 1)[0]!) as Header;
+    // More patient than a reader, since a writer elsewhere may only be idle and this cannot be undone.
+    return !isAlive(writer, modifiedAt, Math.max(1, maxAgeDays) * DAY);
   } catch {
     // Its writer may be about to write the header.
-    return age > HOUR;
+    return Date.now() - modifiedAt > HOUR;
   } finally {
     await file.close();
   }

@@ -1,4 +1,4 @@
-import { closeSync, existsSync, openSync, readSync } from 'node:fs';
+import { closeSync, existsSync, fstatSync, openSync, readSync } from 'node:fs';
 import { StringDecoder } from 'node:string_decoder';
 import * as v from 'valibot';
 import { applyChanges, type Change, type Step } from '../../../reducers/history/changes.js';
@@ -45,8 +45,8 @@ export class RecordingReader {
   /** Reads what has been added. Throws if the file cannot be read, is no recording, or is of a later version. */
   refresh(): this {
     if (!this.isLive) return this;
-    this.#readRest();
-    if (isOpenName(this.path) && (!this.header || isAlive(this.header.writer))) return this;
+    const modifiedAt = this.#readRest();
+    if (isOpenName(this.path) && (!this.header || isAlive(this.header.writer, modifiedAt))) return this;
     // The writer may have added more before it ended.
     if (isOpenName(this.path) && existsSync(this.path)) this.#readRest();
     // A last line with no newline is torn, unless an editor only dropped the newline.
@@ -58,13 +58,15 @@ export class RecordingReader {
     return this;
   }
 
-  #readRest(): void {
+  /** Returns when the file was last written. */
+  #readRest(): number {
     const descriptor = openSync(this.path, 'r');
     try {
       for (let length; (length = readSync(descriptor, buffer, 0, buffer.length, this.#position)) > 0;) {
         this.#position += length;
         for (const line of this.#splitter.split(this.#decoder.write(buffer.subarray(0, length)))) this.#take(line);
       }
+      return fstatSync(descriptor).mtimeMs;
     } finally {
       closeSync(descriptor);
     }

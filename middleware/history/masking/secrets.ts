@@ -1,12 +1,13 @@
 import type { Run } from '../../../reducers/runs/run.js';
-import { findByPattern, SECRET_FLAG, SECRET_NAME, SECRET_ON_STDIN, SECRET_WORD, type Range } from './patterns.js';
+import { MOST_SECRETS, secretsOfRun } from './find-secrets.js';
+import { findByPattern, followsSecretFlag, SECRET_NAME, type Range } from './patterns.js';
 
 export const MASK = '***';
 
 /** A shorter value is masked where it stands, but not looked for elsewhere: `1` is in everything. */
 const SHORTEST_LEARNT = 4;
 const SHORTEST_INHERITED = 8;
-const MOST_LEARNT = 256;
+const SHORTEST_LINE = 8;
 const ENVIRONMENT_INTERVAL = 1000;
 
 /** Ids and fixed words, which readers rely on and which hold nothing of the user's. */
@@ -17,6 +18,9 @@ const STRUCTURAL = new Set(
 /** Below these, the same names mean nothing. */
 const USERS_DATA = new Set(['json', 'ipcInput']);
 
+/** Options that are not yet any one run's. Their `input` may meet a `--password-stdin` that is typed later. */
+const SHARED_OPTIONS = new Set(['run', 'defaults']);
+
 /** Knows the secrets that it was given, and learns others from the commands that it sees. */
 export class Secrets {
   readonly #given: readonly string[];
@@ -24,6 +28,7 @@ export class Secrets {
   #inheritedAt = -Infinity;
   readonly #learnt = new Set<string>();
   #known: string[] = [];
+  #passing: string[] = [];
 
   constructor(given: readonly string[]) {
     this.#given = given;
@@ -35,17 +40,29 @@ export class Secrets {
   }
 
   /** Called again whenever a run is heard from, so that the secrets of a long-lived one are not forgotten. */
-  learnFrom({ stages, options }: Pick<Run, 'stages' | 'options'>): void {
+  learnFrom(run: Run): void {
     this.#readEnvironment();
-    this.#learnEnv(options.env);
-    for (const { argv, env, run } of stages) {
-      this.#learnEnv(env);
-      this.#learnEnv(run?.env);
-      argv.forEach((word, index) => {
-        if (SECRET_ON_STDIN.test(word)) this.#learn(options.input?.trim());
-        if (followsSecretFlag(argv, index)) this.#learn(word);
-        else this.#learnText(word);
-      });
+    this.learn(secretsOfRun(run));
+  }
+
+  learn(secrets: readonly string[]): void {
+    let isNew = false;
+    for (const secret of secrets) {
+      if (secret.length < SHORTEST_LEARNT) continue;
+      if (!this.#learnt.delete(secret)) isNew = true;
+      this.#learnt.add(secret);
+      if (this.#learnt.size > MOST_SECRETS) this.#learnt.delete(this.#learnt.values().next().value!);
+    }
+    if (isNew) this.#collect();
+  }
+
+  /** Masks with more secrets, and does not learn them: a preview sees every prefix of one as it is typed. */
+  maskWith<Value>(secrets: readonly string[], value: Value): Value {
+    this.#passing = [...new Set(secrets.filter(Boolean).flatMap(formsOf))];
+    try {
+      return this.mask(value);
+    } finally {
+      this.#passing = [];
     }
   }
 
@@ -53,8 +70,11 @@ export class Secrets {
   find(text: string): Range[] {
     const ranges = findByPattern(text);
     for (const secret of this.#known) {
-      for (let at = text.indexOf(secret); at >= 0; at = text.indexOf(secret, at + secret.length)) {
-        ranges.push([at, at + secret.length]);
+      if (text.includes(secret)) for (const range of occurrences(secret, text)) ranges.push(range);
+    }
+    for (const secret of this.#passing) {
+      for (const range of occurrences(secret, text)) {
+        if (secret.length >= SHORTEST_LEARNT || isWholeValue(text, range)) ranges.push(range);
       }
     }
     const joined: Range[] = [];
@@ -77,31 +97,12 @@ export class Secrets {
     }
     return mapChanged(value, (item, key) => {
       if (isOurs && STRUCTURAL.has(key)) return item;
+      if (isOurs && SHARED_OPTIONS.has(key) && (item as Run['options'] | undefined)?.input)
+        return { ...this.mask(item as object), input: MASK };
       if (key !== 'env' || typeof item !== 'object' || item === null)
         return this.mask(item, isOurs && !USERS_DATA.has(key));
       return mapChanged(item, (text, name) => (text && SECRET_NAME.test(name) ? MASK : this.mask(text)));
     });
-  }
-
-  #learnEnv(env: Record<string, string | null | undefined> | undefined): void {
-    for (const name in env) {
-      if (SECRET_NAME.test(name)) this.#learn(env[name]);
-      else this.#learnText(env[name] ?? '');
-    }
-  }
-
-  #learnText(text: string): void {
-    const ranges = findByPattern(text);
-    if (ranges.length > 0) this.#learn(SECRET_WORD.exec(text)?.[1]);
-    for (const range of ranges) this.#learn(text.slice(...range).replace(/^["']|["']$/g, ''));
-  }
-
-  #learn(secret: string | null | undefined): void {
-    if (!secret || secret.length < SHORTEST_LEARNT) return;
-    const isNew = !this.#learnt.delete(secret);
-    this.#learnt.add(secret);
-    if (this.#learnt.size > MOST_LEARNT) this.#learnt.delete(this.#learnt.values().next().value!);
-    if (isNew) this.#collect();
   }
 
   /** The host's environment is never recorded, but a command may print it. */
@@ -114,10 +115,30 @@ export class Secrets {
   }
 
   #collect(): void {
-    const all = [...this.#given, ...this.#inherited, ...this.#learnt];
-    // The second form is how a secret stands in a quoted command line.
-    this.#known = [...new Set(all.flatMap((secret) => [secret, secret.replaceAll("'", "'\\''")]))];
+    this.#known = [...new Set([...this.#given, ...this.#inherited, ...this.#learnt].flatMap(formsOf))];
   }
+}
+
+/** A secret, how it stands in a quoted command line, and its long lines, since output is often shown by the line. */
+function formsOf(secret: string): string[] {
+  const lines = secret.split(/[\r\n]/).map((line) => line.trim());
+  return [secret, secret.replaceAll("'", "'\\''"), ...lines.filter((line) => line.length >= SHORTEST_LINE)];
+}
+
+/** Whether a range is a whole word, or all of the value in `-pabc` or `--pw=abc`. */
+function isWholeValue(text: string, [start, end]: Range): boolean {
+  return (
+    /(?:^|[\s'"=]|(?:^|\s)-\w)$/.test(text.slice(Math.max(0, start - 3), start)) &&
+    /^[\s'"|&;]?$/.test(text.charAt(end))
+  );
+}
+
+function occurrences(secret: string, text: string): Range[] {
+  const ranges: Range[] = [];
+  for (let at = text.indexOf(secret); at >= 0; at = text.indexOf(secret, at + secret.length)) {
+    ranges.push([at, at + secret.length]);
+  }
+  return ranges;
 }
 
 /** The text from `from` to `to`, with a mask in place of each range. */
@@ -129,11 +150,6 @@ export function cover(text: string, ranges: readonly Range[], from = 0, to = tex
     at = end;
   }
   return covered + text.slice(at, Math.max(at, to));
-}
-
-function followsSecretFlag(words: readonly unknown[], index: number): boolean {
-  const [flag, word] = [words[index - 1], words[index]];
-  return typeof flag === 'string' && typeof word === 'string' && !word.startsWith('-') && SECRET_FLAG.test(flag);
 }
 
 function mapChanged<Value extends object>(value: Value, change: (item: unknown, key: string) => unknown): Value {

@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { exportResult } from '../../../middleware/history/export-result.js';
 import { Secrets } from '../../../middleware/history/masking/secrets.js';
 import { StreamMask } from '../../../middleware/history/masking/stream-mask.js';
 import { mapCommand, openHistory, selectRun } from '../../../src/index.js';
@@ -19,6 +20,14 @@ const MASKED = [
   ['https://ghp_0123456789abcdef@example.invalid', 'https://***@example.invalid'],
   ['/a?access_token=abc&b=1', '/a?access_token=***&b=1'],
   ['Authorization: Bearer abc', 'Authorization: Bearer ***'],
+  ['Authorization: abc', 'Authorization: ***'],
+  ["-H 'Authorization: ApiKey abc' y", "-H 'Authorization: ***' y"],
+  ['{"Authorization": "Bearer abc"}', '{"Authorization": "Bearer ***"}'],
+  ['x --password a\\ b\\ c y', 'x --password *** y'],
+  ['x --password "a\\"b" y', 'x --password *** y'],
+  ["x --password='a'\\''b c' y", 'x --password=*** y'],
+  ['x --token -abc y', 'x --token *** y'],
+  ['x --license-key=abc', 'x --license-key=***'],
   ['a listed\nsecret b', 'a *** b'],
 ];
 const PLAIN = [
@@ -30,6 +39,9 @@ const PLAIN = [
   'TOKEN_FILE=a',
   'PWD=/a',
   '--token --next',
+  '--no-password main',
+  '--sort-key name',
+  '--sort_key=name',
 ];
 
 test.each([...MASKED, ...PLAIN.map((text) => [text, text])])('%j becomes %j', (text, expected) => {
@@ -53,7 +65,7 @@ test('however text is cut into pieces, it is masked the same', () => {
 });
 
 test('a megabyte of near misses passes', () => {
-  for (const unit of ['--', '://', '://a:', 'token', '--token ', 'token="']) {
+  for (const unit of ['--', '://', '://a:', 'token', '--token ', 'token="', 'token=\\', 'a-key', 'authorization:=']) {
     const mask = new StreamMask(new Secrets(['--------x']));
     expect(mask.write(unit.repeat(2 ** 20 / unit.length)) + mask.end()).not.toBe('');
   }
@@ -96,4 +108,81 @@ test('no secret reaches the disk, from any place, while the host keeps them', as
   expect(history.runs()[0]).toMatchObject({ typed: 'login ***', command: 'echo --password ***', masked: true });
   expect(() => testEngine().history.rerun(history.runs()[0])).toThrow('held a secret');
   expect(history.run(split.id).masked).toBeUndefined();
+});
+
+const mappings = [
+  { alias: 'db', command: 'true', options: { p: '--password=%argument%' } },
+  { alias: 'login', command: 'true', always: '--password-stdin' },
+];
+
+async function recorded(act, options) {
+  const dir = scratchDirectory();
+  const engine = testEngine({ history: { dir }, mappings, ...options });
+  await act(engine);
+  await engine.close();
+  return readFileSync(join(dir, readdirSync(dir)[0]), 'utf8');
+}
+
+const input = 'hush-input';
+const key = 'first line\r\nhush-line-two\r\n';
+test.each([
+  ['a mapping', () => {}, { mappings: { alias: 'a', command: 'true', run: { input } } }],
+  ['defaults', (engine) => engine.run('true'), { defaults: { input } }],
+  ['shell source', (engine) => engine.run('true --password-stdin;true', { shell: true, input })],
+  ['a refused run', (engine) => engine.run('true --password-stdin && true', { input })],
+  ['a refused alias', (engine) => engine.run('login && true', { input })],
+  ['a value with a dash', (engine) => engine.run(['true', '--token', '-hush'])],
+  ['a digest', (engine) => engine.run(['true', 'Authorization: Digest user="a", response="hush"'])],
+  [
+    'a line of a key',
+    (engine) =>
+      engine.runTasks([
+        {
+          task: async (_, task) =>
+            void (task.output = (await task.run('printenv A_KEY', { env: { A_KEY: key } })).stdout),
+        },
+      ]),
+  ],
+])('no secret is recorded from %s', async (_, act, options) => {
+  const text = await recorded(act, options);
+  expect(text).toContain('***');
+  expect(text).not.toContain('hush');
+});
+
+test.each([
+  'db -p hush',
+  'db -p a\\ hush',
+  'db -p "a\\"hush"',
+  'db -p "a hush',
+  'A=1 db -p hush && true',
+  'db -p hush -p',
+  'true --password a"b hush"',
+  [['db', '-p', "it's hush"]],
+])('%j is masked as a run, a preview and a title', async (command) => {
+  for (const act of [
+    (engine) => engine.run(command),
+    (engine) => engine.dispatch(mapCommand(command)),
+    (engine) => engine.runTasks([{ run: 'false' }, { run: command }]),
+  ]) {
+    expect((await recorded(act)).match(/.{0,80}hush/g)).toBeNull();
+  }
+});
+
+test('previews and harmless options teach nothing', async () => {
+  const text = await recorded(async (engine) => {
+    for (const typed of ['Q', 'QZ', 'QZX', 'branch']) engine.dispatch(mapCommand(`db -p ${typed}`));
+    await engine.run('true --no-password main --sort-key name');
+    await engine.run('echo branch main name');
+  });
+  expect(text).not.toContain('-p Q');
+  expect(text).toContain('"branch main name\\n"');
+});
+
+test.each([
+  [256, false],
+  [20_000, true],
+])('json nested %i deep is left out of an exported result: %s', (depth, isLeftOut) => {
+  const stdout = '['.repeat(depth) + ']'.repeat(depth);
+  const result = exportResult({ stdout, stderr: '', truncated: false, json: JSON.parse(stdout) }, new Secrets([]));
+  expect([result.stdout, result.truncated, 'json' in result]).toEqual([stdout, isLeftOut, !isLeftOut]);
 });

@@ -115,6 +115,28 @@ test('while its host lives a run reads as running, and after SIGKILL as interrup
   expect([history.runs().length, puppet.starts]).toEqual([2, 1]);
 });
 
+test.each([
+  [0, false, 'queued', true],
+  [2, false, 'interrupted', true],
+  [31, false, 'interrupted', false],
+  [31, true, 'queued', true],
+])('under another host name, idle for %i days, found here: %s, a run is %s', async (days, isHere, status, isKept) => {
+  const [source, dir] = [scratchDirectory(), scratchDirectory()];
+  await record(source, ['true']);
+  const [first, ...steps] = readFileSync(onlyFile(source), 'utf8').split('\n');
+  const header = JSON.parse(first);
+  header.writer = { ...header.writer, host: 'renamed.invalid', ...(!isHere && { birth: 'gone' }) };
+  const name = readdirSync(source)[0].replace('.jsonl', '.open.jsonl');
+  const requested = steps.slice(0, steps.findIndex((line) => line.includes('MAP_AND_RUN')) + 1);
+  writeFileSync(join(dir, name), [JSON.stringify(header), ...requested, ''].join('\n'));
+  const then = new Date(Date.now() - days * 86_400_000);
+  utimesSync(join(dir, name), then, then);
+
+  expect((await openHistory(dir)).runs()).toMatchObject([{ status }]);
+  await record(dir, ['true']);
+  expect(readdirSync(dir).filter((each) => each.includes(header.id))).toEqual(isKept ? [name] : []);
+});
+
 describe('damage', () => {
   const bytes = readFileSync(sample);
 
