@@ -1,3 +1,4 @@
+import type { Exit as ProcessExit } from '../../reducers/runs/run.js';
 import type { Failure } from '../../reducers/validation/errors.js';
 
 /**
@@ -83,9 +84,10 @@ export type RunnerEvent =
   /** One exit for each stage, or an `error` when the job could not be started or followed. */
   | { type: 'ended'; exits: Exit[]; error?: Failure };
 
-export interface Exit {
-  exitCode: number | null;
-  signal: string | null;
+/** How one stage ended. */
+export interface Exit extends ProcessExit {
+  /** It wrote after the next stage had gone, so the runner broke its pipe. That may be why it ended as it did. */
+  brokenPipe?: true;
 }
 
 /** A runner stops reading a command's output while this many bytes are emitted and not yet `consumed`. */

@@ -2,6 +2,7 @@ import { type Failure, messageOf } from '../../../reducers/validation/errors.js'
 import type { Control, Emit } from '../keep-contract.js';
 import { unsendable } from '../local/messages.js';
 import type { Job } from '../runner.js';
+import type { Root } from '../tree/process-tree.js';
 import { killOrphans } from './kill-orphans.js';
 import type { HelperProcess } from './launch.js';
 import { batch, pack, type Report, type Request, unbatch, unpack } from './protocol.js';
@@ -9,7 +10,7 @@ import { batch, pack, type Report, type Request, unbatch, unpack } from './proto
 interface RemoteJob {
   job: Job;
   emit: Emit;
-  pids?: number[];
+  roots?: Root[];
   failure?: Failure;
 }
 
@@ -81,10 +82,11 @@ export class Helper {
   #receive(report: Report): void {
     this.#ready = true;
     if (report === 'ready') return;
-    const { key, event } = report;
-    const remote = this.#jobs.get(key);
+    const remote = this.#jobs.get(report.key);
     if (!remote) return;
-    if (event.type === 'started') remote.pids = event.pids;
+    if ('reaped' in report) return remote.roots?.forEach((root) => (root.reaped ||= root.pid === report.reaped));
+    const { key, event } = report;
+    if (event.type === 'started') remote.roots = event.pids.map((pid) => ({ pid, reaped: false }));
     if (event.type !== 'ended') return remote.emit(unpack(event));
 
     this.#jobs.delete(key);

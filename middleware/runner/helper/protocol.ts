@@ -7,8 +7,8 @@ export type Request =
   | { type: 'start'; key: number; job: Job }
   | { type: 'control'; key: number; control: JobControl };
 
-/** From a helper to the host. */
-export type Report = 'ready' | { key: number; event: RunnerEvent };
+/** From a helper to the host. `reaped` is the pid of a stage that has exited, which another process may now get. */
+export type Report = 'ready' | { key: number; event: RunnerEvent } | { key: number; reaped: number };
 
 /** Collects what is posted in one turn of the event loop, and sends it as one message. */
 export function batch<Item>(send: (items: Item[]) => void): (item: Item) => void {

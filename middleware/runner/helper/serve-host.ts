@@ -1,11 +1,10 @@
-import type { Control } from '../keep-contract.js';
-import { localRunner } from '../local/local-runner.js';
+import { type Control, keepContract } from '../keep-contract.js';
+import { runJob } from '../local/run-job.js';
 import type { HostLink } from './host-link.js';
 import { batch, pack, type Report, type Request, unbatch, unpack } from './protocol.js';
 
-/** The helper's side: runs the host's jobs on a local runner. */
+/** The helper's side: runs the host's jobs as the local runner does. */
 export function serveHost(host: HostLink, onHostGone: () => void): void {
-  const runner = localRunner();
   const controls = new Map<number, Control>();
   const post = batch<Report>((reports) => host.send(reports));
 
@@ -14,7 +13,8 @@ export function serveHost(host: HostLink, onHostGone: () => void): void {
     const { key } = request;
     if (request.type === 'control') return controls.get(key)?.(unpack(request.control));
 
-    const control = runner.start(request.job, (event) => {
+    const start = keepContract((job, emit) => runJob(job, emit, (reaped) => post({ key, reaped })));
+    const control = start(request.job, (event) => {
       if (event.type === 'ended') controls.delete(key);
       post({ key, event: pack(event) });
     });

@@ -12,6 +12,13 @@ const LIMITS: Record<string, string> = {
   EAGAIN: `the system allows no more processes. ${TOO_MANY} (ulimit -u)`,
 };
 
+/** cmd.exe runs these itself, so no file stands for them. */
+const CMD_BUILT_INS = new Set(
+  `assoc break call cd chdir cls color copy date del dir dpath echo endlocal erase exit for ftype goto if keys md mkdir
+  mklink move path pause popd prompt pushd rd rem ren rename rmdir set setlocal shift start time title type ver verify
+  vol`.split(/\s+/),
+);
+
 /** The system says ENOENT for a missing program, directory or interpreter alike, so we look for ourselves. */
 export function explainSpawnFailure(error: unknown, stage: JobStage): Failure {
   const program = programOf(stage);
@@ -32,9 +39,13 @@ export function explainSpawnFailure(error: unknown, stage: JobStage): Failure {
 export function explainLateFailure(stages: JobStage[], exits: Exit[]): Failure | undefined {
   if (!isWindows) return undefined;
   const missing = stages.find(
-    (stage, index) => exits[index]?.exitCode === 1 && !stage.shell && !findProgram(programOf(stage), stage),
+    (stage, index) => exits[index]?.exitCode === 1 && !stage.shell && !isKnownToCmd(programOf(stage), stage),
   );
   return missing && explainMissing(programOf(missing), missing);
+}
+
+function isKnownToCmd(program: string, stage: JobStage): boolean {
+  return CMD_BUILT_INS.has(program.toLowerCase()) || findProgram(program, stage) !== undefined;
 }
 
 export function explainLimit(error: unknown, problem: string): Failure | undefined {

@@ -4,17 +4,40 @@ import which from 'which';
 import type { JobStage } from '../runner.js';
 import { isWindows } from '../tree/windows.js';
 
-/** Where a stage would find a program. */
-export function findProgram(program: string, { cwd, env, localDir }: JobStage): string | undefined {
-  const pathName = isWindows ? Object.keys(env).find((name) => name.toUpperCase() === 'PATH') : 'PATH';
-  const directories = [
-    ...(isWindows ? [cwd] : []),
-    ...(localDir === undefined ? [] : localBins(localDir)),
-    ...(env[pathName ?? 'PATH'] ?? '').split(delimiter),
-  ];
-  const path = directories.map((directory) => resolve(cwd, directory)).join(delimiter);
-  const name = basename(program) === program ? program : resolve(cwd, program);
-  return which.sync(name, { path, nothrow: true }) ?? undefined;
+/**
+ * The file that a stage would run for a program, for requirements, for finding Node and for explaining a failure.
+ * On Windows it looks as cross-spawn does for execa: by the stage's `PATHEXT`, then for a script with no extension.
+ */
+export function findProgram(program: string, stage: JobStage): string | undefined {
+  const env = withLocalBins(stage);
+  const files = listCandidates(program, stage.cwd, env[nameIn(env, 'PATH')]);
+  for (const pathExt of isWindows ? [env[nameIn(env, 'PATHEXT')], delimiter] : [undefined]) {
+    for (const file of files) {
+      const found = which.sync(file, { pathExt, nothrow: true });
+      if (found) return found;
+    }
+  }
+  return undefined;
+}
+
+/** A stage's environment, with each `node_modules/.bin` from `localDir` upwards at the front of its PATH. */
+export function withLocalBins({ env, localDir }: JobStage): Record<string, string> {
+  if (localDir === undefined) return env;
+  const name = nameIn(env, 'PATH');
+  const path = env[name] ?? process.env.PATH;
+  return { ...env, [name]: [...localBins(localDir), ...(path ? [path] : [])].join(delimiter) };
+}
+
+function listCandidates(program: string, cwd: string, path = ''): string[] {
+  const unquote = (text: string): string => (isWindows ? text.replaceAll('"', '') : text);
+  if (basename(program) !== program) return [resolve(cwd, unquote(program))];
+  const directories = isWindows ? [cwd, ...(path || (process.env.PATH ?? '')).split(delimiter)] : path.split(delimiter);
+  return directories.map((directory) => resolve(cwd, unquote(directory), unquote(program)));
+}
+
+/** Windows ignores case in the names of variables. */
+function nameIn(env: Record<string, string>, name: string): string {
+  return (isWindows && Object.keys(env).findLast((other) => other.toUpperCase() === name)) || name;
 }
 
 function localBins(directory: string): string[] {

@@ -5,14 +5,16 @@ import { type Child, hasExited } from './spawn-stages.js';
 /**
  * Feeds one stage's stdout to the next one's stdin. Node's pipes are socket pairs: if the two stages shared one, a
  * writer whose reader had left would get ECONNRESET and complain, where a shell's pipe ends it quietly with SIGPIPE.
+ * `onBroken` is called if the pipe breaks while the writer still runs.
  */
-export function relay(upstream: Child, downstream: Child): void {
+export function relay(upstream: Child, downstream: Child, onBroken: () => void): void {
   const source = upstream.stdout!;
   const sink = downstream.stdin!;
 
   source.on('data', (bytes: Buffer) => {
-    if (!sink.writable) breakPipe(upstream);
-    else if (!sink.write(bytes)) source.pause();
+    if (sink.writable) return void (sink.write(bytes) || source.pause());
+    if (!hasExited(upstream)) onBroken();
+    breakPipe(upstream);
   });
   source.on('error', () => {});
   source.on('close', () => sink.end());

@@ -13,7 +13,8 @@ import { type Child, hasExited, letGo, spawnStages } from './spawn-stages.js';
 /** How long a finished command's pipes may stay open before we take it that a daemon holds them. */
 const PIPE_GRACE_MS = 100;
 
-export function runJob(job: Job, emit: Emit): Control {
+/** `onReaped` hears of each stage of a pipeline as it exits, which may be long before the job ends. */
+export function runJob(job: Job, emit: Emit, onReaped?: (pid: number) => void): Control {
   const children: Child[] = [];
   const tree = new ProcessTree(() => children.map((child) => ({ pid: child.pid, reaped: hasExited(child) })));
   // Before the spawn, so that no signal finds a child unguarded.
@@ -30,6 +31,7 @@ export function runJob(job: Job, emit: Emit): Control {
     return refuseJob(cleanUp, emit);
   }
 
+  if (onReaped && children.length > 1) for (const child of children) child.on('exit', () => onReaped(child.pid));
   const running = new RunningJob(job, children, tree, emit, unguard);
   return (control) => running.control(control);
 }
@@ -39,6 +41,7 @@ class RunningJob {
   readonly #first: Child;
   readonly #last: Child;
   readonly #output: Output;
+  readonly #broken = new Set<Child>();
   #open: number;
   #answered = Promise.resolve();
   #stopping?: Stopping;
@@ -62,7 +65,7 @@ class RunningJob {
 
     children.forEach((child, index) => {
       const next = children[index + 1];
-      if (next?.stdin) relay(child, next);
+      if (next?.stdin) relay(child, next, () => this.#broken.add(child));
       child.on('exit', () => this.#settle());
       child.on('close', () => {
         this.#open--;
@@ -151,7 +154,11 @@ class RunningJob {
     this.unguard();
     if (this.#open > 0) this.children.forEach(letGo);
 
-    const exits = this.children.map(({ exitCode, signalCode }): Exit => ({ exitCode, signal: signalCode }));
+    const exits = this.children.map((child): Exit => ({
+      exitCode: child.exitCode,
+      signal: child.signalCode,
+      ...(this.#broken.has(child) && { brokenPipe: true }),
+    }));
     const error = this.#failure ?? (this.#stopping ? undefined : explainLateFailure(this.job.stages, exits));
     this.emit({ type: 'ended', exits, ...(error && { error }) });
   }

@@ -5,6 +5,7 @@ import type { Job, JobStage } from '../runner.js';
 import { spawnSafely } from '../spawn-safely.js';
 import { isWindows } from '../tree/windows.js';
 import { explainSpawnFailure } from './explain-failure.js';
+import { withLocalBins } from './find-program.js';
 import { withStdio } from './stdio-files.js';
 
 /** A process that has started. */
@@ -48,12 +49,11 @@ function spawnStage(stage: JobStage, options: Options): { child: Child } | { fai
 function optionsFor(job: Job, stage: JobStage, stdio: Options['stdio'], ipc: boolean): Options {
   return {
     cwd: stage.cwd,
-    env: stage.env,
+    // Not `preferLocal`: execa settles how to quote for a Windows batch file before it extends the PATH.
+    env: withLocalBins(stage),
     extendEnv: false,
     shell: stage.shell,
     argv0: stage.argv0,
-    preferLocal: stage.localDir !== undefined,
-    localDir: stage.localDir,
     uid: job.uid,
     gid: job.gid,
     stdio,

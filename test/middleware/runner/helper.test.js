@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
+import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
@@ -124,6 +124,32 @@ describe('when the helper dies', () => {
     expect((await job.ended).error.code).toBe('RUNNER_LOST');
     expect(isAlive(child.pid)).toBe(false);
     await bystander.ping();
+  });
+
+  test('a stranger that has the pid of a finished stage is spared', async () => {
+    const puppet = await createPuppet();
+    createRunner().start(puppet.argv);
+    const stranger = await puppet.next();
+    let finished;
+    // The system cannot be made to reuse a pid, so the host is told that the first stage had the stranger's.
+    const swap = (report) => {
+      if (report.event?.type === 'started') finished = report.event.pids.splice(0, 1, stranger.pid)[0];
+      return report.reaped && report.reaped === finished ? { ...report, reaped: stranger.pid } : report;
+    };
+    const launch = (file) => {
+      const helper = launchNode(file);
+      return { ...helper, onMessage: (listener) => helper.onMessage((reports) => listener(reports.map(swap))) };
+    };
+    const job = createRunner({ launch }).start([['true'], puppet.argv]);
+    const child = await puppet.next();
+    await job.started();
+    await expect.poll(() => existsSync(`/proc/${finished}`) || isAlive(finished), { timeout: 30_000 }).toBe(false);
+    await child.print('after');
+    await job.until(() => job.text('stdout'));
+
+    process.kill(child.parentPid, 'SIGKILL');
+    expect((await job.ended).error.code).toBe('RUNNER_LOST');
+    expect([child.pid, stranger.pid].map(isAlive)).toEqual([false, true]);
   });
 
   test('as it loads, the error has its last words', async () => {

@@ -168,7 +168,10 @@ describeRunners((start) => {
 
     test('break the pipe of a writer that ignores SIGPIPE', async () => {
       const writer = node(`process.stdout.on('error', () => process.exit(4)); setInterval(console.log, 1, 'y');`);
-      expect((await start([writer, ['head', '-1']]).ended).exits).toEqual([exited(4), exited(0)]);
+      expect((await start([writer, ['head', '-1']]).ended).exits).toEqual([
+        { ...exited(4), brokenPipe: true },
+        exited(0),
+      ]);
     });
   });
 });
