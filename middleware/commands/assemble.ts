@@ -64,6 +64,7 @@ export function assembleCommands(
   const host: Host = {
     state: () => store.state,
     dispatch: (action) => store.dispatch(action),
+    reportThrown: (thrown) => store.reportThrown(thrown),
     submit,
     submitTasks: (...request) => tasks.submit(...request),
     follow: (...request) => journal.follow(...request),

@@ -14,6 +14,7 @@ export const HOST = Symbol.for('cmdux.host');
 export interface Host {
   state: () => CommandsState;
   dispatch: (action: UnstampedAction) => void;
+  reportThrown: (thrown: unknown) => void;
   submit: Intake['submit'];
   submitTasks: Tasks['submit'];
   follow: Journal['follow'];

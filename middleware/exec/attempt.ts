@@ -1,8 +1,8 @@
-import type { Exit, Run } from '../../reducers/runs/run.js';
+import type { Run } from '../../reducers/runs/run.js';
 import { CmduxError, toFailure, type Failure } from '../../reducers/validation/errors.js';
 import { defer } from '../queues/deferred.js';
 import { Patience } from '../queues/patience.js';
-import { OUTPUT_WINDOW, type JobControl, type Runner, type RunnerEvent } from '../runner/runner.js';
+import { OUTPUT_WINDOW, type Exit, type JobControl, type Runner, type RunnerEvent } from '../runner/runner.js';
 import type { StoreLink } from '../store/store-link.js';
 import { openInput } from './input/input.js';
 import { describeJob } from './job.js';
@@ -47,6 +47,7 @@ export async function attempt(
   const onEvent = (event: RunnerEvent): void => {
     switch (event.type) {
       case 'started':
+        ticket.attempts++;
         return store.dispatch({ type: 'RUN_STARTED', payload: { id: run.id, pids: event.pids } });
       case 'output':
         return acknowledge(event.bytes.length, output.write(event.stream, event.bytes));
@@ -73,9 +74,9 @@ export async function attempt(
     outcome = await ended.promise;
     await output.drain(patience);
   } finally {
-    clearTimeout(timer);
     input?.close();
-    await output.close();
+    await output.close(patience);
+    clearTimeout(timer);
   }
   return { exits: outcome.exits, error: failure ?? outcome.error };
 }

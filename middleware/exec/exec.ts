@@ -93,7 +93,9 @@ export class Exec {
 
   /** Nobody is left to release a held run once the engine is closing. */
   #refuses(run: Run | undefined): boolean {
-    return this.#accepts === 'tasks' ? !run?.task || run.status === 'held' : this.#accepts === 'none';
+    return this.#accepts === 'tasks'
+      ? !(run?.task ?? run?.requiredBy) || run.status === 'held'
+      : this.#accepts === 'none';
   }
 
   #request(run: Run): void {

@@ -1,5 +1,5 @@
 import { constants } from 'node:os';
-import { PassThrough, type Writable } from 'node:stream';
+import type { Writable } from 'node:stream';
 import type { Command } from '../../reducers/mapper/resolve.js';
 import { toHandle, type OutputOf, type RunHandle, type RunResult, type Shape } from '../../reducers/runs/handle.js';
 import { badInput, CmduxError } from '../../reducers/validation/errors.js';
@@ -73,11 +73,7 @@ export function isSignal(signal: string | number): boolean {
 function stdinOf(ticket: Ticket): Writable {
   const options = acceptedOptions(ticket);
   if (options && !targetsOf(options.stdin).includes('pipe')) throw badInput("Pass `stdin: 'pipe'` to write to stdin.");
-  if (ticket.stdin) return ticket.stdin;
-  // What is written after the command has gone is dropped, as the command never asked for it.
-  const stdin = new PassThrough().on('error', () => {});
-  void ticket.result.promise.then(() => stdin.resume());
-  return (ticket.stdin = stdin);
+  return ticket.stdin;
 }
 
 function mailboxOf(ticket: Ticket): Mailbox {

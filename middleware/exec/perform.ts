@@ -22,17 +22,15 @@ export async function perform(
 ): Promise<RunResult<unknown>> {
   const began = performance.now();
   let result: RunResult<unknown>;
-  let attempts = 0;
   logStart(run);
-  for (;;) {
+  for (let retried = 0; ; retried++) {
     try {
       result = judge(run, ticket, await attempt(ticket, run, parts));
-      attempts++;
     } catch (thrown) {
       result = unstartedResult(run.id, run.command, 'failed', toFailure(thrown, 'IO_ERROR'));
     }
     const { error } = result;
-    const delay = error && WORTH_RETRYING.has(error.code) ? retryDelay(run.options.retry, attempts - 1) : undefined;
+    const delay = error && WORTH_RETRYING.has(error.code) ? retryDelay(run.options.retry, retried) : undefined;
     if (!error || delay === undefined || ticket.stopped) break;
     parts.store.dispatch({ type: 'RUN_RETRYING', payload: { id: run.id, delay, error } });
     await pause(ticket, delay);
@@ -42,7 +40,7 @@ export async function perform(
   const streamError = await finishStreams(ticket, result);
   const error = ticket.stopped ?? result.error ?? streamError;
   const durationMs = Math.round(performance.now() - began);
-  result = { ...result, status: statusOf(error), attempts, durationMs, ...(error && { error }) };
+  result = { ...result, status: statusOf(error), attempts: ticket.attempts, durationMs, ...(error && { error }) };
   logEnd(run, result);
   return result;
 }

@@ -1,4 +1,4 @@
-import type { PassThrough } from 'node:stream';
+import { PassThrough } from 'node:stream';
 import type { RunResult } from '../../reducers/runs/handle.js';
 import type { Run } from '../../reducers/runs/run.js';
 import type { Failure } from '../../reducers/validation/errors.js';
@@ -18,6 +18,8 @@ export class Ticket {
   phase: 'waiting' | 'checking' | 'queued' | 'running' | 'ended' = 'waiting';
   /** The record as it was planned. */
   run?: Run;
+  /** How many times its processes have really started. */
+  attempts = 0;
   /** Why the run is being ended from outside. */
   stopped?: Failure;
   /** Set by whatever the run is waiting on: an attempt, or the pause before the next. */
@@ -27,12 +29,20 @@ export class Ticket {
   /** The output of the latest attempt. */
   capture?: Capture;
   readers?: Set<TextSink>;
-  stdin?: PassThrough;
   mailbox?: Mailbox;
+  #stdin?: PassThrough;
 
   constructor(id: string, live: LiveValues) {
     this.id = id;
     this.live = live;
+  }
+
+  /** What is written after the command has gone is dropped, as the command never asked for it. */
+  get stdin(): PassThrough {
+    if (this.#stdin) return this.#stdin;
+    const stdin = (this.#stdin = new PassThrough().on('error', () => {}));
+    void this.result.promise.then(() => stdin.resume());
+    return stdin;
   }
 
   stop(reason: Failure, control: JobControl): void {

@@ -1,7 +1,8 @@
 import { formatStages } from '../../reducers/mapper/quote.js';
 import type { RunResult } from '../../reducers/runs/handle.js';
-import type { Exit, FinalStatus, Run } from '../../reducers/runs/run.js';
+import type { FinalStatus, Run } from '../../reducers/runs/run.js';
 import { excerpt, type Failure } from '../../reducers/validation/errors.js';
+import type { Exit } from '../runner/runner.js';
 import type { Attempt } from './attempt.js';
 import type { Capture } from './output/capture.js';
 import type { Ticket } from './ticket.js';
@@ -17,7 +18,7 @@ export function judge(run: Run, ticket: Ticket, attempt: Attempt): RunResult<unk
     ...exit,
   }));
   // As under `pipefail`, the last stage to fail speaks for the pipeline.
-  const failed = stages.findLast((stage, index) => !isFine(stage, run, index === stages.length - 1));
+  const failed = stages.findLast((stage, index) => !isFine(stage, run, index));
   const { exitCode = null, signal = null } = failed ?? stages.at(-1) ?? {};
   const result: RunResult<unknown> = {
     id: run.id,
@@ -50,9 +51,11 @@ export function statusOf(error: Failure | undefined): FinalStatus {
   return error.code === 'CANCELLED' ? 'cancelled' : error.code === 'INTERRUPTED' ? 'interrupted' : 'failed';
 }
 
-function isFine({ exitCode, signal }: Exit, { options }: Run, isLast: boolean): boolean {
-  if (!isLast && (signal === 'SIGPIPE' || exitCode === SIGPIPE_EXIT_CODE)) return true;
-  return exitCode !== null && (exitCode === 0 || options.okExitCodes?.includes(exitCode) === true);
+function isFine({ exitCode, signal, brokenPipe }: Exit, { options, stages }: Run, index: number): boolean {
+  if (index < stages.length - 1 && (brokenPipe ?? (signal === 'SIGPIPE' || exitCode === SIGPIPE_EXIT_CODE)))
+    return true;
+  const accepted = stages[index]?.run?.okExitCodes ?? options.okExitCodes;
+  return exitCode !== null && (exitCode === 0 || accepted?.includes(exitCode) === true);
 }
 
 function explainExit(stage: RunResult['stages'][number], index: number, count: number, capture: Capture): Failure {

@@ -47,7 +47,8 @@ export class Intake {
   /** Gives the stamped action, and what its dispatch should return if not the action. */
   stamp(action: UnstampedAction): { stamped: CommandsAction; handle?: unknown } {
     const given = 'meta' in action && isRecord(action.meta) ? action.meta : {};
-    const meta = { ...given, at: Date.now() };
+    // Not a spread: adding a key after one makes V8 build a new hidden class each time, which takes microseconds.
+    const meta = Object.assign({}, given, { at: Date.now() });
     switch (action.type) {
       case 'MAP_AND_RUN':
         return this.#stampRequest(action, meta);
@@ -73,7 +74,7 @@ export class Intake {
         if (typeof action.payload?.id === 'string') return { stamped: { ...action, meta } };
         throw badInput(`${action.type} needs a payload of { id: string }.`);
       default:
-        return { stamped: { ...action, meta } as CommandsAction };
+        return { stamped: Object.assign({}, action, { meta }) as CommandsAction };
     }
   }
 
@@ -82,7 +83,8 @@ export class Intake {
     const { action: request, handle } = this.#submitted.delete(meta.id)
       ? { action, handle: undefined }
       : this.#open(refuseLiveValues(checkRequest(action.payload)));
-    const stamp = { ...appMeta, ...request.meta, ...(this.#parts.isHolding() && { waits: true as const }) };
+    const stamp = Object.assign(appMeta, request.meta);
+    if (this.#parts.isHolding()) stamp.waits = true;
     return { stamped: { ...request, meta: stamp }, handle };
   }
 

@@ -23,6 +23,7 @@ export class Patience {
     } finally {
       this.#waiting = false;
       clearTimeout(this.#timer);
+      this.#timer = undefined;
     }
   }
 

@@ -43,7 +43,7 @@ export class Requirements {
 
   async require(requirement: string): Promise<RequiredProgram> {
     const where = lookupOptions(this.#store.state.settings.defaults);
-    const { program, ...version } = await checkRequirement(requirement, where, this.#probe);
+    const { program, ...version } = await checkRequirement(requirement, where, this.#probeFor());
     const run = (args: Command = [], options?: LiveRunOptions): ProcessHandle => {
       const command = typeof args === 'string' ? `${quoteWords([program])} ${args}` : [program].concat(args);
       return this.#submit(command, { shell: false, ...options }, { unaliased: true });
@@ -55,7 +55,7 @@ export class Requirements {
   check(run: Run): Promise<Failure | undefined> | undefined {
     if (!run.stages.some(({ requires }) => requires)) return undefined;
     const checks = run.stages.flatMap((stage) =>
-      (stage.requires ?? []).map((each) => this.#checkOnce(each, lookupOptions(optionsOfStage(run, stage)))),
+      (stage.requires ?? []).map((each) => this.#checkOnce(each, lookupOptions(optionsOfStage(run, stage)), run.id)),
     );
     return Promise.all(checks).then(
       () => undefined,
@@ -64,25 +64,30 @@ export class Requirements {
   }
 
   /** A failure is not remembered, so that installing the program is enough. */
-  #checkOnce(requirement: string, where: RunOptions): Promise<unknown> {
-    const key = JSON.stringify([requirement, where.env?.PATH, where.preferLocal && (where.localDir ?? where.cwd)]);
+  #checkOnce(requirement: string, where: RunOptions, requiredBy: string): Promise<unknown> {
+    const { env, cwd, preferLocal, localDir = cwd } = where;
+    const key = JSON.stringify([
+      requirement,
+      env?.PATH ?? env?.Path,
+      preferLocal && localDir,
+      /[\\/]/.test(requirement) && cwd,
+    ]);
     let check = this.#checks.get(key);
     if (!check) {
-      this.#checks.set(key, (check = checkRequirement(requirement, where, this.#probeAtOnce)));
+      this.#checks.set(key, (check = checkRequirement(requirement, where, this.#probeFor(requiredBy))));
       check.catch(() => this.#checks.delete(key));
     }
     return check;
   }
 
-  readonly #probe = (argv: string[], options: RunOptions): ProcessHandle =>
-    this.#submit(argv, options, { stages: [{ argv }] });
-
-  /** The run that needs this answer has been released already, and would otherwise wait for it in silence. */
-  readonly #probeAtOnce: Probe = (argv, options) => {
-    const handle = this.#probe(argv, options);
-    if (this.#store.state.buffering) this.#store.dispatch(releaseBuffer(handle.id));
-    return handle;
-  };
+  #probeFor(requiredBy?: string): Probe {
+    return (argv, options) => {
+      const handle = this.#submit(argv, options, { stages: [{ argv }], ...(requiredBy && { links: { requiredBy } }) });
+      // The run that needs this answer has been released already, and would otherwise wait for it in silence.
+      if (requiredBy && this.#store.state.buffering) this.#store.dispatch(releaseBuffer(handle.id));
+      return handle;
+    };
+  }
 }
 
 /** The options that decide which program a name means. */

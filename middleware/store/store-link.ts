@@ -31,6 +31,8 @@ export class StoreLink {
   readonly #onError: ((error: CmduxError) => void) | undefined;
   readonly #reactions = new Set<Reaction>();
   readonly #outbox = new Fifo<UnstampedAction>();
+  readonly #unforwarded = new Fifo<CommandsAction>();
+  #stateBeforeForward: unknown;
   #connection?: Connection;
   #state = initialState;
   #started = false;
@@ -94,11 +96,7 @@ export class StoreLink {
     } finally {
       this.#reacting = false;
     }
-    try {
-      this.#connection!.next(action);
-    } catch (thrown) {
-      this.#reportThrown(thrown, action);
-    }
+    this.#forward(action);
   }
 
   /** Sends an action through the whole store, so that the app's middleware sees it too. Never throws once started. */
@@ -117,6 +115,23 @@ export class StoreLink {
     if (this.#onError) queueMicrotask(() => this.#onError?.(new CmduxError(failure)));
   }
 
+  /** A later middleware may dispatch before it passes an action on. What it causes must not reach the reducer first. */
+  #forward(action: CommandsAction): void {
+    const { api, next } = this.#connection!;
+    const outer = this.#stateBeforeForward;
+    this.#unforwarded.push(action);
+    if (outer === api.getState()) return;
+    for (let each = this.#unforwarded.shift(); each; each = this.#unforwarded.shift()) {
+      this.#stateBeforeForward = api.getState();
+      try {
+        next(each);
+      } catch (thrown) {
+        this.reportThrown(thrown, each);
+      }
+    }
+    this.#stateBeforeForward = outer;
+  }
+
   #flush(): void {
     if (this.#reacting) return;
     for (let action = this.#outbox.shift(); action; action = this.#outbox.shift()) {
@@ -126,14 +141,14 @@ export class StoreLink {
       } catch (thrown) {
         // A middleware before ours threw, and the request would otherwise never end.
         if (this.#expecting) this.receive(action);
-        this.#reportThrown(thrown, action);
+        this.reportThrown(thrown, action);
       }
       this.#expecting = false;
     }
   }
 
-  #reportThrown(thrown: unknown, { type }: UnstampedAction): void {
-    if (type === 'PROBLEM_REPORTED') return;
+  reportThrown(thrown: unknown, during?: UnstampedAction): void {
+    if (during?.type === 'PROBLEM_REPORTED') return;
     const { message } = toFailure(thrown, 'APP_ERROR');
     this.report({ code: 'APP_ERROR', message: `A subscriber, reducer or middleware of the app threw: ${message}` });
   }

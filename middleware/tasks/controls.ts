@@ -1,7 +1,7 @@
 import { SHOULD_AUTOBATCH } from '@reduxjs/toolkit';
 import type { ListSettings } from '../../reducers/tasks/definition.js';
 import type { TaskReport } from '../../reducers/tasks/handle.js';
-import { badInput, type Failure } from '../../reducers/validation/errors.js';
+import { badInput, toFailure, type Failure } from '../../reducers/validation/errors.js';
 import type { RunFunction } from '../exec/handle.js';
 import { OutputBatcher } from '../exec/output/output-batcher.js';
 import type { TaskControls } from './definition.js';
@@ -62,6 +62,8 @@ export class Controls implements TaskControls {
   readonly run = ((command, options) => {
     this.#batcher?.flush();
     const handle = this.#task.run(command, options, this.#stopper);
+    // Nothing would wait for it, or cancel it.
+    if (this.#closed) handle.cancel();
     this.#started.push(handle.then((result) => void (this.#results ??= new WeakSet()).add(result)));
     return handle;
   }) as RunFunction;
@@ -77,7 +79,12 @@ export class Controls implements TaskControls {
     };
     const report = this.#subtasks?.then(start) ?? start();
     this.#subtasks = report;
-    this.#started.push(report.then(({ error }) => error));
+    this.#started.push(
+      report.then(
+        ({ error }) => error,
+        (thrown) => toFailure(thrown, 'APP_ERROR'),
+      ),
+    );
     return report;
   };
 

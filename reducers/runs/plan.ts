@@ -6,7 +6,9 @@ import type { Outcome } from '../validation/errors.js';
 import type { RunRequest, RunStamp } from './actions.js';
 
 /** Options that belong to one process. In a pipeline, a mapping sets these for its own stage only. */
-const PER_STAGE = new Set('cwd env extendEnv preferLocal localDir argv0 node nodePath nodeOptions'.split(' '));
+const PER_STAGE = new Set(
+  'cwd env extendEnv preferLocal localDir argv0 node nodePath nodeOptions okExitCodes'.split(' '),
+);
 
 /** Settles what a request will run, and with which options. Every path in the plan is absolute. */
 export function planRun(

@@ -56,13 +56,17 @@ export function startRun(
   { id, pids }: { id: string; pids: number[] },
   at: number,
 ): CommandsState {
-  return update(state, id, ({ error, ...run }) => ({
-    ...run,
+  return update(state, id, (run) => ({
+    ...(run.error ? withoutError(run) : run),
     status: 'running',
     startedAt: run.startedAt ?? at,
     attempts: run.attempts + 1,
     pids: freeze(pids),
   }));
+}
+
+function withoutError({ error, ...run }: Run): Run {
+  return run;
 }
 
 export function addOutput(state: CommandsState, { id, chunks }: { id: string; chunks: OutputChunk[] }): CommandsState {

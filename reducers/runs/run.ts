@@ -52,6 +52,8 @@ export interface Run extends Exit, RunLinks {
 export interface RunLinks {
   /** The task that dispatched it. */
   task?: string;
+  /** The run whose `requires` this one checks. */
+  requiredBy?: string;
   /** The run that this one repeats. */
   rerunOf?: string;
   /** Options whose values stayed out of the record: streams, functions and long input. */

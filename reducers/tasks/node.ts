@@ -32,8 +32,12 @@ export interface Node {
 }
 
 /** What never changes about a node. */
-interface Links extends Omit<PlannedTask, 'parent' | 'needs' | 'after'> {
+interface Links extends Pick<PlannedTask, 'title' | 'kind'> {
   index: number;
+  limit: number | null;
+  onFailure: FailurePolicy;
+  always: boolean;
+  allowFailure: boolean;
   parent: string | null;
   members: string[];
   /** They need its success. */
@@ -47,31 +51,47 @@ interface Links extends Omit<PlannedTask, 'parent' | 'needs' | 'after'> {
   scope: string | null;
 }
 
-export function taskId(listId: string, index: number): string {
+function taskId(listId: string, index: number): string {
   return index === 0 ? listId : `${listId}.${index}`;
 }
 
 export function createNodes(listId: string, plan: readonly PlannedTask[]): Node[] {
-  const nodes = plan.map(({ parent, needs, after, ...rest }, index): Node => {
-    const links = { index, parent: parent < 0 ? null : taskId(listId, parent), scope: null };
-    return {
-      id: taskId(listId, index),
-      links: { ...rest, ...links, members: [], dependants: [], followers: [], uses: [], hosts: [] },
-      phase: 'waiting',
-      stop: false,
-      unmet: 1 + needs.length + after.length,
-      fate: null,
-      users: 0,
-      pending: 0,
-      active: 0,
-      services: 0,
-      halted: null,
-      verdict: 'succeeded',
-      first: null,
-      last: null,
-      next: null,
-    };
-  });
+  const nodes = plan.map(
+    ({ title, kind, parent, needs, after, limit, onFailure, always, allowFailure }, index): Node => {
+      return {
+        id: taskId(listId, index),
+        links: {
+          index,
+          title,
+          kind,
+          parent: parent < 0 ? null : taskId(listId, parent),
+          limit: limit ?? null,
+          onFailure: onFailure ?? 'cancel',
+          always: always ?? false,
+          allowFailure: allowFailure ?? false,
+          members: [],
+          dependants: [],
+          followers: [],
+          uses: [],
+          hosts: [],
+          scope: null,
+        },
+        phase: 'waiting',
+        stop: false,
+        unmet: 1 + needs.length + after.length,
+        fate: null,
+        users: 0,
+        pending: 0,
+        active: 0,
+        services: 0,
+        halted: null,
+        verdict: 'succeeded',
+        first: null,
+        last: null,
+        next: null,
+      };
+    },
+  );
 
   const isWithin = (index: number, group: number): boolean =>
     index > 0 && (plan[index]!.parent === group || isWithin(plan[index]!.parent, group));

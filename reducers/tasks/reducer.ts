@@ -22,7 +22,8 @@ export function addList(
   const host = parent === undefined ? undefined : getItem(state.tasks, parent);
   let { tasks, schedule: nodes } = state;
   for (const node of createNodes(id, plan)) {
-    const { title, name, kind, allowFailure, members: children, parent: group } = freeze(node.links, true);
+    const { index, title, kind, allowFailure, members: children, parent: group } = freeze(node.links, true);
+    const { name } = plan[index]!;
     const task: Task = { id: node.id, title, kind, status: 'waiting', list: host?.list ?? id, children };
     if (name !== undefined) task.name = name;
     if (allowFailure) task.allowFailure = true;

@@ -182,7 +182,7 @@ class Step {
     if (group.verdict !== 'failed') group.verdict = verdict;
     let branch = from;
     for (let each: Node | undefined = group; each; [branch, each] = [each, this.#parent(each)]) {
-      const { onFailure = 'cancel', allowFailure } = each.links;
+      const { onFailure, allowFailure } = each.links;
       // A group that is halted already has told those above it, or was told by them.
       if (onFailure === 'continue' || each.halted) return;
       each.halted = onFailure;

@@ -58,7 +58,9 @@ export function refuse(code: ErrorCode, message: string): { ok: false; error: Fa
 
 /** Turns anything that was thrown into plain data. Our own errors keep their code. */
 export function toFailure(thrown: unknown, code: ErrorCode): Failure {
-  return { code: thrown instanceof CmduxError ? thrown.code : code, message: messageOf(thrown) };
+  // By name, since each of an app's bundles has its own class.
+  const isOurs = thrown instanceof Error && thrown.name === 'CmduxError';
+  return { code: isOurs ? (thrown as CmduxError).code : code, message: messageOf(thrown) };
 }
 
 export function messageOf(thrown: unknown): string {

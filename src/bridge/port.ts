@@ -2,19 +2,21 @@ import { badInput } from '../../reducers/validation/errors.js';
 
 /**
  * Anything that carries messages in order: a DOM or Node `MessagePort`, a `Worker`, Electron's `MessagePortMain`, or an
- * object of your own. Listeners of `message` get an event with `data`. A `close` event ends the connection.
+ * object of your own. Listeners of `message` get an event with `data`. A `close` or `exit` event ends the connection.
  *
  * @example
  * const { port1, port2 }: { port1: Port; port2: Port } = new MessageChannel();
  */
 export interface Port {
   postMessage(message: unknown): void;
-  addEventListener?(type: 'message' | 'close', listener: (event: unknown) => void): void;
-  removeEventListener?(type: 'message' | 'close', listener: (event: unknown) => void): void;
-  on?(type: 'message' | 'close', listener: (event: unknown) => void): unknown;
-  off?(type: 'message' | 'close', listener: (event: unknown) => void): unknown;
+  addEventListener?(type: PortEvent, listener: (event: unknown) => void): void;
+  removeEventListener?(type: PortEvent, listener: (event: unknown) => void): void;
+  on?(type: PortEvent, listener: (event: unknown) => void): unknown;
+  off?(type: PortEvent, listener: (event: unknown) => void): unknown;
   start?(): void;
 }
+
+type PortEvent = 'message' | 'close' | 'exit';
 
 /** Tags our messages, so that a port can carry others too, and says which protocol they speak. */
 const PROTOCOL = 1;
@@ -60,6 +62,7 @@ export function openWire(port: Port, onMessage: (message: Message) => void, onCl
   const listeners = [
     ['message', receive],
     ['close', end],
+    ['exit', end],
   ] as const;
   for (const [type, listener] of listeners) port[isTarget ? 'addEventListener' : 'on']?.(type, listener);
   port.start?.();

@@ -19,7 +19,7 @@ export function decodeText(bytes: Uint8Array, name: string): string {
 }
 
 /** Without a mark, UTF-16 shows by the zero half of its first character. */
-function encodingOf([first, second]: Uint8Array): string {
+export function encodingOf([first, second]: Uint8Array): 'utf-8' | 'utf-16le' | 'utf-16be' {
   if ((first === 0xff && second === 0xfe) || (first && second === 0)) return 'utf-16le';
   return (first === 0xfe && second === 0xff) || first === 0 ? 'utf-16be' : 'utf-8';
 }

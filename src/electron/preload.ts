@@ -4,7 +4,7 @@ import type { Port } from '../bridge/port.js';
 import { CHANNEL } from './channel.js';
 
 // One of each, because a function loses its identity across the context bridge and could never be removed.
-const listeners: Partial<Record<'message' | 'close', (event: unknown) => void>> = {};
+const listeners: Partial<Record<string, (event: unknown) => void>> = {};
 
 // The page never gets Electron's event, whose `sender` can reach every channel.
 ipcRenderer.on(CHANNEL, (_event, data: unknown) => listeners.message?.({ data }));

@@ -1,5 +1,6 @@
 import { configureStore, type Dispatch, type Store, type StoreEnhancer } from '@reduxjs/toolkit';
 import type { Commands, CommandsDispatch } from '../../middleware/commands/commands.js';
+import { hostOf } from '../../middleware/commands/host.js';
 import type { EngineOptions } from '../../middleware/commands/options.js';
 import { commandsReducer } from '../../reducers/state/reducer.js';
 import type { CommandsState } from '../../reducers/state/state.js';
@@ -29,6 +30,9 @@ export function createEngine({
   ...options
 }: EngineOptions & { enhancers?: StoreEnhancer[] } = {}): Engine {
   const { middleware, ...commands } = createCommandsMiddleware(options);
+  // Subscribers hear of output later, outside any dispatch, where what they throw would end the process.
+  const queueNotification = (notify: () => void): void =>
+    void Promise.resolve().then(notify).catch(hostOf(commands).reportThrown);
   const store = configureStore({
     reducer: { commands: commandsReducer },
     middleware: (getDefault) =>
@@ -38,7 +42,7 @@ export function createEngine({
         // This state is made from checked actions alone, and walking it costs more as it grows.
         serializableCheck: { warnAfter: Infinity, ignoreState: true },
       }).concat(middleware),
-    enhancers: (getDefault) => getDefault({ autoBatch: { type: 'tick' } }).concat(enhancers),
+    enhancers: (getDefault) => getDefault({ autoBatch: { type: 'callback', queueNotification } }).concat(enhancers),
   });
   // Any action starts the middleware, and so the mappings are in the state before anyone reads it.
   store.dispatch({ type: '@@cmdux/init' });

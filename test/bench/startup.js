@@ -13,7 +13,7 @@ export function report() {
     join(cwd, 'execa.mjs'),
     `import { execa } from '${import.meta.resolve('execa')}'; await execa('true');`,
   );
-  const cli = join(root, 'dist/cli.js');
+  const cli = join(root, 'dist/cli.cjs');
   const cases = {
     'node -e 0': ['-e', '0'],
     'cmdux map g s': [cli, 'map', 'g', 's'],

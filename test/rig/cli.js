@@ -14,7 +14,7 @@ export function project(files = {}) {
   };
   for (const [name, content] of Object.entries(files)) write(name, content);
   const options = { cwd, env: { ...process.env, CMDUX_HOME: home, NO_COLOR: '1', FORCE_COLOR: undefined } };
-  const argv = [process.execPath, built('cli.js')];
+  const argv = [process.execPath, built('cli.cjs')];
   const cmdux = (args, more) => execa(argv[0], [argv[1], ...args], { ...options, reject: false, ...more });
   return { cwd, home, write, argv, options, cmdux };
 }

@@ -1,11 +1,11 @@
-import { open } from 'node:fs/promises';
-import { addAbortSignal, PassThrough, Readable } from 'node:stream';
+import { addAbortSignal, finished, PassThrough, Readable } from 'node:stream';
 import { retryDelay } from '../../../reducers/options/run-options.js';
 import type { Run } from '../../../reducers/runs/run.js';
 import { badInput, CmduxError, messageOf } from '../../../reducers/validation/errors.js';
 import type { InputSource } from '../../intake/live-options.js';
 import { defer, type Deferred } from '../../queues/deferred.js';
 import type { JobControl } from '../../runner/runner.js';
+import { openForReading } from '../files.js';
 import type { Route } from '../stdio.js';
 import type { Ticket } from '../ticket.js';
 import { applyTransforms, toBytes } from '../transforms.js';
@@ -31,7 +31,7 @@ export async function openInput(ticket: Ticket, { options }: Run, { targets }: R
   const closing = new AbortController();
   const sources = given.map((source) => (source === process.stdin ? borrowStdin(closing.signal) : source));
   for (const target of targets) {
-    if (target === 'pipe') sources.push(borrow((ticket.stdin ??= new PassThrough()), closing.signal));
+    if (target === 'pipe') sources.push(borrow(ticket.stdin, closing.signal));
     else if (target === 'inherit') sources.push(borrowStdin(closing.signal));
     else if (target !== 'ignore') sources.push(await openFile(target.file, closing));
   }
@@ -78,7 +78,7 @@ function isRepeatable(source: string | InputSource): boolean {
 
 async function openFile(file: string, closing: AbortController): Promise<Readable> {
   try {
-    const stream = (await open(file)).createReadStream();
+    const stream = await openForReading(file);
     return addAbortSignal(closing.signal, stream).on('error', () => {});
   } catch (thrown) {
     closing.abort();
@@ -92,7 +92,11 @@ function borrowStdin(closing: AbortSignal): Readable {
 
 /** Reads a stream that must outlive the attempt, through a copy that can be destroyed. */
 function borrow(stream: Readable, closing: AbortSignal): Readable {
-  const copy = stream.pipe(new PassThrough());
-  closing.addEventListener('abort', () => stream.unpipe(copy));
+  const copy = stream.pipe(new PassThrough()).on('error', () => {});
+  const stopWatching = finished(stream, { writable: false }, (error) => void (error && copy.destroy(error)));
+  closing.addEventListener('abort', () => {
+    stopWatching();
+    stream.unpipe(copy);
+  });
   return copy;
 }

@@ -1,9 +1,9 @@
-import { open } from 'node:fs/promises';
 import type { Writable } from 'node:stream';
 import { finished } from 'node:stream/promises';
 import type { OutputStream } from '../../../reducers/runs/run.js';
 import { CmduxError, messageOf } from '../../../reducers/validation/errors.js';
 import type { LiveValues } from '../../intake/live-options.js';
+import { openForWriting } from '../files.js';
 import type { Routes } from '../stdio.js';
 
 export interface ByteSinks extends Record<OutputStream, Writable[]> {
@@ -20,7 +20,7 @@ export async function openByteSinks(routes: Routes, live: LiveValues): Promise<B
       if (target === 'inherit') sinks[name].push(process[name]);
       if (typeof target === 'string') continue;
       try {
-        const file = files.get(target.file) ?? (await open(target.file, target.append ? 'a' : 'w')).createWriteStream();
+        const file = files.get(target.file) ?? (await openForWriting(target.file, target.append));
         files.set(target.file, file.on('error', ignore));
         if (!sinks[name].includes(file)) sinks[name].push(file);
       } catch (thrown) {

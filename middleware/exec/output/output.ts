@@ -1,3 +1,4 @@
+import { Socket } from 'node:net';
 import { StringDecoder } from 'node:string_decoder';
 import { SHOULD_AUTOBATCH } from '@reduxjs/toolkit';
 import { retryDelay } from '../../../reducers/options/run-options.js';
@@ -21,7 +22,7 @@ export interface Output {
   /** The command has ended: lets transforms finish, and passes on whatever was held back. */
   drain(patience: Patience): Promise<void>;
   /** Resolves when the files are complete. */
-  close(): Promise<void>;
+  close(patience: Patience): Promise<void>;
 }
 
 interface Wiring {
@@ -93,9 +94,14 @@ export async function openOutput({ ticket, run, routes, store, fail }: Wiring): 
       for (const stream of ['stdout', 'stderr'] as const) void deliverText(stream, decoders[stream].end());
       void eachSink((sink) => sink.flush?.());
     },
-    async close() {
+    async close(patience) {
       closed = true;
-      if (byteSinks.files.length > 0) await endStreams(byteSinks.files).catch(failWith);
+      for (const file of byteSinks.files) {
+        const ended = endStreams([file]);
+        // A named pipe may never be read. A real file is always waited for.
+        await (file instanceof Socket ? patience.waitFor(ended) : ended).catch(failWith);
+        file.destroy();
+      }
     },
   };
 }

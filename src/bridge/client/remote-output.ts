@@ -28,7 +28,7 @@ export class RemoteOutput {
   finish(result: RunResult<unknown>): void {
     if (!this.#hasGap) return;
     this.#hasGap = false;
-    if (result.truncated || result.attempts > 1 || result.stdout instanceof Uint8Array) {
+    if (result.truncated || result.attempts > 1 || typeof result.stdout !== 'string') {
       this.#loss = new CmduxError({
         code: 'LIMIT',
         message: 'The output came too fast for the bridge, and lines were lost.',
@@ -37,7 +37,7 @@ export class RemoteOutput {
     }
     for (const stream of STREAMS) {
       const seen = this.#chunks.reduce((sum, chunk) => sum + (chunk.stream === stream ? chunk.text.length : 0), 0);
-      this.add([{ stream, text: [result[stream]].flat().join('\n').slice(seen) }]);
+      this.add([{ stream, text: (result[stream] as string).slice(seen) }]);
     }
   }
 

@@ -4,7 +4,6 @@ import { explainCommand, type Command, type ExplainedStage } from '../../../redu
 import type { RunOptions } from '../../../reducers/options/run-options.js';
 import type { CancelRunAction } from '../../../reducers/runs/actions.js';
 import type { CommandsState } from '../../../reducers/state/state.js';
-import { getItem } from '../../../reducers/state/table.js';
 import type { CancelTasksAction } from '../../../reducers/tasks/actions.js';
 import { check, fields, isRecord } from '../../../reducers/validation/check.js';
 import { CmduxError, excerpt } from '../../../reducers/validation/errors.js';
@@ -38,8 +37,7 @@ export function authorise(
     case 'CANCEL_RUN':
     case 'CANCEL_TASKS': {
       const { id } = read(cancelSchema, payload);
-      const list = getItem(state.tasks, getItem(state.runs, id)?.task ?? id)?.list;
-      if (!grants.cancelOthers && !owns(list ?? id)) forbid('Cancelling what another started needs `cancelOthers`.');
+      if (!grants.cancelOthers && !owns(id)) forbid('Cancelling anything but its own requests needs `cancelOthers`.');
       return { kind: 'control', action: { type, payload: { id } } };
     }
     case 'START_ACTION_BUFFER':

@@ -13,6 +13,7 @@ import { authorise } from './authorise.js';
 const CREDIT = 2000;
 const LARGEST_BACKLOG = 128 * 2 ** 20;
 const TOO_FAST: Failure = { code: 'LIMIT', message: 'This window sends over 2,000 requests, or 2 MB, a second.' };
+const UNSENDABLE: Failure = { code: 'LIMIT', message: 'It has ended, but its result cannot cross the bridge.' };
 const RULE_THREW: Failure = { code: 'FORBIDDEN', message: "The host's rule could not judge this request." };
 
 /**
@@ -87,7 +88,9 @@ class Session {
 
   #perform(id: string, action: unknown): void {
     const host = this.#host;
-    const permitted = authorise(action, this.#grants, host.state(), (other) => other.startsWith(`${this.#prefix}r`));
+    // Not the tasks inside its lists, since one of those may be the clean-up.
+    const owns = (other: string): boolean => other.startsWith(`${this.#prefix}r`) && !other.includes('.');
+    const permitted = authorise(action, this.#grants, host.state(), owns);
     if (permitted.kind === 'control') {
       host.dispatch(permitted.action);
       return this.#reply({ id, result: { id, status: 'succeeded' } });
@@ -98,10 +101,12 @@ class Session {
         ? host.submit(permitted.command, permitted.options, { id }).then(host.exportResult)
         : host.submitTasks(permitted.name, permitted.options, { id }).then(host.exportReport);
     this.#running++;
-    void ended.then((result) => {
-      this.#running--;
-      this.#reply({ id, result });
-    });
+    void ended
+      .finally(() => this.#running--)
+      .then(
+        (result) => this.#reply({ id, result }),
+        () => this.#reply({ id, error: UNSENDABLE }),
+      );
   }
 
   /** Replies cannot be dropped, so a client that lets them pile up is. */

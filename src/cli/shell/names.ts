@@ -3,7 +3,7 @@ import { print } from '../print.js';
 
 /** The config as the shell may see it by itself: with none of a project's code run, and with a broken project left out. */
 export function loadQuietly(): Promise<Layer[]> {
-  return loadLayers({ code: false }).catch(() => loadLayers({ cwd: '/', code: false }));
+  return loadLayers({ code: false }).catch(() => loadLayers({ cwd: '/', code: false, packs: false }));
 }
 
 /** Whether a name can be put on a command line, or in an alias, with no quoting. */

@@ -3,7 +3,7 @@ import * as v from 'valibot';
 import { demand } from '../../../reducers/validation/check.js';
 import { CmduxError, messageOf } from '../../../reducers/validation/errors.js';
 import { decodeText } from '../../config/decode.js';
-import { replaceFile } from './replace-file.js';
+import { replaceFile } from '../../home/replace-file.js';
 
 /** A kind of file that cmdux keeps, as `{ format, version, data }`. */
 export interface Format<Data> {

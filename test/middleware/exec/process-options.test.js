@@ -51,6 +51,18 @@ describe.each(runners)('on the %s runner', (name, makeRunner) => {
     expect(await stdoutOf(run(['printf', '$(id);'], { shell: true }))).toBe('$(id);');
   });
 
+  test("a mapping's okExitCodes excuse only its own stage, and a writer that nobody reads any more is no failure", async () => {
+    const { run } = start({ mappings: { command: 'grep', alias: 'gr', run: { okExitCodes: [1] } } });
+    expect([(await run('true | gr x')).status, (await run('false | gr x')).status]).toEqual(['succeeded', 'failed']);
+    expect(
+      (
+        await run(
+          `node -e "for (;;) try { fs.writeSync(1, 'y\\n') } catch (e) { if (e.code != 'EAGAIN') throw e }" | head -1`,
+        )
+      ).status,
+    ).toBe('succeeded');
+  });
+
   test('argv0 and okExitCodes', async () => {
     const { run } = start();
     expect(await stdoutOf(run(node('console.log(process.argv0)'), { argv0: 'renamed' }))).toBe('renamed');

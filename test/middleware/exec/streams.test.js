@@ -77,6 +77,24 @@ describe.each(runners)('on the %s runner', (_, makeRunner) => {
       expect(error).toMatchObject({ code: 'IO_ERROR', message: expect.stringContaining('/no/such/file') });
     });
 
+    test('a stdin that is destroyed once the command runs fails the run', async () => {
+      const [engine, puppet] = [start(), await createPuppet()];
+      const handle = engine.run(puppet.argv, { stdin: 'pipe' });
+      await puppet.next();
+      handle.stdin.destroy(new Error('source gone'));
+      expect((await handle).error).toMatchObject({ code: 'IO_ERROR', message: expect.stringContaining('source gone') });
+    });
+
+    test('a named pipe carries data, and does not outlast a timeout', async () => {
+      const [engine, file] = [start(), join(scratchDirectory(), 'fifo')];
+      await engine.run(['mkfifo', file]).unwrap();
+      expect((await engine.run('cat', { inputFile: file, timeout: 50 })).error.code).toBe('TIMEOUT');
+      const reader = engine.run('cat', { inputFile: file });
+      await until(engine.store, (state) => selectRun(state, reader.id).status === 'running');
+      await engine.run('echo through', { stdout: { file } }).unwrap();
+      expect((await reader).stdout).toBe('through');
+    });
+
     test('that can be read only once is refused with retry', async () => {
       expect((await run('cat', { input: Readable.from(['a']), retry: 1 })).error.message).toContain('`retry`');
     });

@@ -78,3 +78,14 @@ test('a run that is released by id does not wait for a held check', async () => 
   dispatch(releaseBuffer(handle.id));
   expect((await handle).status).toBe('succeeded');
 });
+
+test('a relative program is checked in each directory', async () => {
+  const [good, old] = [
+    withPrograms({ mappings: { command: './tool', alias: 't', requires: './tool >=2' } }),
+    withPrograms(),
+  ];
+  good.install('tool', 'echo 2.0');
+  old.install('tool', 'echo 1.0');
+  await good.run('t', { cwd: good.bin }).unwrap();
+  expect((await good.run('t', { cwd: old.bin })).error.code).toBe('REQUIREMENT');
+});

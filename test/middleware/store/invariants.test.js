@@ -8,7 +8,7 @@ import {
   selectRun,
   selectRuns,
 } from '../../../src/index.js';
-import { gitMappings, gitRepository, hostProgram, node, testEngine, testStore } from '../../rig/engine.js';
+import { gitMappings, gitRepository, hostProgram, node, testEngine, testStore, until } from '../../rig/engine.js';
 import { startHost } from '../../rig/processes.js';
 import { createPuppet } from '../../rig/puppet.js';
 
@@ -153,4 +153,23 @@ test('logs when asked to', async () => {
     /^\S+ \$ echo b\n\S+ +b\n\S+ succeeded in \d+ ms$/,
   );
   expect(lines.filter((line) => /^CMDUX \d+: RUN_FINISHED/.test(line))).toHaveLength(2);
+});
+
+test('a subscriber that throws at output, which it hears of later, is only reported', async () => {
+  const [{ store, run }, puppet] = [testEngine(), await createPuppet()];
+  const handle = run(puppet.argv);
+  const child = await puppet.next();
+  const reported = until(store, (state) => selectProblems(state)[0]);
+  store.subscribe(() => selectRun(store.getState(), handle.id).stdout && JSON.parse('{'));
+  await child.print('a');
+  expect((await reported).code).toBe('APP_ERROR');
+});
+
+test('a later middleware that cancels before it passes the request on leaves the store right', async () => {
+  const veto = (api) => (next) => (action) => {
+    if (action.type === 'MAP_AND_RUN') api.dispatch({ type: 'CANCEL_RUN', payload: { id: action.meta.id } });
+    return next(action);
+  };
+  const { run, store } = testStore({}, { after: [veto] });
+  expect([(await run('true')).status, selectRuns(store.getState())[0].status]).toEqual(['cancelled', 'cancelled']);
 });

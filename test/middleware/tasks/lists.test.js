@@ -285,3 +285,25 @@ test('the state keeps the latest 50 lists', async () => {
   expect(selectTaskLists(engine.store.getState()).map(({ id }) => id)).toEqual(ids.slice(2));
   expect(JSON.stringify(engine.store.getState().commands.tasks).match(/"title"/g)).toHaveLength(150);
 });
+
+test('a function that was left behind can start nothing more', async () => {
+  let controls;
+  await run([{ task: (_, task) => void (controls = task).add([]) }]).unwrap();
+  expect(await controls.run('true')).toMatchObject({ status: 'cancelled', attempts: 0 });
+  await expect(controls.add([{ run: 'true' }])).rejects.toThrow('has ended');
+});
+
+test('a command that was not found has nothing to roll back', async () => {
+  expect((await run([{ run: 'no-such-program', rollback: 'true' }])).tasks[0]).not.toHaveProperty('rollback');
+});
+
+test('clean-up can check its requirements while the engine closes', async () => {
+  const [engine, puppet] = [
+    testEngine({ mappings: { alias: 't', command: 'true', requires: 'git >=2' } }),
+    await createPuppet(),
+  ];
+  const handle = engine.runTasks([{ run: puppet.argv }, { run: 't', always: true }]);
+  await puppet.next();
+  await engine.close();
+  expect(statuses(await handle)).toEqual(['cancelled', 'succeeded']);
+});

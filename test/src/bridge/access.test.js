@@ -127,6 +127,7 @@ test("a window cancels its own, and another's only with a grant", async () => {
   await until(own.remote, (state) => selectHeldRuns(state).length === 4);
   for (const action of [cancelRun(handles[0].id), cancelTasks(handles[3].id)])
     expect((await plain.remote.dispatch(action)).error.code).toBe('FORBIDDEN');
+  expect((await own.remote.dispatch(cancelTasks(`${handles[3].id}.1`))).error.code).toBe('FORBIDDEN');
   handles[0].cancel();
   handles[3].cancel();
   granted.remote.dispatch(cancelRun(handles[1].id));

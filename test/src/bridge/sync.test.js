@@ -78,6 +78,16 @@ test('works with a worker', async () => {
   expect(await once(worker, 'exit')).toEqual([42]);
 });
 
+test('a worker that is terminated closes the connection', async () => {
+  const source = `const dist = (name) => import(new URL(name, ${JSON.stringify(new URL('../../../dist/', import.meta.url))}));
+    Promise.all([dist('index.js'), dist('bridge.js')]).then(([{ createEngine }, { serveEngine }]) =>
+      serveEngine(createEngine({ mappings: { alias: 'a', command: 'true', hold: true } }), require('worker_threads').parentPort, { allow: ['a'] }));`;
+  const worker = new Worker(source, { eval: true });
+  const handle = (await connectEngine(worker)).dispatch(mapAndRun('a'));
+  await worker.terminate();
+  expect((await handle).status).toBe('interrupted');
+});
+
 test('a reload on the same port resynchronises, spawns nothing again, and keeps its runs', async () => {
   const [engine, puppet] = [testEngine({ mappings }), await createPuppet()];
   const { remote, port } = await connect(engine, access);

@@ -1,9 +1,9 @@
 import { copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { execa } from 'execa';
 import { expect, test } from 'vitest';
 import { openStore } from '../../../src/packs/host/store.js';
-import { replaceFile } from '../../../src/packs/saved/replace-file.js';
+import { replaceFile } from '../../../src/home/replace-file.js';
 import { scratchDirectory } from '../../rig/processes.js';
 import { fixture, linked, packFiles } from './rig.js';
 
@@ -27,6 +27,13 @@ test('a version 1 store opens, and changes only on a commit', () => {
   expect(saved(file)).toEqual({ user: { name: 'Zoë' }, recent: [1, 2] });
   store.commitChanges();
   expect(saved(file)).toEqual({ user: { age: 3 }, recent: [1, 2, 3], list: ['a'] });
+});
+
+test("a new store is its owner's alone", () => {
+  const file = newFile();
+  const store = openStore(file);
+  store.set('a', 1);
+  store.commitChanges();
   expect(statSync(file).mode & 0o077).toBe(0);
 });
 
@@ -90,7 +97,7 @@ test('a writer that was killed, or has stalled, does not block the next', async 
   mkdirSync(`${file}.lock`);
   for (const draft of [`${pid}-${Date.now()}-a`, `${process.pid}-1-b`]) writeFileSync(join(`${file}.lock`, draft), '{');
   replaceFile(file, () => 'whole');
-  expect([readFileSync(file, 'utf8'), readdirSync(`${file}.lock`)]).toEqual(['whole', []]);
+  expect([readFileSync(file, 'utf8'), readdirSync(dirname(file))]).toEqual(['whole', ['store.json']]);
 });
 
 test('a writer that lost its turn starts again from the newer file', () => {
