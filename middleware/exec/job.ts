@@ -35,7 +35,7 @@ export function describeJob(run: Run, live: LiveValues, routes: Routes): Job {
 
 /** The options of one process of a run, with its typed `NAME=value` words on top. */
 export function optionsOfStage(run: Run, { run: own, env }: Stage): RunOptions {
-  return mergeOptions({ cwd: run.cwd }, run.options, own, { env });
+  return mergeOptions({ cwd: run.cwd }, run.options, own, env && { env });
 }
 
 function describeStage(run: Run, stage: Stage): JobStage {

@@ -63,10 +63,7 @@ export class Intake {
         return { stamped: { type: action.type, payload: [], error: checked.error, meta } };
       }
       case 'RUN_TASKS': {
-        if (this.#parts.tasks.claim(given.id)) return { stamped: { ...action, meta } as CommandsAction };
-        const { payload } = action as { payload: unknown };
-        const { tasks = payload, options } = isRecord(payload) ? payload : {};
-        const { action: list, handle } = this.#parts.tasks.accept({ tasks, options });
+        const { action: list, handle } = this.#parts.tasks.accept(action.payload, given.id);
         return { stamped: { ...list, meta: { ...list.meta, at: meta.at } }, handle };
       }
       case 'CANCEL_TASKS':

@@ -5,6 +5,7 @@ import { changedItems } from '../../reducers/state/table.js';
 import { cancelTasks, type TaskAction, type TaskEnd } from '../../reducers/tasks/actions.js';
 import type { TaskReport, TasksHandle } from '../../reducers/tasks/handle.js';
 import type { Node } from '../../reducers/tasks/node.js';
+import { isRecord } from '../../reducers/validation/check.js';
 import { onAbort } from '../exec/abort.js';
 import type { Ids } from '../intake/ids.js';
 import { defer, type Deferred } from '../queues/deferred.js';
@@ -43,7 +44,7 @@ export class Tasks {
   readonly #services: TaskServices;
   readonly #lists = new Map<string, LiveList>();
   readonly #performances = new Map<string, Performance>();
-  readonly #submitted = new Set<unknown>();
+  readonly #submitted = new Map<unknown, ListAction>();
   #closed = false;
 
   constructor(parts: Parts) {
@@ -60,19 +61,19 @@ export class Tasks {
     const { store, named } = this.#parts;
     store.start();
     const { action, handle } = this.#open(prepareList(named, { tasks, options }, 'live'), origin);
-    this.#submitted.add(handle.id);
-    store.dispatch(action);
+    // The plan joins the action at intake, so that the toolkit's checks, which come earlier, need not walk it.
+    this.#submitted.set(handle.id, action);
+    store.dispatch({ ...action, payload: { plan: [] } });
     return handle;
   }
 
-  /** Whether this is a list that `submit` planned, coming round through the store. True only once. */
-  claim(id: unknown): boolean {
-    return this.#submitted.delete(id);
-  }
-
-  /** Takes the payload of an app's own `RUN_TASKS`. */
-  accept(given: { tasks: unknown; options?: unknown }): { action: ListAction; handle: TasksHandle } {
-    const prepared = prepareList(this.#parts.named, given, 'plain');
+  /** Takes a `RUN_TASKS` at intake: one that `submit` planned, coming round through the store, or an app's own. */
+  accept(payload: unknown, id: unknown): { action: ListAction; handle?: TasksHandle } {
+    const submitted = this.#submitted.get(id);
+    this.#submitted.delete(id);
+    if (submitted) return { action: submitted };
+    const { tasks = payload, options } = isRecord(payload) ? payload : {};
+    const prepared = prepareList(this.#parts.named, { tasks, options }, 'plain');
     // Functions write to the context, and an action must stay as it was dispatched.
     return this.#open({ ...prepared, options: structuredClone(prepared.options) });
   }
@@ -82,10 +83,12 @@ export class Tasks {
     if (action.type === 'TASK_UPDATED' && action.payload.status === 'held' && this.#closed)
       this.discard(action.payload.id);
     if (state.schedule === before.schedule) return;
-    const changes = changedItems(before.schedule, state.schedule).filter(([, node]) => node);
-    for (const [old, node] of changes.sort(([, one], [, other]) => one!.links.index - other!.links.index)) {
-      this.#follow(node!, old);
+    const started: Node[] = [];
+    for (const [old, node] of changedItems(before.schedule, state.schedule)) {
+      if (node?.phase === 'active' && old?.phase !== 'active') started.push(node);
+      else if (node && old) this.#follow(node);
     }
+    for (const node of started.sort((one, other) => one.links.index - other.links.index)) this.#start(node);
     if (action.type !== 'RUN_TASKS') return;
     const list = this.#lists.get(action.meta.id);
     // Clean-up may still add subtasks while the engine closes.
@@ -132,8 +135,7 @@ export class Tasks {
     this.#parts.store.dispatch(cancelTasks(id));
   }
 
-  #follow(node: Node, old: Node | undefined): void {
-    if (node.phase === 'active' && old?.phase !== 'active') this.#start(node);
+  #follow(node: Node): void {
     const task = this.#performances.get(node.id);
     if (node.phase === 'drained') task?.drained?.resolve(node.verdict);
     if (node.stop) task?.stopper.stop(TASK_CANCELLED);
@@ -146,6 +148,7 @@ export class Tasks {
     if (!list) return;
     const task = new Performance(node, list.definitions[index]!, list.context, this.#services);
     this.#performances.set(node.id, task);
+    this.#follow(node);
     queueMicrotask(() => {
       if (list.error) this.#finish(task, { id: node.id, status: 'failed', error: list.error }, list);
       else void performTask(task).then((end) => this.#finish(task, end, list));

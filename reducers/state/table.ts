@@ -41,17 +41,20 @@ export function allItems<Item extends Keyed>(table: Table<Item>): Item[] {
 /** Each record that differs, as it was and as it is. It costs by the difference, since equal pages are shared. */
 export function changedItems<Item extends Keyed>(before: Table<Item>, after: Table<Item>): [Item?, Item?][] {
   const changes: [Item?, Item?][] = [];
-  const compare = (old: Page<Item> | null | undefined, now: Page<Item> | null | undefined, level: number): void => {
-    if ((old ?? null) === (now ?? null)) return;
+  const compare = (old: Page<Item> | null, now: Page<Item> | null, level: number): void => {
     if (level < LEVELS) {
-      for (let at = 0; at < WIDTH; at++) compare(old?.[at] as Page<Item>, now?.[at] as Page<Item>, level + 1);
+      const was = old ?? emptyTable;
+      const is = now ?? emptyTable;
+      for (let at = 0; at < WIDTH; at++) {
+        if (was[at] !== is[at]) compare(was[at] as Page<Item> | null, is[at] as Page<Item> | null, level + 1);
+      }
       return;
     }
     const [were, are] = [(old ?? []) as Item[], (now ?? []) as Item[]];
     for (const item of are) if (!were.includes(item)) changes.push([were.find(({ id }) => id === item.id), item]);
     for (const item of were) if (!are.some(({ id }) => id === item.id)) changes.push([item]);
   };
-  compare(before, after, 0);
+  if (before !== after) compare(before, after, 0);
   return changes;
 }
 

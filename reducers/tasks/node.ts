@@ -13,7 +13,7 @@ export interface Node {
   /** `open` and `drained` are a group's, and `ready` a service's. */
   phase: 'waiting' | 'active' | 'open' | 'drained' | 'ready' | 'ended';
   stop: boolean;
-  /** How many things it still waits for, its group's opening among them. */
+  /** How many tasks it still waits for. */
   unmet: number;
   /** Set when it must be dropped, and not started, once its turn comes. */
   fate: { status: 'blocked' | 'cancelled'; reason: string } | null;
@@ -78,7 +78,7 @@ export function createNodes(listId: string, plan: readonly PlannedTask[]): Node[
         },
         phase: 'waiting',
         stop: false,
-        unmet: 1 + needs.length + after.length,
+        unmet: needs.length + after.length,
         fate: null,
         users: 0,
         pending: 0,

@@ -22,7 +22,20 @@ export function addList(
   const host = parent === undefined ? undefined : getItem(state.tasks, parent);
   let { tasks, schedule: nodes } = state;
   for (const node of createNodes(id, plan)) {
-    const { index, title, kind, allowFailure, members: children, parent: group } = freeze(node.links, true);
+    const {
+      index,
+      title,
+      kind,
+      allowFailure,
+      members: children,
+      parent: group,
+      dependants,
+      followers,
+      uses,
+      hosts,
+    } = node.links;
+    // By hand, since a general deep freeze is most of the cost of a long list.
+    for (const list of [children, dependants, followers, uses, hosts, node.links]) Object.freeze(list);
     const { name } = plan[index]!;
     const task: Task = { id: node.id, title, kind, status: 'waiting', list: host?.list ?? id, children };
     if (name !== undefined) task.name = name;
@@ -71,7 +84,7 @@ export function lastLine(text: string): string {
 }
 
 export function finishTask(state: CommandsState, end: TaskEnd, at: number): CommandsState {
-  const ended = updateTask(state, end.id, { ...freeze(end, true), finishedAt: at });
+  const ended = updateTask(state, end.id, { finishedAt: at, ...freeze(end, true) });
   const next = advance(ended, { type: 'end', id: end.id, status: end.status }, at);
   if (getItem(next.schedule, end.id)?.links.parent !== null) return next;
   const nodes = removeTree(next.schedule, end.id, (node: Node) => node.links.members);

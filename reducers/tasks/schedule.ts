@@ -70,6 +70,10 @@ class Step {
     return node;
   }
 
+  #peek(id: string): Node {
+    return this.#touched.get(id) ?? getItem(this.#nodes, id)!;
+  }
+
   #parent({ links }: Node): Node | undefined {
     return links.parent === null ? undefined : this.#node(links.parent);
   }
@@ -81,20 +85,26 @@ class Step {
 
   #open(group: Node): void {
     group.phase = 'open';
+    for (const id of group.links.members) if (this.#peek(id).unmet === 0) this.#line(this.#node(id), group);
+    // Second, because a drop puts its followers in line, and none may join it twice.
     if (group.halted) this.#haltMembers(group, { level: group.halted, reason: 'Another task did not succeed.' });
-    for (const id of group.links.members) this.#meet(id);
     this.#unsettled.add(group);
   }
 
-  /** One of the things that a task waits for has come. After the last, it joins the line for a slot. */
+  /** One of the tasks that this one waits for is out of the way. */
   #meet(id: string): void {
     const node = this.#node(id);
-    if (node.phase !== 'waiting' || --node.unmet > 0) return;
-    if (node.fate) return void this.#later.push(() => this.#drop(node, node.fate!));
     const group = this.#parent(node)!;
-    if (group.last === null) group.first = id;
-    else this.#node(group.last).next = id;
-    group.last = id;
+    if (--node.unmet === 0 && group.phase === 'open') this.#line(node, group);
+  }
+
+  /** Its turn has come: it joins the line for a slot, unless it is to be dropped. */
+  #line(node: Node, group: Node): void {
+    if (node.phase !== 'waiting') return;
+    if (node.fate) return void this.#later.push(() => this.#drop(node, node.fate!));
+    if (group.last === null) group.first = node.id;
+    else this.#node(group.last).next = node.id;
+    group.last = node.id;
     this.#unsettled.add(group);
   }
 

@@ -43,8 +43,8 @@ const CONTENDERS = {
     ),
   ),
   'cmdux local': viaEngine(({ localRunner }) => localRunner()),
-  'cmdux helper': viaEngine(({ helperRunner }) => helperRunner({ helpers: 1 })),
-  'cmdux 2 helpers': viaEngine(({ helperRunner }) => helperRunner({ helpers: 2 })),
+  'cmdux helper': viaEngine(({ helperRunner }) => helperRunner()),
+  'cmdux, one helper': viaEngine(({ helperRunner }) => helperRunner({ helpers: 1 })),
 };
 
 export function report() {

@@ -29,12 +29,14 @@ export interface HelperProcess {
   keepAlive?(wanted: boolean): void;
 }
 
+/** A helper spends its time forking, which costs more with every thread and page that V8's optimiser adds. */
+const V8_FLAGS = ['--no-opt', '--single-threaded'];
 const STDERR_KEPT = 2000;
 const INSPECTOR_FLAGS = /(?<!\S)"?--(?:inspect|debug)[\w-]*(?:=\S+|\s+[^\s"-]\S*)?"?/g;
 
 export function launchNode(file: string): HelperProcess {
   const child = spawnSafely(() =>
-    spawn(process.execPath, [file], {
+    spawn(process.execPath, [...V8_FLAGS, file], {
       env: helperEnvironment(),
       stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
       serialization: 'advanced',
