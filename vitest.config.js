@@ -4,6 +4,8 @@ export default defineConfig({
   test: {
     include: ['test/**/*.test.{ts,js}'],
     globalSetup: 'test/rig/build.js',
+    // Most of a test's time is spent waiting for child processes.
+    maxWorkers: '150%',
     // A guard against hangs on a busy machine. No test measures speed.
     testTimeout: 60_000,
     hookTimeout: 60_000,

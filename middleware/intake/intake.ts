@@ -71,7 +71,7 @@ export class Intake {
         if (typeof action.payload?.id === 'string') return { stamped: { ...action, meta } };
         throw badInput(`${action.type} needs a payload of { id: string }.`);
       default:
-        return { stamped: Object.assign({}, action, { meta }) as CommandsAction };
+        return { stamped: Object.assign({}, action, { meta }) };
     }
   }
 

@@ -77,7 +77,7 @@ export interface RunOptions {
 }
 
 /** Timers overflow beyond this, and would fire at once. */
-export const LONGEST_DELAY = 2 ** 31 - 1;
+const LONGEST_DELAY = 2 ** 31 - 1;
 
 const flag = v.optional(v.boolean());
 export const textSchema = v.pipe(v.string(), v.excludes('\0', 'must not contain a NUL character'));

@@ -6,6 +6,7 @@ import type { RunResult } from '../../reducers/runs/handle.js';
 import { selectHeldRuns } from '../../reducers/runs/selectors.js';
 import { suggest } from '../../reducers/validation/suggest.js';
 import { loadConfig } from '../config/load-config.js';
+import type { Config } from '../config/read-config.js';
 import type { Engine } from '../engine/engine.js';
 import { settleHold } from './approve.js';
 import { startEngine, type EngineFlags } from './engine.js';
@@ -26,8 +27,17 @@ export async function run(words: string[], flags: RunFlags, builtIns: string[]):
   const command = commandOf(words);
   const preview = engine.map(command);
   const handle = engine.run(command, onTerminal(preview.ok ? preview.stages[0]?.run : undefined));
-  const [first, aliases] = [words[0]!, config.mappings.map(({ alias }) => alias)];
-  await attend(engine, handle, flags, () => (aliases.includes(first) ? '' : suggest(first, [...aliases, ...builtIns])));
+  await attend(engine, handle, flags, () => hintFor(words, config, builtIns));
+}
+
+function hintFor([first = '', second]: string[], { mappings, tasks }: Config, builtIns: string[]): string {
+  const aliases = mappings.map(({ alias }) => alias);
+  if (aliases.includes(first)) return '';
+  if (Object.hasOwn(tasks, first)) return ` Did you mean "cmdux tasks ${first}"?`;
+  const inPack = aliases.filter((alias) => alias.startsWith(`${first}/`));
+  return inPack.length > 0
+    ? suggest(`${first}/${second ?? ''}`, inPack) || ` See "cmdux list ${first}".`
+    : suggest(first, [...aliases, ...builtIns]);
 }
 
 /** Output that goes straight to the terminal cannot be parsed. A detached command must do without the terminal. */

@@ -11,7 +11,7 @@ const BROWSER_BUNDLES = [
     25,
     `export { connectEngine } from 'cmdux/bridge'; export { mapAndRun, mapCommand, cancelRun, releaseBuffer, selectRuns, selectHeldRuns, selectPreview } from 'cmdux/core';`,
   ],
-  ['every export', 40, `export * from 'cmdux/bridge'; export * from 'cmdux/core';`],
+  ['every export', 31, `export * from 'cmdux/bridge'; export * from 'cmdux/core';`],
 ];
 
 /** With no shim, esbuild fails on any import of Node. */

@@ -18,7 +18,7 @@ const tarball = join(scratch, packed.stdout.at(-1));
 const tool = execa({ cwd: root, preferLocal: true, stdio: 'inherit' });
 await tool`publint --strict ${tarball}`;
 // The package is ESM alone, and `require` of it needs the Node that `engines` asks for.
-await tool`attw ${tarball} --profile esm-only`;
+await tool`attw ${tarball} --profile esm-only --format table-flipped`;
 
 const project = await installInto(join(scratch, 'tarball'), [tarball]);
 assert.ok(!existsSync(join(project, 'node_modules/electron')), 'Installing cmdux brought Electron.');

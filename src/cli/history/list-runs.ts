@@ -6,7 +6,7 @@ import { paintFor } from '../../renderers/terminal.js';
 import { spelledOut } from '../../renderers/text.js';
 import { warn } from '../exit.js';
 import { columns, print, type JsonFlag } from '../print.js';
-import { describeDuration, describeStatus, describeTime, STATUS_STYLES } from './describe.js';
+import { describeCommand, describeDuration, describeStatus, describeTime, STATUS_STYLES } from './describe.js';
 
 export interface HistoryFlags extends JsonFlag {
   status?: string;
@@ -32,9 +32,13 @@ export async function listRuns(words: string[], flags: HistoryFlags): Promise<vo
 
   const paint = paintFor(process.stdout);
   const rows = runs.map((run) =>
-    [run.id, describeTime(run.requestedAt), describeStatus(run), describeDuration(run), excerpt(run.command, 200)].map(
-      spelledOut,
-    ),
+    [
+      run.id,
+      describeTime(run.requestedAt),
+      describeStatus(run),
+      describeDuration(run),
+      excerpt(describeCommand(run), 200),
+    ].map(spelledOut),
   );
   const style = (cell: string, column: number, row: number): string =>
     column === 4 ? cell : paint(column === 2 ? (STATUS_STYLES[runs[row]!.status] ?? 'dim') : 'dim', cell);

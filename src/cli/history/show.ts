@@ -1,8 +1,7 @@
-import { quoteWords } from '../../../reducers/mapper/quote.js';
 import { paintFor } from '../../renderers/terminal.js';
 import { describeGap, plainLines, spelledOut } from '../../renderers/text.js';
 import { columns, print, type JsonFlag } from '../print.js';
-import { describeDuration, describeStatus, describeTime } from './describe.js';
+import { describeDuration, describeStatus, describeTime, describeTyped } from './describe.js';
 import { findRun } from './find-run.js';
 
 export async function show(id: string, flags: JsonFlag): Promise<void> {
@@ -11,7 +10,7 @@ export async function show(id: string, flags: JsonFlag): Promise<void> {
   const paint = paintFor(process.stdout);
   const facts = Object.entries({
     Run: run.id,
-    Typed: typeof run.typed === 'string' ? run.typed : quoteWords(run.typed),
+    Typed: describeTyped(run),
     Command: run.command,
     Directory: run.cwd,
     Requested: describeTime(run.requestedAt),

@@ -37,7 +37,7 @@ export function layoutOf(text: string): { eol: string; unit: string } {
   return { eol: /\r\n?|\n/.exec(text)?.[0] ?? '\n', unit: /^[ \t]+(?=["{])/m.exec(text)?.[0] ?? '  ' };
 }
 
-export function insert(offset: number, content: string): Edit {
+function insert(offset: number, content: string): Edit {
   return { offset, length: 0, content };
 }
 

@@ -162,7 +162,7 @@ test('malformed messages change nothing, and the port goes on working', async ()
     send({ type: 'request', number: ++number, action: each });
   }
   const cyclic = { type: 'MAP_AND_RUN' };
-  send({ type: 'request', number: ++number, action: Object.assign(cyclic, { payload: cyclic }) });
+  send({ type: 'request', number: number + 1, action: Object.assign(cyclic, { payload: cyclic }) });
   const remote = await connectEngine(port);
   let result;
   // The junk has used up this port's rate for a moment.

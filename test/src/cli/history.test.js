@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { project } from '../../rig/cli.js';
+import { startHost } from '../../rig/processes.js';
 
 const config = {
   mappings: { command: 'echo', alias: 'e' },
@@ -49,4 +50,14 @@ test.each([
   [['history', '-n', 'many'], '--limit takes'],
 ])('%j is refused', async (args, message) => {
   expect(await project().cmdux(args)).toMatchObject({ exitCode: 2, stderr: expect.stringContaining(message) });
+});
+
+test('inspect serves the recordings until it is stopped', async () => {
+  const { argv, options, cmdux } = project();
+  const host = startHost([...argv, 'inspect'], options);
+  expect(await (await fetch(await host.nextLine())).text()).toContain('cmdux');
+  expect(await cmdux(['inspect', 'nowhere'])).toMatchObject({
+    exitCode: 2,
+    stderr: expect.stringContaining('nowhere'),
+  });
 });
