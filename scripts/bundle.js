@@ -55,7 +55,10 @@ function bundleCli() {
     minify: true,
     mainFields: ['module', 'main'],
     external: Object.keys(dependencies).filter((name) => !BUILT_INTO_CLI.includes(name)),
-    plugins: [{ name: 'quick-start', setup: leaveOut }],
+    plugins: [
+      { name: 'quick-start', setup: leaveOut },
+      { name: 'default-exports', setup: unwrapDefault },
+    ],
     define: { 'import.meta.url': 'importMetaUrl' },
     banner: { js: `const importMetaUrl = require('node:url').pathToFileURL(__filename).href;` },
   });
@@ -69,6 +72,16 @@ function leaveOut({ onResolve, onLoad }) {
     /[\\/]commander[\\/]/.test(importer) ? { path, namespace: 'unused' } : undefined,
   );
   onLoad({ filter: /./, namespace: 'unused' }, () => ({ contents: '' }));
+}
+
+/** `require` of an ES module gives its namespace, which esbuild would take for the default export. */
+function unwrapDefault({ onResolve, onLoad }) {
+  onResolve({ filter: /^cli-truncate$/ }, ({ path, namespace }) =>
+    namespace === 'default' ? { path, external: true } : { path, namespace: 'default' },
+  );
+  onLoad({ filter: /./, namespace: 'default' }, ({ path }) => ({
+    contents: `module.exports = require('${path}').default;`,
+  }));
 }
 
 function bundlePreload() {

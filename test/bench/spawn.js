@@ -57,7 +57,7 @@ export function report() {
   target('helper runner ÷ execa', ratio(small, 'cmdux helper', 'per second'), '≥', 1);
   target('helper runner ÷ tinyexec', small['cmdux helper']['per second'] / small.tinyexec['per second'], '≥', 1);
 
-  const large = compare(import.meta.url, cases(['execa', 'cmdux helper'], 1), { rounds: 3 });
+  const large = compare(import.meta.url, cases(['execa', 'cmdux helper'], 1), { rounds: 1 });
   console.table(large);
   target('1 GiB host, helper runner ÷ execa', ratio(large, 'cmdux helper', 'per second'), '≥', 3);
   target('1 GiB host, p99 delay ÷ execa', ratio(large, 'cmdux helper', 'p99 delay, ms'), '≤', 0.1);

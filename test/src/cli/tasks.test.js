@@ -33,7 +33,7 @@ test('without a name, the lists are named', async () => {
 test.each([
   [{ tasks: { go: [] } }, ['og'], 'no task list named "og"'],
   [{ tasks: { go: [] } }, ['go', '--renderer', 'fancy'], 'verbose'],
-  [{ tasks: { go: [{ id: 'a', run: 'true', needs: 'a' }] } }, ['go'], 'cmdux.json: tasks.go'],
+  [{ tasks: { go: [{ id: 'a', run: 'true', needs: 'a' }] } }, ['go'], 'cmdux.json:1: tasks.go'],
   [{ tasks: [] }, [], 'tasks must be an object'],
   [{ defaults: { timout: 1 } }, [], 'defaults.timout is not known'],
 ])('bad input exits 2: %#', async (config, args, message) => {
@@ -52,12 +52,12 @@ test('--dry-run prints the plan, and runs nothing', async () => {
     'go',
     '  Checks  [concurrent: 2; retry: 1]',
     '    t a  [id: a; timeout: 500 ms]',
-    '      $ touch a',
+    `      $ touch a  (in ${cwd})`,
     '  serve && wait  [id: server; ready: 3000]',
-    '    $ serve && wait',
+    `    $ serve && wait  (in ${cwd})`,
     '  Publish  [needs: server; hold]',
-    '    $ touch risked',
-    '    rollback: $ touch undone',
+    `    $ touch risked  (in ${cwd})`,
+    `    rollback: $ touch undone  (in ${cwd})`,
   ]);
   expect([exitCode, ...has('a', 'risked')]).toEqual([0, false, false]);
 });
