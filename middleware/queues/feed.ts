@@ -1,12 +1,15 @@
 import { defer, type Deferred } from './deferred.js';
 import { Fifo } from './fifo.js';
 
+/** A function is called when the reader gets there, so that items which wait do not burden the garbage collector. */
+type Batch<Item> = readonly Item[] | (() => readonly Item[]);
+
 /**
  * An async iterator that is pushed to in batches. It is written by hand because an async generator costs several
  * promises for each item, and `lines()` yields millions.
  */
 export class Feed<Item> implements AsyncIterableIterator<Item> {
-  readonly #batches = new Fifo<{ items: readonly Item[]; taken: () => void }>();
+  readonly #batches = new Fifo<{ items: Batch<Item>; taken: () => void }>();
   #current: readonly Item[] = [];
   #index = 0;
   #ended = false;
@@ -19,8 +22,8 @@ export class Feed<Item> implements AsyncIterableIterator<Item> {
   }
 
   /** Resolves when the reader reaches these items, or leaves. */
-  push(items: readonly Item[]): Promise<void> | undefined {
-    if (this.#ended || items.length === 0) return undefined;
+  push(items: Batch<Item>): Promise<void> | undefined {
+    if (this.#ended || (typeof items !== 'function' && items.length === 0)) return undefined;
     return new Promise((taken) => {
       this.#batches.push({ items, taken });
       this.#wake();
@@ -36,14 +39,8 @@ export class Feed<Item> implements AsyncIterableIterator<Item> {
   }
 
   next(): Promise<IteratorResult<Item, undefined>> {
-    if (this.#index < this.#current.length) {
+    if (this.#index < this.#current.length || this.#advance()) {
       return Promise.resolve({ done: false, value: this.#current[this.#index++] as Item });
-    }
-    const batch = this.#batches.shift();
-    if (batch) {
-      [this.#current, this.#index] = [batch.items, 0];
-      batch.taken();
-      return this.next();
     }
     if (!this.#ended) return (this.#change ??= defer()).promise.then(() => this.next());
     return this.#error ? Promise.reject(this.#error) : Promise.resolve({ done: true, value: undefined });
@@ -58,6 +55,17 @@ export class Feed<Item> implements AsyncIterableIterator<Item> {
 
   [Symbol.asyncIterator](): this {
     return this;
+  }
+
+  /** Moves on to the next batch that has anything in it. */
+  #advance(): boolean {
+    for (let batch = this.#batches.shift(); batch; batch = this.#batches.shift()) {
+      this.#current = typeof batch.items === 'function' ? batch.items() : batch.items;
+      this.#index = 0;
+      batch.taken();
+      if (this.#current.length > 0) return true;
+    }
+    return false;
   }
 
   #wake(): void {

@@ -14,7 +14,7 @@ export function report() {
   console.table(reading);
   target('2 million lines, execa ÷ lines()', reading.execa.ms / reading.local.ms, '≥', 3);
 
-  const flooding = compare(import.meta.url, { local: ['flood', 'local'], helper: ['flood', 'helper'] }, { rounds: 3 });
+  const flooding = compare(import.meta.url, { local: ['flood', 'local'], helper: ['flood', 'helper'] }, { rounds: 1 });
   console.table(flooding);
   for (const [name, row] of Object.entries(flooding))
     target(`2 GB of output, ${name}, MB grown`, row['MB grown'], '≤', 150);

@@ -1,8 +1,9 @@
 import type { OutputStream } from '../../../reducers/runs/run.js';
 import { badInput, CmduxError } from '../../../reducers/validation/errors.js';
 import { Feed } from '../../queues/feed.js';
+import { LineSplitter } from '../../text/line-splitter.js';
 import type { Ticket } from '../ticket.js';
-import { lineSink } from './text-sink.js';
+import type { TextSink } from './text-sink.js';
 
 const STREAMS = { stdout: ['stdout'], stderr: ['stderr'], all: ['stdout', 'stderr'] } as const;
 
@@ -19,10 +20,10 @@ export function readLines(ticket: Ticket, from: OutputStream | 'all' = 'stdout')
     return feed;
   }
 
-  const splitting = lineSink((_stream, lines) => feed.push(lines));
-  const reader: typeof splitting = {
-    write: (stream, text) => (feed.open && streams.includes(stream) ? splitting.write(stream, text) : undefined),
-    flush: () => splitting.flush?.(),
+  const splitters = { stdout: new LineSplitter(), stderr: new LineSplitter() };
+  const reader: TextSink = {
+    write: (stream, text) => (streams.includes(stream) ? feed.push(() => splitters[stream].split(text)) : undefined),
+    flush: () => void feed.push(() => streams.flatMap((stream) => splitters[stream].flush())),
   };
   for (const stream of streams) void reader.write(stream, capture?.text(stream) ?? '');
   (ticket.readers ??= new Set()).add(reader);

@@ -42,7 +42,7 @@ test.each([
 });
 
 test('--dry-run prints the plan, and runs nothing', async () => {
-  const { cmdux, has } = withList([
+  const { cmdux, has, cwd } = withList([
     { title: 'Checks', concurrent: 2, retry: 1, tasks: [{ id: 'a', run: 't a', timeout: 500 }] },
     { id: 'server', run: 'serve && wait', options: { shell: true }, ready: 3000 },
     { title: 'Publish', run: 'risky', needs: ['server'], rollback: 't undone' },
