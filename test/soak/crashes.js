@@ -21,8 +21,10 @@ export async function soakCrashes(count, dir) {
   for (let turn = 0; turn < count; turn++) {
     const options = { env: { ...process.env, CMDUX_SOAK: mark }, stdio: ['ignore', 'pipe', 'inherit'] };
     const host = spawn(process.execPath, ['--input-type=module', '-e', HOST, dir], options);
+    // Most are killed at work, and every tenth while it starts.
+    if (turn % 10 > 0) await once(host.stdout, 'readable');
     const [printed, closed] = [text(host.stdout), once(host, 'close')];
-    await pause(100 + random() * 900);
+    await pause(random() * 600);
     host.kill('SIGKILL');
     await closed;
     settled.push(...(await printed).split('\n').filter(Boolean));
