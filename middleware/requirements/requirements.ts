@@ -91,6 +91,6 @@ export class Requirements {
 }
 
 /** The options that decide which program a name means. */
-function lookupOptions({ cwd, env, extendEnv, preferLocal, localDir }: RunOptions): RunOptions {
+export function lookupOptions({ cwd, env, extendEnv, preferLocal, localDir }: RunOptions): RunOptions {
   return mergeOptions({ cwd, env, extendEnv, preferLocal, localDir });
 }

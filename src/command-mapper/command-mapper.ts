@@ -1,7 +1,7 @@
 import { checkMappings, type Mapping } from '../../reducers/mapper/mapping.js';
 import { formatStages } from '../../reducers/mapper/quote.js';
 import { explainCommand, type Command, type Stage } from '../../reducers/mapper/resolve.js';
-import { CmduxError } from '../../reducers/validation/errors.js';
+import { badInput, CmduxError } from '../../reducers/validation/errors.js';
 import { readDataFile } from '../config/data-file.js';
 
 type Mappings = Mapping | readonly Mapping[];
@@ -66,7 +66,7 @@ function resolve(mappings: Mappings, input: Command): Stage[] {
 function toWords([stage, next]: Stage[]): string[] {
   if (next) {
     const message = 'A pipeline is not one array of words. Leave out asArray, or use resolveCommand for its stages.';
-    throw new CmduxError({ code: 'BAD_INPUT', message });
+    throw badInput(message);
   }
   if (!stage?.env) return stage?.argv ?? [];
   return ['env', ...Object.entries(stage.env).map((pair) => pair.join('=')), ...stage.argv];

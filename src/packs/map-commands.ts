@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { resolve } from 'node:path';
+import { besideThisModule } from '../../middleware/runner/helper/beside.js';
 import type { Mapping } from '../../reducers/mapper/mapping.js';
 import { quoteWords } from '../../reducers/mapper/quote.js';
 import type { RunOptions } from '../../reducers/options/run-options.js';
@@ -11,7 +11,7 @@ import { folderOf, readPacks, type LinkedPack } from './saved/pack-list.js';
 const HOST = 'pack-host.js';
 
 export function mapCommands(home: string, givenHost: string | undefined): Mapping[] {
-  const host = givenHost === undefined ? hostBesideThisModule() : resolve(givenHost);
+  const host = givenHost === undefined ? besideThisModule(HOST) : resolve(givenHost);
   const run: RunOptions = { node: true, ipc: false, ...(!(host && existsSync(host)) && complainOf(host ?? HOST)) };
   return readPacks(home).flatMap((pack) =>
     [...describeCommands(home, pack)].map(([name, description]) => {
@@ -30,12 +30,6 @@ export function describeCommands(home: string, pack: LinkedPack): Map<string, st
   } catch (thrown) {
     return new Map([...pack.listed, ...pack.unlisted].map((name) => [name, `Broken: ${messageOf(thrown)}`]));
   }
-}
-
-function hostBesideThisModule(): string | undefined {
-  // A CommonJS bundle has no `import.meta.url`.
-  const url = import.meta.url as string | undefined;
-  return url?.startsWith('file:') ? join(dirname(fileURLToPath(url)), HOST) : undefined;
 }
 
 /** Has Node print this in place of its own "Cannot find module". */

@@ -1,4 +1,4 @@
-import { CmduxError, type Failure, messageOf } from '../../../reducers/validation/errors.js';
+import { badInput, type Failure, messageOf } from '../../../reducers/validation/errors.js';
 import { keepContract, refuseJob } from '../keep-contract.js';
 import { explainLimit } from '../local/explain-failure.js';
 import type { Job, Runner } from '../runner.js';
@@ -27,7 +27,7 @@ export interface HelperRunnerOptions {
 export function helperRunner({ helpers = 2, file, launch = launchNode }: HelperRunnerOptions = {}): Runner {
   if (!Number.isInteger(helpers) || helpers < 1 || helpers > MOST_HELPERS) {
     const message = `helpers must be a whole number from 1 to ${MOST_HELPERS}, not ${String(helpers)}.`;
-    throw new CmduxError({ code: 'BAD_INPUT', message });
+    throw badInput(message);
   }
   let pool: Helper[] = [];
 

@@ -1,9 +1,9 @@
 import { spawn } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import type { Socket } from 'node:net';
-import { dirname, join, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { resolve } from 'node:path';
 import { spawnSafely } from '../spawn-safely.js';
+import { besideThisModule } from './beside.js';
 
 /**
  * A running helper, however it was launched. Messages must cross by structured clone, in order.
@@ -80,10 +80,4 @@ export function findHelperFile(given: string | undefined): string {
     `${file ?? 'helper.js'} is missing. If the app is bundled, make "cmdux/helper" an entry point of its own ` +
       'and pass the path of its output: helperRunner({ file }).',
   );
-}
-
-function besideThisModule(name: string): string | undefined {
-  // A CommonJS bundle has no `import.meta.url`.
-  const url = import.meta.url as string | undefined;
-  return url?.startsWith('file:') ? join(dirname(fileURLToPath(url)), name) : undefined;
 }

@@ -1,3 +1,4 @@
+import { lookupOptions } from '../../../middleware/requirements/requirements.js';
 import type { TaskDefinition } from '../../../middleware/tasks/definition.js';
 import type { Mapping } from '../../../reducers/mapper/mapping.js';
 import { mergeOptions, type RunOptions } from '../../../reducers/options/run-options.js';
@@ -55,8 +56,7 @@ function checkCommands(tasks: readonly TaskDefinition[], list: string, config: C
 /** Each with the options of its mapping that decide where programs are found. */
 function requirementsOf(mappings: readonly Mapping[], inherited: RunOptions): [string, RunOptions][] {
   return mappings.flatMap(({ requires = [], run, mappings: children = [] }) => {
-    const { cwd, env, extendEnv, preferLocal, localDir } = mergeOptions(inherited, run);
-    const options = { cwd, env, extendEnv, preferLocal, localDir };
+    const options = lookupOptions(mergeOptions(inherited, run));
     return [
       ...[requires].flat().map((each): [string, RunOptions] => [each, options]),
       ...requirementsOf(children, options),
