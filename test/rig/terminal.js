@@ -54,7 +54,6 @@ export async function openTerminal(argv, { cwd, env, columns = 80, rows = 24 } =
     waitFor,
     styledText: () => capture('-e', '-S', '-'),
     press: (...keys) => tmux('send-keys', ...keys),
-    resize: (width, height) => tmux('resize-window', '-x', String(width), '-y', String(height)),
     /** One of tmux's format variables, such as `cursor_flag` or `pane_title`. */
     read: (variable) => tmux('display-message', '-p', `#{${variable}}`),
     async exited() {

@@ -106,13 +106,19 @@ terminalTest('two lists and the app’s own logging share the terminal', async (
 });
 
 terminalTest('wide titles are cut to a terminal that shrinks, and no stale line stays', async () => {
-  const puppet = await createPuppet();
+  const [puppet, cue] = [await createPuppet(), await createPuppet()];
+  // A terminal wraps its lines before it tells the program. The app blocks across that gap, so no frame falls in it.
+  const shrink = 'tmux resize-window -x 30 -y 24; until [ "$(stty size)" = "24 30" ]; do :; done';
   const terminal = await onTerminal(
-    app(`console.log('\\n'.repeat(30) + 'above');
-      await run([{ title: 'Wide ' + '漢字'.repeat(40), run: ${JSON.stringify(puppet.argv)} }]);`),
+    app(`import { execSync } from 'node:child_process';
+      console.log('\\n'.repeat(30) + 'above');
+      run([{ title: 'Wide ' + '漢字'.repeat(40), run: ${JSON.stringify(puppet.argv)} }]);
+      await createEngine().run(${JSON.stringify(cue.argv)});
+      execSync(${JSON.stringify(shrink)}, { stdio: 'inherit' });
+      process.emit('SIGWINCH');`),
   );
   await terminal.waitFor('0/1');
-  await terminal.resize(30, 24);
+  await (await cue.next()).exit();
   await terminal.waitFor(/above\n. Wide [漢字]+… \d+\.\ds\n\n.*0\/1/);
   await (await puppet.next()).exit();
   expect(count((await terminal.exited()).text, 'Wide')).toBe(1);
