@@ -1,4 +1,4 @@
-import { freeze } from 'immer';
+import { freeze } from '../state/freeze.js';
 import type { CommandsState } from '../state/state.js';
 import type { MapCommandAction, Preview, SetMappingsAction } from './actions.js';
 import { checkMappings } from './mapping.js';
@@ -7,7 +7,7 @@ import { resolveCommand, type Command } from './resolve.js';
 
 export function previewCommand(state: CommandsState, { command, error }: MapCommandAction['payload']): CommandsState {
   const preview: Preview = error ? { typed: command, ok: false, error } : previewOf(state, command);
-  return { ...state, preview: freeze(preview, true) };
+  return { ...state, preview: freeze(preview) };
 }
 
 export function previewOf({ mappings, settings }: CommandsState, typed: Command): Preview {
@@ -20,5 +20,5 @@ export function previewOf({ mappings, settings }: CommandsState, typed: Command)
 export function replaceMappings(state: CommandsState, { payload, error }: SetMappingsAction): CommandsState {
   const checked = error ? { ok: false as const, error } : checkMappings(payload);
   if (!checked.ok) return { ...state, mappingsError: checked.error };
-  return { ...state, mappings: freeze(checked.mappings, true), mappingsError: null };
+  return { ...state, mappings: freeze(checked.mappings), mappingsError: null };
 }

@@ -1,5 +1,5 @@
-import { freeze } from 'immer';
 import { formatStages, quoteWords } from '../mapper/quote.js';
+import { freeze } from '../state/freeze.js';
 import { remember } from '../state/recent.js';
 import type { CommandsState } from '../state/state.js';
 import { allItems, getItem, removeItem, setItem } from '../state/table.js';
@@ -43,7 +43,7 @@ export function addRun(state: CommandsState, request: RunRequest, stamp: RunStam
     output: '',
     ...stamp.links,
   };
-  const added = { ...state, requests: state.requests + 1, runs: setItem(state.runs, freeze(run, true)) };
+  const added = { ...state, requests: state.requests + 1, runs: setItem(state.runs, freeze(run)) };
   return plan.ok ? added : finishRun(added, { id, status: 'failed', ...NO_EXIT, durationMs: 0, error: plan.error }, at);
 }
 
@@ -79,7 +79,7 @@ export function retryRun(state: CommandsState, { id, error }: { id: string; erro
 }
 
 export function finishRun(state: CommandsState, end: RunEnd, at: number): CommandsState {
-  const ended = update(state, end.id, (run) => ({ ...run, ...freeze(end, true), finishedAt: at }));
+  const ended = update(state, end.id, (run) => ({ ...run, ...freeze(end), finishedAt: at }));
   if (ended === state) return state;
   const [finishedRuns, forgotten] = remember(state.finishedRuns, end.id, state.settings.keepFinished);
   return { ...ended, finishedRuns, runs: forgotten ? removeItem(ended.runs, forgotten) : ended.runs };

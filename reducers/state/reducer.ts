@@ -1,5 +1,4 @@
 import type { Action } from '@reduxjs/toolkit';
-import { freeze } from 'immer';
 import { previewCommand, replaceMappings } from '../mapper/reducer.js';
 import { addOutput, addRun, finishRun, interruptRuns, queueRun, retryRun, startRun } from '../runs/reducer.js';
 import {
@@ -14,6 +13,7 @@ import {
   updateTask,
 } from '../tasks/reducer.js';
 import type { CommandsAction } from './actions.js';
+import { freeze } from './freeze.js';
 import { initialState, type CommandsState } from './state.js';
 
 const KEPT_PROBLEMS = 20;
@@ -41,10 +41,10 @@ function reduce(state: CommandsState, action: CommandsAction): CommandsState {
       // A preloaded state may hold runs that belonged to an earlier process.
       return {
         ...interruptTasks(interruptRuns(state, action.meta.at), action.meta.at),
-        ...freeze(action.payload, true),
+        ...freeze(action.payload),
       };
     case 'PROBLEM_REPORTED':
-      return { ...state, problems: freeze([...state.problems, action.payload].slice(-KEPT_PROBLEMS), true) };
+      return { ...state, problems: freeze([...state.problems, action.payload].slice(-KEPT_PROBLEMS)) };
     case 'MAP_COMMAND':
       return previewCommand(state, action.payload);
     case 'SET_MAPPINGS':
@@ -75,7 +75,7 @@ function reduce(state: CommandsState, action: CommandsAction): CommandsState {
     case 'TASK_OPENED':
       return advance(state, { type: 'open', id: action.payload.id }, action.meta.at);
     case 'TASK_UPDATED':
-      return updateTask(state, action.payload.id, freeze(action.payload, true));
+      return updateTask(state, action.payload.id, freeze(action.payload));
     case 'TASK_OUTPUT':
       return showOutput(state, action.payload);
     case 'TASK_READY':

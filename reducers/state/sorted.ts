@@ -1,4 +1,4 @@
-import { createSelector } from '@reduxjs/toolkit';
+import { weakMapMemoize } from '@reduxjs/toolkit';
 import { selectCommands, type CommandsState } from './state.js';
 import { allItems, type Table } from './table.js';
 
@@ -7,14 +7,14 @@ export function selectSorted<Item extends { id: string; order?: number }>(
   tableOf: (state: CommandsState) => Table<Item>,
   chosen: (item: Item) => boolean,
 ): (root: object) => readonly Item[] {
-  return createSelector(
-    [(root: object) => tableOf(selectCommands(root))],
+  const sorted = weakMapMemoize(
     (table: Table<Item>) =>
       allItems(table)
         .filter(chosen)
         .sort((one, other) => (one.order ?? 0) - (other.order ?? 0)),
-    { memoizeOptions: { resultEqualityCheck: haveSameItems } },
+    { resultEqualityCheck: haveSameItems },
   );
+  return (root) => sorted(tableOf(selectCommands(root)));
 }
 
 function haveSameItems(one: readonly unknown[], other: readonly unknown[]): boolean {

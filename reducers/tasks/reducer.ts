@@ -1,6 +1,6 @@
-import { freeze } from 'immer';
 import type { RunStamp } from '../runs/actions.js';
 import { INTERRUPTED } from '../runs/reducer.js';
+import { freeze } from '../state/freeze.js';
 import { remember } from '../state/recent.js';
 import type { CommandsState } from '../state/state.js';
 import { allItems, emptyTable, getItem, removeItem, setItem, type Table } from '../state/table.js';
@@ -84,7 +84,7 @@ export function lastLine(text: string): string {
 }
 
 export function finishTask(state: CommandsState, end: TaskEnd, at: number): CommandsState {
-  const ended = updateTask(state, end.id, { finishedAt: at, ...freeze(end, true) });
+  const ended = updateTask(state, end.id, { finishedAt: at, ...freeze(end) });
   const next = advance(ended, { type: 'end', id: end.id, status: end.status }, at);
   if (getItem(next.schedule, end.id)?.links.parent !== null) return next;
   const nodes = removeTree(next.schedule, end.id, (node: Node) => node.links.members);

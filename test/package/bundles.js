@@ -4,32 +4,23 @@ import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 import { execa } from 'execa';
 
-/** In kB, gzipped, with the toolkit and every other dependency. docs/benchmarks.md has the figures. */
-const BROWSER_BUNDLES = [
-  [
-    'a window',
-    25,
-    `export { connectEngine } from 'cmdux/bridge'; export { mapAndRun, mapCommand, cancelRun, releaseBuffer, selectRuns, selectHeldRuns, selectPreview } from 'cmdux/core';`,
-  ],
-  ['every export', 31, `export * from 'cmdux/bridge'; export * from 'cmdux/core';`],
-];
+/** In kB, gzipped, with what the package takes from the toolkit and its other dependencies. */
+const LARGEST_BROWSER_BUNDLE = 25;
 
 /** With no shim, esbuild fails on any import of Node. */
-export async function checkBrowserBundles(project) {
-  for (const [name, limit, contents] of BROWSER_BUNDLES) {
-    const { outputFiles } = await build({
-      stdin: { contents, resolveDir: project },
-      bundle: true,
-      minify: true,
-      platform: 'browser',
-      format: 'esm',
-      write: false,
-    });
-    const size = gzipSync(outputFiles[0].contents, { level: 9 }).length / 1000;
-    console.log(`core and bridge for the browser, ${name}: ${size.toFixed(1)} kB gzipped`);
-    assert.doesNotMatch(outputFiles[0].text, /\b(process|Buffer)\.\w/);
-    assert.ok(size <= limit, `That is over ${limit} kB.`);
-  }
+export async function checkBrowserBundle(project) {
+  const { outputFiles } = await build({
+    stdin: { contents: `export * from 'cmdux/bridge'; export * from 'cmdux/core';`, resolveDir: project },
+    bundle: true,
+    minify: true,
+    platform: 'browser',
+    format: 'esm',
+    write: false,
+  });
+  const size = gzipSync(outputFiles[0].contents, { level: 9 }).length / 1000;
+  console.log(`every export of core and bridge, for the browser: ${size.toFixed(1)} kB gzipped`);
+  assert.doesNotMatch(outputFiles[0].text, /\b(process|Buffer)\.\w/);
+  assert.ok(size <= LARGEST_BROWSER_BUNDLE, `That is over ${LARGEST_BROWSER_BUNDLE} kB.`);
 }
 
 export async function checkCommonJsBundle(project, outdir) {

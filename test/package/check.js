@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { execa } from 'execa';
 import { root } from '../../scripts/bundle.js';
-import { checkBrowserBundles, checkCommonJsBundle } from './bundles.js';
+import { checkBrowserBundle, checkCommonJsBundle } from './bundles.js';
 import { installInto } from './install.js';
 
 const scratch = mkdtempSync(join(tmpdir(), 'cmdux-package-'));
@@ -25,7 +25,7 @@ assert.ok(!existsSync(join(project, 'node_modules/electron')), 'Installing cmdux
 const { stdout: immers } = await execa('npm', ['ls', 'immer', '--parseable'], { cwd: project, lines: true });
 assert.equal(immers.length, 1, 'The toolkit and cmdux do not share one Immer.');
 await tryIt(project, process.execPath);
-await checkBrowserBundles(project);
+await checkBrowserBundle(project);
 await checkCommonJsBundle(project, join(scratch, 'bundle'));
 
 if (process.platform === 'linux' && process.arch === 'x64') {

@@ -40,6 +40,14 @@ test('actions and state are plain JSON, without the inherited environment, and t
   expect(printed.flatMap(({ mock }) => mock.calls).filter(([text]) => !/ took \d+ms/.test(text))).toEqual([]);
 });
 
+test('a record is frozen throughout, so that no reader can change the past', async () => {
+  const { store, run } = testEngine();
+  const { id } = await run('false', { env: { A: '1' } });
+  const record = selectRun(store.getState(), id);
+  const parts = [record, record.stages[0].argv, record.options.env, record.pids, record.error];
+  expect(parts.filter((part) => !part || !Object.isFrozen(part))).toEqual([]);
+});
+
 test('the reducer alone rebuilds the same state from the actions', async () => {
   const { store, run, actions } = testStore({ mappings: gitMappings });
   await Promise.all([run('g --version'), run('false'), run('a && b')]);
