@@ -9,7 +9,7 @@ const PLACEHOLDER = /%(command|always|default|mapping|options|args|[1-9]\d*)%/;
 export interface Filling {
   items: Item[];
   /** What `%default%` gives. */
-  fallback?: Word[];
+  fallback?: readonly Word[];
   /** What `%mapping%` gives. */
   child?: Word[];
   /** Typed words that the formula does not place reach the command some other way. */
@@ -52,7 +52,7 @@ function fill(entry: Entry, { items, fallback = [], child, placedOnly }: Filling
   const groups: Record<string, Item[]> = { options, args: restIsLast ? args : [...args, ...rest] };
   args.forEach((item, index) => placed.has(`${index + 1}`) && (groups[index + 1] = [item]));
 
-  const values: Record<string, Word[]> = {
+  const values: Record<string, readonly Word[]> = {
     command: entry.command,
     always: [],
     default: fallback,

@@ -13,11 +13,11 @@ export interface Entry {
   mapping: Mapping;
   shell: string | undefined;
   splitFlags: boolean | undefined;
-  command: Word[];
-  always: Word[];
-  default: Word[];
-  formula: Word[] | undefined;
-  options: Map<string, { template: Word[]; takesValue: boolean }>;
+  command: readonly Word[];
+  always: readonly Word[];
+  default: readonly Word[];
+  formula: readonly Word[] | undefined;
+  options: Map<string, { template: readonly Word[]; takesValue: boolean }>;
   children: Table;
 }
 
@@ -31,6 +31,10 @@ export interface Word extends Token {
   /** The text is shell source, of any number of words. */
   source?: boolean;
 }
+
+// Shared, so that resolving among thousands of aliases touches less memory.
+const NO_WORDS: readonly Word[] = [];
+const NOTHING = new Map<never, never>();
 
 /** Indexes mappings that have passed the schema, and refuses what a schema cannot see. */
 export function buildTable(mappings: readonly Mapping[], path = 'mappings', parent?: Entry): Table {
@@ -49,10 +53,11 @@ export function buildTable(mappings: readonly Mapping[], path = 'mappings', pare
 function buildEntry(mapping: Mapping, path: string, parent?: Entry): Entry {
   const wanted = mapping.shell ?? mapping.run?.shell;
   const shell = wanted === true ? (parent?.shell ?? 'sh') : wanted || parent?.shell;
-  const read = (rule: Rule, text = '', field: string = rule): Word[] => {
+  const read = (rule: Rule, text = '', field: string = rule): readonly Word[] => {
     if (text.length > LONGEST_COMMAND) fail(`${path}.${field} is over 1 MB.`, 'LIMIT');
     const tokens = (shell ? readSource : splitWords)(text, `${path}.${field}`);
-    return tokens.map((token) => ({ ...token, rule, alias: mapping.alias, source: !!shell }));
+    if (tokens.length === 0) return NO_WORDS;
+    return tokens.map(({ text, assigns }) => ({ text, assigns, rule, alias: mapping.alias, source: !!shell }));
   };
   const formula = shell ? shellFormula(mapping) : mapping.formula;
   const entry: Entry = {
@@ -63,8 +68,8 @@ function buildEntry(mapping: Mapping, path: string, parent?: Entry): Entry {
     always: read('always', mapping.always),
     default: read('default', mapping.default),
     formula: formula ? read('formula', formula) : undefined,
-    options: new Map(),
-    children: new Map(),
+    options: mapping.options ? new Map() : NOTHING,
+    children: NOTHING,
   };
   if (parent ? !entry.command.length : !entry.command.find((word) => !word.assigns)?.text) {
     fail(`${path}.command names no program.`);
@@ -77,7 +82,7 @@ function buildEntry(mapping: Mapping, path: string, parent?: Entry): Entry {
     const template = read('option', demand(textSchema, value, `${path}.${field}`), field);
     entry.options.set(key, { template, takesValue: template.some(({ text }) => text.includes('%argument%')) });
   }
-  entry.children = buildTable(mapping.mappings ?? [], `${path}.mappings`, entry);
+  if (mapping.mappings) entry.children = buildTable(mapping.mappings, `${path}.mappings`, entry);
   return entry;
 }
 

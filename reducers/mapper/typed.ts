@@ -6,7 +6,7 @@ import type { Entry, Word } from './table.js';
 export interface Item {
   /** `rest` is `--` and all that follows it. */
   kind: 'argument' | 'option' | 'rest';
-  words: Word[];
+  words: readonly Word[];
   /** The option as typed, if it is undeclared and so might own the next word. */
   undeclared?: string;
 }
@@ -80,7 +80,7 @@ export function isOption(text: string): boolean {
 }
 
 /** The words in typed order, with `always` before the first option or `--`, else last. */
-export function withAlways(items: Item[], always: Word[]): Word[] {
+export function withAlways(items: Item[], always: readonly Word[]): Word[] {
   const first = items.findIndex(({ kind }) => kind !== 'argument');
   return wordsOf(items.toSpliced(first < 0 ? items.length : first, 0, { kind: 'option', words: always }));
 }
