@@ -28,6 +28,7 @@ test('each state of a task looks different', async () => {
   );
   await (await puppet.next()).print('first\nlast\n\x1b[0m');
   await until(engine.store, (state) => selectRuns(state).filter(({ output }) => output).length === 2);
+  await until(engine.store, (state) => selectTask(state, `${handle.id}.6`).status === 'blocked');
   expect(draw(engine, handle)).toEqual([
     '● Server [ready]',
     '  › up',
