@@ -5,12 +5,19 @@ import { quoteWord } from '../../reducers/mapper/quote.js';
 import { resolveCommand } from '../../reducers/mapper/resolve.js';
 import { anchorPaths } from '../../reducers/options/paths.js';
 import type { RunOptions } from '../../reducers/options/run-options.js';
+import { isRecord } from '../../reducers/validation/check.js';
 import type { Config } from './read-config.js';
 
 /** Makes a config's relative paths absolute, from the directory of its file. */
 export function anchorConfig({ mappings, tasks, defaults }: Config, directory: string): Config {
-  const anchor = <Options>(options: Options): Options =>
-    anchorPaths(options as RunOptions, (path) => resolve(directory, path)) as Options;
+  // The tasks of a code config may also hold streams, functions and URLs, which stay as they are.
+  const anchorValue = (name: string, value: unknown): unknown => {
+    if (Array.isArray(value)) return value.map((each) => anchorValue(name, each));
+    if (typeof (isRecord(value) ? value.file : value) !== 'string') return value;
+    return anchorPaths({ [name]: value }, (path) => resolve(directory, path))[name as keyof RunOptions];
+  };
+  const anchor = <Options extends object>(options: Options): Options =>
+    Object.fromEntries(Object.entries(options).map(([name, value]) => [name, anchorValue(name, value)])) as Options;
   const anchorMapping = (mapping: Mapping): Mapping => ({
     ...mapping,
     ...(mapping.run && { run: anchor(mapping.run) }),

@@ -5,16 +5,11 @@ import { readText, type DataFile } from './data-file.js';
 
 /** Runs a JavaScript or TypeScript config, and takes its default export. Types are not checked. */
 export async function readCodeFile(file: string): Promise<DataFile> {
+  const source = readText(file);
   try {
     // No caches: an app that loads its config again wants what the file says now.
-    const loaded = await createJiti(file, { fsCache: false, moduleCache: false, interopDefault: false }).evalModule(
-      readText(file),
-      {
-        filename: file,
-        async: true,
-        forceTranspile: true,
-      },
-    );
+    const jiti = createJiti(file, { fsCache: false, moduleCache: false, interopDefault: false });
+    const loaded = await jiti.evalModule(source, { filename: file, async: true, forceTranspile: true });
     const data: unknown =
       isRecord(loaded) && 'default' in loaded ? await loaded.default : isRecord(loaded) ? { ...loaded } : loaded;
     return { data, lineOf: () => undefined };

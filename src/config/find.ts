@@ -1,7 +1,7 @@
-import { statSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { isRecord } from '../../reducers/validation/check.js';
-import { badInput } from '../../reducers/validation/errors.js';
+import { badInput, toFailure } from '../../reducers/validation/errors.js';
 import { configDirectory } from '../home/home.js';
 import { readDataFile, readText } from './data-file.js';
 
@@ -49,13 +49,15 @@ function isFile(path: string): boolean {
 function isOurs(file: string): boolean {
   const name = basename(file);
   if (name.startsWith('cmdux.')) return true;
-  const key = name === 'package.json' ? 'cmdux' : 'alias';
-  let mentionsKey = false;
+  // A dependency on cmdux has the same key, with a string for its value.
+  const [key, opening] = name === 'package.json' ? ['cmdux', /"cmdux"\s*:\s*[{[]/] : ['alias', /"alias"\s*:\s*"/];
   try {
-    mentionsKey = readText(file).includes(`"${key}"`);
-    return mentionsKey && [readDataFile(file).data].flat().some((item) => isRecord(item) && key in item);
-  } catch {
-    return mentionsKey;
+    if (!readText(file).includes(`"${key}"`)) return false;
+    return [readDataFile(file).data].flat().some((item) => isRecord(item) && key in item);
+  } catch (thrown) {
+    const isMalformed = ['BAD_INPUT', 'BAD_JSON'].includes(toFailure(thrown, 'IO_ERROR').code);
+    // Without its zero bytes, ASCII reads the same in any encoding.
+    return isMalformed && opening.test(readFileSync(file, 'latin1').replaceAll('\0', ''));
   }
 }
 

@@ -8,7 +8,7 @@ export const CONFIG_VERSION = 1;
 
 export const configEntries = {
   $schema: v.optional(v.string()),
-  version: v.optional(v.literal(CONFIG_VERSION, 'must be 1. A later version needs a later cmdux')),
+  version: v.optional(v.literal(CONFIG_VERSION, 'must be the number 1. A later version needs a later cmdux')),
   mappings: v.optional(v.union([v.array(mappingSchema), mappingSchema])),
   tasks: v.optional(v.record(v.string(), listSchema(plainTaskSchema))),
   defaults: v.optional(runOptionsSchema),

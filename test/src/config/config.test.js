@@ -74,9 +74,15 @@ test.each([
   ['cmdux.json', '{"tasks": {}\n"defaults": {}}', ':2: Comma expected'],
   ['cmdux.json', '{\n“tasks”: {}}', ':2: “ is no JSON quote'],
   ['cmdux.json', '{"defaults": {"cwd": "C:\\work"}}', 'Write a backslash as \\\\'],
+  ['cmdux.json', '{"tasks": []}', ':1: tasks must be an object'],
+  ['cmdux.json', '{"defaults": {"timout": 1}}', ':1: defaults.timout is not known'],
   ['cmdux.json', '{"version": 2}', 'needs a later cmdux'],
   ['cmdux.json', Buffer.from('{\n// caf\xe9\n}', 'latin1'), ':2: This is not UTF-8'],
-  ['cmdux.json', '['.repeat(1e6), 'nested too deep'],
+  ['package.json', Buffer.from('{"cmdux": {},\n"author": "Ren\xe9"}', 'latin1'), 'package.json:2: This is not UTF-8'],
+  ['mapping.json', Buffer.from('{"alias": "\xe9"}', 'latin1'), 'mapping.json:1: This is not UTF-8'],
+  ['package.json', utf16('{"cmdux": {}\n"name": "x"}'), 'package.json:2: Comma expected'],
+  ['cmdux.config.js', Buffer.from('// caf\xe9', 'latin1'), /^[^:]+:1: This is not UTF-8/],
+  ['cmdux.json', '['.repeat(1e5), 'nested too deep'],
   ['mapping.json', '{"alias": "a",\n"command": 1}', 'mapping.json:2: mappings[0].command must be string'],
   ['package.json', '{"cmdux":\n{"defaults":\n{"timeout": "5s"}}}', 'package.json:3: defaults.timeout must be number'],
   ['cmdux.yaml', 'mappings:\n  - alias: a\n    comand: b\n', 'cmdux.yaml:3: mappings[0].comand is not known'],
@@ -95,6 +101,7 @@ test("the nearest file is found past other tools' files, and stands over the use
     'cmdux.json': { mappings: { alias: 'a', command: 'too-far' } },
     'app/mapping.json': [{ alias: 'b', command: 'project' }],
     'app/src/package.json': { dependencies: { cmdux: '*' } },
+    'app/package.json': '{\n<<<<<<< HEAD\n"dependencies": { "cmdux": "*" }',
     'app/src/mapping.json': { properties: { alias: {} } },
   };
   const commands = async (options) =>
@@ -133,6 +140,16 @@ test('relative paths are relative to the file', async () => {
     }),
   });
   expect(printed).toEqual([`${cwd}/my app\n`, `${cwd}/my app/bin\n`]);
+});
+
+test("a code config's tasks may have live options beside relative paths", async () => {
+  const source = `export default { tasks: { go: [{ run: 'echo hi', options: {
+    cwd: new URL('file:///'), stdout: [function* (line) { yield line + '!'; }, { file: 'out' }] } }] } };`;
+  const { config, cwd } = load({ 'cmdux.config.js': source });
+  await testEngine(await config)
+    .runTasks('go')
+    .unwrap();
+  expect(readFileSync(join(cwd, 'out'), 'utf8')).toBe('hi!\n');
 });
 
 test.runIf(process.getuid?.() === 0)("another user's file in a shared directory is refused", async () => {
