@@ -11,7 +11,13 @@ const EXIT_CODES: Partial<Record<ErrorCode, number>> = {
 };
 
 export function complain(thrown: unknown): void {
-  failWith(toFailure(thrown, 'IO_ERROR'));
+  const lostDirectory = (thrown as NodeJS.ErrnoException | undefined)?.syscall === 'uv_cwd';
+  failWith(
+    toFailure(
+      lostDirectory ? 'The current directory is gone, or cannot be read. Change to another.' : thrown,
+      'IO_ERROR',
+    ),
+  );
 }
 
 export function failWith({ code, message }: Failure): void {

@@ -59,13 +59,10 @@ function addRunningCommands(program: Command): void {
   takingWords('run', 'run a command on this terminal, and exit with its code')
     .option(...YES)
     .option(...NO_HISTORY)
-    .action(async (words: string[], flags: RunFlags, { parent }: Command) =>
-      (await import('./run.js')).run(
-        words,
-        flags,
-        parent!.commands.map((each) => each.name()),
-      ),
-    );
+    .action(async (words: string[], flags: RunFlags) => {
+      const builtIns = program.commands.map((each) => each.name()).filter((name) => !name.startsWith('__'));
+      return (await import('./run.js')).run(words, flags, builtIns);
+    });
   takingWords('map', 'print the command that the words resolve to')
     .option('--explain', 'show which rule gave which word')
     .option(...JSON_OUTPUT)

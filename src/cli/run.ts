@@ -2,8 +2,8 @@ import { constants } from 'node:os';
 import { isatty } from 'node:tty';
 import type { ProcessHandle } from '../../middleware/exec/handle.js';
 import type { RunOptions } from '../../reducers/options/run-options.js';
-import type { RunResult } from '../../reducers/runs/handle.js';
-import { selectHeldRuns } from '../../reducers/runs/selectors.js';
+import type { Run } from '../../reducers/runs/run.js';
+import { selectHeldRuns, selectRun } from '../../reducers/runs/selectors.js';
 import { suggest } from '../../reducers/validation/suggest.js';
 import { loadConfig } from '../config/load-config.js';
 import type { Config } from '../config/read-config.js';
@@ -18,7 +18,7 @@ export type RunFlags = EngineFlags & ConfigFlag;
 
 /** A terminal sends these to the command as well as to us. */
 const FROM_KEYBOARD = ['SIGINT', 'SIGQUIT'];
-const PASSED_ON = [...FROM_KEYBOARD, 'SIGTERM', 'SIGHUP'];
+const PASSED_ON = [...FROM_KEYBOARD, 'SIGTERM', 'SIGHUP', 'SIGUSR1', 'SIGUSR2'];
 
 /** `builtIns` are for the suggestion, since `cmdux histroy` ends up here too. */
 export async function run(words: string[], flags: RunFlags, builtIns: string[]): Promise<void> {
@@ -34,6 +34,7 @@ function hintFor([first = '', second]: string[], { mappings, tasks }: Config, bu
   const aliases = mappings.map(({ alias }) => alias);
   if (aliases.includes(first)) return '';
   if (Object.hasOwn(tasks, first)) return ` Did you mean "cmdux tasks ${first}"?`;
+  if (builtIns.includes(first)) return ` For cmdux's own, start with "cmdux ${first}" and put the options after.`;
   const inPack = aliases.filter((alias) => alias.startsWith(`${first}/`));
   return inPack.length > 0
     ? suggest(`${first}/${second ?? ''}`, inPack) || ` See "cmdux list ${first}".`
@@ -55,28 +56,42 @@ export async function attend(
   for (const { id, command } of selectHeldRuns(engine.store.getState())) {
     await settleHold(engine, { id, name: command }, { yes: flags.yes, interrupt: () => dieOf('SIGINT') });
   }
-  const result = await passSignalsOn(handle);
+  const received = await passSignalsOn(engine, handle);
+  const { error, exitCode, signal } = await handle;
   await engine.close();
-  const { error } = result;
-  exitLike(error?.code === 'NOT_FOUND' ? { ...result, error: { ...error, message: error.message + hint() } } : result);
-}
-
-/** The command decides what a signal means, as it would without us in between. */
-async function passSignalsOn(handle: ProcessHandle<unknown>): Promise<RunResult<unknown>> {
-  const hasTerminal = [0, 1, 2].some(isatty);
-  const passOn = (signal: string): void => {
-    if (!(hasTerminal && FROM_KEYBOARD.includes(signal))) handle.kill(signal);
-  };
-  for (const signal of PASSED_ON) process.on(signal, passOn);
-  const result = await handle;
-  for (const signal of PASSED_ON) process.off(signal, passOn);
-  return result;
-}
-
-function exitLike({ error, exitCode, signal }: RunResult<unknown>): void {
   if (error?.code === 'EXIT_CODE') process.exitCode = exitCode ?? 1;
   else if (error?.code === 'SIGNAL') dieOf(signal as NodeJS.Signals);
-  else if (error) failWith(error);
+  else if (error?.code === 'CANCELLED' && received) dieOf(received);
+  else if (error) failWith(error.code === 'NOT_FOUND' ? { ...error, message: error.message + hint() } : error);
+}
+
+/**
+ * The command decides what a signal means, as it would without us in between. But no attempt starts after one, or
+ * Ctrl-C would only bring on a retry. Resolves, when the run has ended, to the latest signal that came.
+ */
+async function passSignalsOn({ store }: Engine, handle: ProcessHandle<unknown>): Promise<NodeJS.Signals | undefined> {
+  const record = (): Run | undefined => selectRun(store.getState(), handle.id);
+  const sharesTerminal = record()?.options.interactive && [0, 1, 2].some(isatty);
+  let received: NodeJS.Signals | undefined;
+  const cancelIfWaiting = (): void => {
+    const run = received && record();
+    // A run that is still running has an error only between two attempts.
+    if (run?.status !== 'queued' && !(run?.status === 'running' && run.error)) return;
+    // The cancel is an action too, and would come back here.
+    unsubscribe();
+    handle.cancel();
+  };
+  const passOn = (signal: NodeJS.Signals): void => {
+    received = signal;
+    if (!(sharesTerminal && FROM_KEYBOARD.includes(signal))) handle.kill(signal);
+    cancelIfWaiting();
+  };
+  const unsubscribe = store.subscribe(cancelIfWaiting);
+  for (const signal of PASSED_ON) process.on(signal, passOn);
+  await handle;
+  for (const signal of PASSED_ON) process.off(signal, passOn);
+  unsubscribe();
+  return received;
 }
 
 /** A shell stops a loop only when its child died of the signal. An exit code of 130 is not enough. */

@@ -1,15 +1,15 @@
 import { lookupOptions } from '../../../middleware/requirements/requirements.js';
-import type { TaskDefinition } from '../../../middleware/tasks/definition.js';
+import { checkNamedLists } from '../../../middleware/tasks/prepare-list.js';
 import type { Mapping } from '../../../reducers/mapper/mapping.js';
 import { mergeOptions, type RunOptions } from '../../../reducers/options/run-options.js';
 import { messageOf } from '../../../reducers/validation/errors.js';
 import { loadLayers, mergeLayers, type Layer } from '../../config/load-config.js';
-import type { Config } from '../../config/read-config.js';
-import { createEngine, type Engine } from '../../engine/engine.js';
+import { createEngine } from '../../engine/engine.js';
 import { paintFor } from '../../renderers/terminal.js';
 import { oneLine } from '../../renderers/text.js';
 import type { ConfigFlag } from '../flags.js';
 import { print, type JsonFlag } from '../print.js';
+import { faultsIn, previewList } from '../tasks/dry-run.js';
 
 interface Finding {
   ok: boolean;
@@ -30,9 +30,9 @@ export async function check(flags: ConfigFlag & JsonFlag): Promise<void> {
 async function examine(layers: Layer[]): Promise<Finding[]> {
   const config = mergeLayers(layers);
   const files = layers.flatMap(({ file }) => (file ? [{ ok: true, message: `${file} is valid` }] : []));
-  const engine = createEngine(config);
-  const lists = Object.entries(config.tasks).flatMap(([name, list]) =>
-    checkCommands('tasks' in list ? list.tasks : list, name, config, engine),
+  // A task's command is otherwise read only when its turn comes.
+  const lists = [...checkNamedLists(config.tasks, 'live')].flatMap(([name, list]) =>
+    faultsIn(previewList(list, config)).map((fault) => failed(`tasks.${name}: ${fault}`)),
   );
   const required = new Map(
     requirementsOf(config.mappings, config.defaults).map((each) => [JSON.stringify(each), each]),
@@ -41,16 +41,6 @@ async function examine(layers: Layer[]): Promise<Finding[]> {
     [...required.values()].map(([requirement, options]) => checkProgram(requirement, options)),
   );
   return [...(files.length > 0 ? files : [{ ok: true, message: 'There is no config file' }]), ...lists, ...programs];
-}
-
-/** A task's command is otherwise read only when its turn comes. */
-function checkCommands(tasks: readonly TaskDefinition[], list: string, config: Config, engine: Engine): Finding[] {
-  return tasks.flatMap(({ run, options, tasks: members = [] }) => {
-    const preview = run && !(options?.shell ?? config.defaults.shell) ? engine.map(run) : undefined;
-    const own =
-      preview && !preview.ok ? [{ ok: false, message: `tasks.${list}: ${String(run)}: ${preview.error.message}` }] : [];
-    return [...own, ...checkCommands(members, list, config, engine)];
-  });
 }
 
 /** Each with the options of its mapping that decide where programs are found. */

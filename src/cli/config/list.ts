@@ -10,12 +10,16 @@ import { catalogue, type Item } from './catalogue.js';
 const HEADINGS: Record<Item['kind'], string> = { alias: 'Aliases', tasks: 'Task lists', pack: 'Pack commands' };
 
 export async function list(words: string[], flags: ConfigFlag & JsonFlag): Promise<void> {
-  const items = catalogue(await loadLayers({ file: flags.config })).filter(({ name, command, description }) => {
+  const layers = await loadLayers({ file: flags.config });
+  const items = catalogue(layers).filter(({ name, command, description }) => {
     const text = [name, command, description].join(' ').toLowerCase();
     return words.every((word) => text.includes(word.toLowerCase()));
   });
-  if (items.length === 0 && !flags.json)
-    warn(words.length > 0 ? 'Nothing matches.' : 'There is no config yet. `cmdux init` writes one.');
+  if (items.length === 0 && !flags.json) {
+    if (words.length > 0) warn('Nothing matches.');
+    else if (layers.some(({ file }) => file)) warn('The config has no aliases and no task lists.');
+    else warn('There is no config yet. `cmdux init` writes one.');
+  }
 
   const paint = paintFor(process.stdout);
   const sections = Object.entries(HEADINGS).flatMap(([kind, heading]) => {

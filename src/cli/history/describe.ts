@@ -27,8 +27,8 @@ export function describeStatus({ status, exitCode, signal, error }: Run): string
   return `failed (${error?.code === 'EXIT_CODE' ? exitCode : error?.code === 'SIGNAL' ? signal : error?.code})`;
 }
 
-export function describeDuration({ durationMs, startedAt }: Run): string {
-  if (durationMs === undefined || startedAt === undefined) return '';
+export function describeDuration({ status, durationMs, startedAt }: Run): string {
+  if (durationMs === undefined || startedAt === undefined || status === 'interrupted') return '';
   return durationMs < 1000 ? `${durationMs}ms` : formatDuration(durationMs);
 }
 

@@ -10,6 +10,7 @@ export interface InspectFlags {
 
 export async function inspect(path: string | undefined, { port }: InspectFlags): Promise<void> {
   if (path !== undefined && !existsSync(path)) throw badInput(`${path} does not exist.`);
+  if (port !== undefined && !/^\d+$/.test(port)) throw badInput(`--port takes a whole number, not "${port}".`);
   const { url } = await serve(path ?? historyDirectory(), port === undefined ? {} : { port: Number(port) });
   process.stdout.write(`${url}\n`);
   warn('Open that address in a browser. Ctrl-C stops the inspector.');

@@ -22,7 +22,7 @@ export async function listRuns(words: string[], flags: HistoryFlags): Promise<vo
   const history = await openHistory(historyDirectory());
   const runs = history.runs({
     text: words.join(' '),
-    status: flags.status?.split(',') as RunStatus[] | undefined,
+    status: flags.status?.split(',').map(readStatus),
     since: readTime(flags.since, '--since'),
     until: readTime(flags.until, '--until'),
     limit: Number(flags.limit),
@@ -43,6 +43,11 @@ export async function listRuns(words: string[], flags: HistoryFlags): Promise<vo
   const style = (cell: string, column: number, row: number): string =>
     column === 4 ? cell : paint(column === 2 ? (STATUS_STYLES[runs[row]!.status] ?? 'dim') : 'dim', cell);
   print(flags, runs, columns(rows, style));
+}
+
+function readStatus(text: string): RunStatus {
+  if (Object.hasOwn(STATUS_STYLES, text)) return text as RunStatus;
+  throw badInput(`--status takes ${Object.keys(STATUS_STYLES).join(', ')}, and not "${text}".`);
 }
 
 /** An age such as `2h`, or an ISO date. Other ways to write a date are refused, since 01/02 has two readings. */

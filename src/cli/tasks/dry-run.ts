@@ -10,6 +10,8 @@ import type { Config } from '../../config/read-config.js';
 import { oneLine, spelledOut } from '../../renderers/text.js';
 
 const FLAGS = 'id needs concurrent onFailure ready skip enabled hold retry timeout allowFailure always'.split(' ');
+/** Stands for a function of a code config, since a preview calls none. */
+const FUNCTION = '(function)';
 
 interface Resolved {
   command: string;
@@ -26,19 +28,23 @@ interface Step extends Record<string, unknown> {
   tasks?: Step[];
 }
 
-/** Resolves every command of a checked, plain list. Nothing runs. */
+/** Resolves every command of a checked list. Nothing runs. */
 export function previewList(list: TaskDefinition, config: Config): Step {
   // A group with `retry` leaves its members to a plan of their own, which this is.
   const { plan, definitions } = planTasks<TaskDefinition>({ ...list, retry: undefined });
   const steps = plan.map(({ title, kind }, at): Step => {
     const definition = definitions[at]!;
-    const { run, options, rollback } = definition as TaskDefinition & { options?: RunOptions; rollback?: Command };
-    const flags = Object.entries(at === 0 ? { ...definition, id: undefined } : definition).filter(
-      ([name, value]) => FLAGS.includes(name) && value !== undefined,
+    const { run, options: { cwd, shell, hold } = {}, rollback } = definition;
+    const flags = Object.entries(at === 0 ? { ...definition, id: undefined } : definition).flatMap(
+      ([name, value]): [string, unknown][] =>
+        FLAGS.includes(name) && value !== undefined ? [[name, asData(value)]] : [],
     );
     const step: Step = { title, ...Object.fromEntries(flags) };
-    if (run) step.run = resolve(run, options, config);
-    if (rollback) step.rollback = resolve(rollback, { cwd: options?.cwd, env: options?.env }, config);
+    // The other options may be streams or functions, and none of them changes what is shown.
+    const place = { cwd: cwd?.toString() };
+    if (run) step.run = resolve(run, { ...place, shell, hold }, config);
+    if (rollback)
+      step.rollback = typeof rollback === 'function' ? { command: FUNCTION } : resolve(rollback, place, config);
     if (step.run?.hold) step.hold = true;
     if (definition.tasks) step.tasks = kind === 'group' ? [] : previewList(definition, config).tasks;
     return step;
@@ -47,8 +53,11 @@ export function previewList(list: TaskDefinition, config: Config): Step {
   return steps[0]!;
 }
 
-export function isRunnable({ run, rollback, skip, enabled, tasks = [] }: Step): boolean {
-  return Boolean(skip) || enabled === false || (!run?.error && !rollback?.error && tasks.every(isRunnable));
+/** Why commands cannot be resolved, apart from those whose turn never comes. */
+export function faultsIn({ run, rollback, skip, enabled, tasks = [] }: Step): string[] {
+  if ((skip && skip !== FUNCTION) || enabled === false) return [];
+  const own = [run, rollback].flatMap((each) => (each?.error ? [`${each.command}: ${each.error.message}`] : []));
+  return [...own, ...tasks.flatMap(faultsIn)];
 }
 
 export function formatStep({ title, run, rollback, tasks = [], ...flags }: Step): string[] {
@@ -57,7 +66,12 @@ export function formatStep({ title, run, rollback, tasks = [], ...flags }: Step)
   return [oneLine(title) + (notes.length > 0 ? `  [${notes.join('; ')}]` : ''), ...below.map((line) => `  ${line}`)];
 }
 
-function resolve(command: Command, options: RunOptions | undefined, { mappings, defaults = {} }: Config): Resolved {
+function asData(value: unknown): unknown {
+  if (typeof value === 'function') return FUNCTION;
+  return value instanceof RegExp ? String(value) : value;
+}
+
+function resolve(command: Command, options: RunOptions, { mappings, defaults }: Config): Resolved {
   const state = { ...initialState, mappings, settings: { ...initialState.settings, defaults } };
   const plan = planRun(state, { command, options }, { cwd: process.cwd() });
   if (!plan.ok) return { command: typeof command === 'string' ? command : quoteWords(command), error: plan.error };
@@ -65,7 +79,7 @@ function resolve(command: Command, options: RunOptions | undefined, { mappings, 
 }
 
 function formatFlag(name: string, value: unknown, title: string): string[] {
-  if (name === 'enabled') return value ? [] : ['disabled'];
+  if (name === 'enabled' && value !== FUNCTION) return value ? [] : ['disabled'];
   if (value === false || (name === 'id' && value === title)) return [];
   if (value === true) return [name];
   const text = typeof value === 'string' || Array.isArray(value) ? [value].flat().join(', ') : JSON.stringify(value);

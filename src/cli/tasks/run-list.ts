@@ -3,11 +3,11 @@ import type { RendererName } from '../../../middleware/tasks/prepare-list.js';
 import type { Renderer } from '../../../middleware/tasks/renderer.js';
 import type { Config } from '../../config/read-config.js';
 import { renderersOn } from '../../renderers/renderers.js';
-import { printerFor } from '../../renderers/terminal.js';
 import { plainLines } from '../../renderers/text.js';
 import { settleHold } from '../approve.js';
 import { warn } from '../exit.js';
 import { startEngine, type EngineFlags } from '../engine.js';
+import { print } from '../print.js';
 import { watchHolds } from './holds.js';
 
 export interface RunListFlags extends EngineFlags {
@@ -20,9 +20,17 @@ type Stopping = (typeof STOPPING)[number];
 /** `npm run` passes on the Ctrl-C that the terminal has sent us too. No finger is this quick. */
 const ECHO_MS = 100;
 
-export async function runList(name: string, config: Config, flags: RunListFlags): Promise<void> {
+/** `directory` is that of a project's config file. */
+export async function runList(
+  name: string,
+  config: Config,
+  directory: string | undefined,
+  flags: RunListFlags,
+): Promise<void> {
   const { yes, renderer, json } = flags;
   const engine = startEngine(config, flags);
+  // A function, or the rollback of a group, has no options that could carry the directory.
+  if (directory) process.chdir(directory);
   let stopped: { signal: Stopping; at: number } | undefined;
   const stop = (signal: Stopping): void => {
     if (!stopped) {
@@ -42,9 +50,19 @@ export async function runList(name: string, config: Config, flags: RunListFlags)
   await engine.close();
   for (const signal of STOPPING) process.off(signal, stop);
 
-  if (json) printerFor(process.stdout)([JSON.stringify(report, null, 2)]);
+  if (json) printReport(report);
   else if (report.error && shown.length === 0) warn(plainLines(report.error.message).join('\n'));
   process.exitCode = stopped ? 128 + constants.signals[stopped.signal] : Number(report.status !== 'succeeded');
+}
+
+/** The functions of a code config can put anything in the context. */
+function printReport(report: object): void {
+  try {
+    print({ json: true }, report, []);
+  } catch {
+    warn('The context cannot be written as JSON, and is left out.');
+    print({ json: true }, { ...report, context: undefined }, []);
+  }
 }
 
 function together(renderers: Renderer[]): Renderer {

@@ -1,6 +1,7 @@
+import { dirname } from 'node:path';
 import { checkNamedLists, prepareList } from '../../../middleware/tasks/prepare-list.js';
 import { CmduxError } from '../../../reducers/validation/errors.js';
-import { loadConfig } from '../../config/load-config.js';
+import { loadLayers, mergeLayers } from '../../config/load-config.js';
 import { oneLine } from '../../renderers/text.js';
 import { warn } from '../exit.js';
 import type { ConfigFlag } from '../flags.js';
@@ -13,7 +14,8 @@ export interface TasksFlags extends RunListFlags, ConfigFlag {
 
 /** Runs a named list, or prints its plan, or names the lists. Only running one loads the engine. */
 export async function tasks(name: string | undefined, flags: TasksFlags): Promise<void> {
-  const config = await loadConfig({ file: flags.config });
+  const layers = await loadLayers({ file: flags.config });
+  const config = mergeLayers(layers);
   const named = checkNamedLists(config.tasks, 'live');
 
   if (name === undefined) {
@@ -34,10 +36,13 @@ export async function tasks(name: string | undefined, flags: TasksFlags): Promis
 
   const { error } = prepareList(named, { tasks: name }, 'plain');
   if (error) throw new CmduxError(error);
-  if (!flags.dryRun) return (await import('./run-list.js')).runList(name, config, flags);
+  if (!flags.dryRun) {
+    const project = layers.find(({ from, config }) => from === 'project' && Object.hasOwn(config.tasks, name));
+    return (await import('./run-list.js')).runList(name, config, project && dirname(project.file!), flags);
+  }
 
-  const { previewList, formatStep, isRunnable } = await import('./dry-run.js');
+  const { previewList, formatStep, faultsIn } = await import('./dry-run.js');
   const plan = previewList({ ...named.get(name), id: name }, config);
   print(flags, plan, formatStep(plan));
-  if (!isRunnable(plan)) process.exitCode = 2;
+  if (faultsIn(plan).length > 0) process.exitCode = 2;
 }

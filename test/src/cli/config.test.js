@@ -34,6 +34,7 @@ test('a first word that is no built-in is run, with all its flags', async () => 
   expect((await cmdux(['run', 'list'])).stdout).toBe('mine');
   expect(await cmdux(['sya'])).toMatchObject({ exitCode: 127, stderr: expect.stringContaining('Did you mean "say"?') });
   expect((await cmdux(['histroy'])).stderr).toContain('Did you mean "history"?');
+  expect((await cmdux(['--yes', 'tasks'])).stderr).toContain('start with "cmdux tasks"');
 });
 
 test('a closed pipe ends the command as it would in a shell', async () => {
@@ -51,13 +52,13 @@ test('check reports each requirement and each task that cannot resolve', async (
       mappings: [{ alias: 'x', command: 'x', requires: ['no-such-tool'] }],
     },
   ];
-  const { exitCode, stdout } = await project({ 'cmdux.json': { mappings, tasks: { a: [{ run: 'g && g' }] } } }).cmdux([
-    'check',
-    '--json',
-  ]);
+  const { exitCode, stdout } = await project({
+    'cmdux.json': { mappings, tasks: { a: [{ run: 'g && g', rollback: 'g > g' }] } },
+  }).cmdux(['check', '--json']);
   expect(exitCode).toBe(1);
   expect(JSON.parse(stdout).findings.map(({ ok, message }) => [ok, message.split(' ')[0]])).toEqual([
     [true, expect.stringContaining('cmdux.json')],
+    [false, 'tasks.a:'],
     [false, 'tasks.a:'],
     [true, 'git'],
     [false, 'no-such-tool'],

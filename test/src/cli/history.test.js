@@ -46,7 +46,8 @@ test('a masked run is not run again', async () => {
 test.each([
   [['show', 'nope-1'], 'No run "nope-1"'],
   [['history', '--since', '01/02/2026'], '--since takes'],
-  [['history', '--status', 'broken'], 'status'],
+  [['history', '--status', 'broken'], '--status takes'],
+  [['inspect', '--port', 'any'], '--port takes'],
   [['history', '-n', 'many'], '--limit takes'],
 ])('%j is refused', async (args, message) => {
   expect(await project().cmdux(args)).toMatchObject({ exitCode: 2, stderr: expect.stringContaining(message) });

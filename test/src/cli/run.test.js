@@ -1,3 +1,5 @@
+import { chmodSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { project } from '../../rig/cli.js';
 import { gitMappings } from '../../rig/engine.js';
@@ -25,20 +27,45 @@ test('run shares its streams with the command, and exits with its code', async (
   expect(result).toMatchObject({ exitCode: 7, stdout: 'in', stderr: 'err' });
 });
 
-test('a missing program is 127', async () => {
-  const { exitCode, stderr } = await project().cmdux(['run', 'no-such-program']);
-  expect([exitCode, stderr]).toEqual([127, expect.stringContaining('no-such-program')]);
+test('a directory that is gone is named as the cause', async () => {
+  const { cmdux, argv } = project();
+  const { stderr } = await cmdux(['sh', '-c', 'mkdir a; cd a; rmdir ../a; exec "$@" true', 'sh', ...argv]);
+  expect(stderr).toContain('The current directory is gone');
 });
 
 test('the command decides what a signal means, and its death by one is ours', async () => {
   const puppet = await createPuppet();
   const running = project().cmdux(['run', ...puppet.argv]);
   const child = await puppet.next();
-  await child.ignore('SIGINT');
-  running.kill('SIGINT');
-  expect(await child.nextSignal()).toBe('SIGINT');
+  for (const signal of ['SIGINT', 'SIGUSR2']) {
+    await child.ignore(signal);
+    running.kill(signal);
+    expect(await child.nextSignal()).toBe(signal);
+  }
   running.kill('SIGTERM');
   expect(await running).toMatchObject({ signal: 'SIGTERM', stderr: '' });
+});
+
+test('no retry follows a signal', async () => {
+  const puppet = await createPuppet();
+  const { cmdux } = project({ 'mapping.json': { command: puppet.command, alias: 'p', run: { retry: 1 } } });
+  const running = cmdux(['p']);
+  await puppet.next();
+  running.kill('SIGTERM');
+  expect([(await running).signal, puppet.starts]).toEqual(['SIGTERM', 1]);
+});
+
+terminalTest('Ctrl-C ends a command that is waiting for its requirement', async () => {
+  const puppet = await createPuppet();
+  const { argv, options, cwd } = project({
+    tool: `#!/bin/sh\nexec ${puppet.command}`,
+    'mapping.json': { command: 'true', alias: 't', requires: './tool >=1' },
+  });
+  chmodSync(join(cwd, 'tool'), 0o755);
+  const terminal = await openTerminal([...argv, 't'], options);
+  await puppet.next();
+  await terminal.press('C-c');
+  expect((await terminal.exited()).exitCode).toBe(130);
 });
 
 test('a held mapping needs --yes off a terminal', async () => {

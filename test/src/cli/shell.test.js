@@ -1,8 +1,10 @@
 import { spawnSync } from 'node:child_process';
 import { chmodSync, existsSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { quoteWords } from '../../../reducers/mapper/quote.js';
+import { createCli } from '../../../src/cli/program.js';
+import { complete } from '../../../src/cli/shell/complete.js';
 import { project } from '../../rig/cli.js';
 import { openTerminal, terminalTest } from '../../rig/terminal.js';
 
@@ -40,9 +42,16 @@ test.each([
   ],
   [['run', '$'], []],
 ])('%j completes to %j', async (words, expected) => {
-  const { cmdux, cwd } = place();
-  const { stdout } = await cmdux(['__complete', '--', ...words], { cwd: join(cwd, 'data'), lines: true });
-  expect(stdout.map((line) => line.split('\t')[0])).toEqual(expected);
+  const { cwd, home } = place();
+  vi.stubEnv('CMDUX_HOME', home);
+  vi.spyOn(process, 'cwd').mockReturnValue(join(cwd, 'data'));
+  const write = vi.spyOn(process.stdout, 'write').mockReturnValue(true);
+  try {
+    await complete(words, createCli());
+    expect(write.mock.calls[0]?.[0].match(/^[^\t\n]+/gm) ?? []).toEqual(expected);
+  } finally {
+    vi.restoreAllMocks().unstubAllEnvs();
+  }
 });
 
 const SHELLS = {
@@ -59,7 +68,8 @@ describe.each(Object.keys(SHELLS))('in %s', (name) => {
     'aliases work bare and complete, and changing directory runs no project code',
     async () => {
       const { cwd, options } = place();
-      const env = { ...options.env, HOME: cwd, PATH: join(cwd, 'bin') + delimiter + process.env.PATH };
+      // Bash would write its history as it ends, while the directory is being removed.
+      const env = { ...options.env, HOME: cwd, HISTFILE: '', PATH: join(cwd, 'bin') + delimiter + process.env.PATH };
       const terminal = await openTerminal(argv, { cwd, env, columns: 120, rows: 60 });
       let count = 0;
       const enter = async (line) => {

@@ -31,13 +31,10 @@ test('without a name, the lists are named', async () => {
 });
 
 test.each([
-  [{ tasks: { go: [] } }, ['og'], 'no task list named "og"'],
-  [{ tasks: { go: [] } }, ['go', '--renderer', 'fancy'], 'verbose'],
-  [{ tasks: { go: [{ id: 'a', run: 'true', needs: 'a' }] } }, ['go'], 'cmdux.json:1: tasks.go'],
-  [{ tasks: [] }, [], 'tasks must be an object'],
-  [{ defaults: { timout: 1 } }, [], 'defaults.timout is not known'],
-])('bad input exits 2: %#', async (config, args, message) => {
-  const result = await project({ 'cmdux.json': config }).cmdux(['tasks', ...args]);
+  [['og'], 'no task list named "og"'],
+  [['go', '--renderer', 'fancy'], 'verbose'],
+])('%j exits 2', async (args, message) => {
+  const result = await withList([]).cmdux(['tasks', ...args]);
   expect(result).toMatchObject({ exitCode: 2, stdout: '', stderr: expect.stringContaining(message) });
 });
 
@@ -65,6 +62,29 @@ test('--dry-run prints the plan, and runs nothing', async () => {
 test('--dry-run finds a command that cannot be resolved', async () => {
   const { stdout, exitCode } = await withList([{ run: 'a && b' }]).cmdux(['tasks', 'go', '--dry-run', '--json']);
   expect([exitCode, JSON.parse(stdout).tasks[0].run.error.code]).toEqual([2, 'BAD_INPUT']);
+});
+
+test("a code config's list can be previewed, runs beside the file, and is reported whatever its context", async () => {
+  const { cmdux, cwd } = project({
+    'sub/file': '',
+    'cmdux.config.js': `export default { tasks: { go: [
+      { run: 'echo up', ready: /up/, enabled: () => true, options: { stderr: process.stderr }, rollback() {} },
+      { title: 'Group', skip: () => false, rollback: 'touch undone', tasks: [
+        { title: 'Fail', task(context) { context.size = 1n; throw new Error('no'); } } ] },
+    ] } };`,
+  });
+  const go = (flag) => cmdux(['tasks', 'go', flag], { cwd: join(cwd, 'sub') });
+  expect((await go('--dry-run')).stdout.split('\n')).toEqual([
+    'go',
+    '  echo up  [ready: /up/; enabled: (function)]',
+    `    $ echo up  (in ${cwd})`,
+    '    rollback: $ (function)',
+    '  Group  [skip: (function)]',
+    '    rollback: $ touch undone',
+    '    Fail',
+  ]);
+  expect(JSON.parse((await go('--json')).stdout).status).toBe('failed');
+  expect(existsSync(join(cwd, 'undone'))).toBe(true);
 });
 
 test('--json leaves stdout to the report, defaults apply, and a failure exits 1', async () => {
