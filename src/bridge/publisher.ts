@@ -14,6 +14,11 @@ const LAST_NUDGE = 600_000;
 /** Starts a stream: gives what a reader needs to catch up, and then pushes each later item until it is stopped. */
 export type Source<Item> = (push: (item: Item) => void) => { snapshot: Item[]; stop: () => void };
 
+/** When a reader last had a snapshot. */
+export interface Pace {
+  snapshotAt: number;
+}
+
 /**
  * The sending half of the transport: a snapshot, then numbered batches. One batch is in flight at a time, so a slow
  * reader holds up only a bounded backlog.
@@ -21,6 +26,7 @@ export type Source<Item> = (push: (item: Item) => void) => { snapshot: Item[]; s
 export class Publisher<Item, Reply = never> {
   readonly #wire: Wire;
   readonly #source: Source<Item>;
+  readonly #pace: Pace;
   #phase: 'idle' | 'due' | 'sent' | 'closed' = 'idle';
   #timer?: ReturnType<typeof setTimeout>;
   #stop?: () => void;
@@ -29,19 +35,20 @@ export class Publisher<Item, Reply = never> {
   /** Kept until they are acknowledged. The first `#repliesSent` are in flight. */
   readonly #replies: Reply[] = [];
   #repliesSent = 0;
+  #replyBytes = 0;
   #number = 0;
   #needsSnapshot = false;
-  #snapshotAt = -Infinity;
 
-  constructor(wire: Wire, source: Source<Item>) {
+  constructor(wire: Wire, source: Source<Item>, pace: Pace = { snapshotAt: -Infinity }) {
     this.#wire = wire;
     this.#source = source;
+    this.#pace = pace;
   }
 
   /** Takes the reader's `sync` and `ack` messages, and passes over any other. */
   receive({ type, number }: Message): void {
     if (type === 'sync') this.#dropBacklog();
-    else if (type === 'ack' && number === this.#number) this.#replies.splice(0, this.#repliesSent);
+    else if (type === 'ack' && number === this.#number) this.#forgetSentReplies();
     else return;
     this.#repliesSent = 0;
     if (this.#phase === 'sent') this.#enter('idle');
@@ -50,12 +57,14 @@ export class Publisher<Item, Reply = never> {
 
   /** Sends something that must not be lost. It arrives after every item that was pushed before it, perhaps twice. */
   reply(reply: Reply): void {
-    if (this.#phase !== 'closed') this.#replies.push(reply);
+    if (this.#phase === 'closed') return;
+    this.#replies.push(reply);
+    this.#replyBytes += weigh(reply);
     this.#schedule();
   }
 
-  get unacknowledgedReplies(): readonly Reply[] {
-    return this.#replies;
+  get unacknowledgedReplies(): { count: number; bytes: number } {
+    return { count: this.#replies.length, bytes: this.#replyBytes };
   }
 
   close(): void {
@@ -69,6 +78,10 @@ export class Publisher<Item, Reply = never> {
     this.#timer = then && setTimeout(then, delay);
     // Only the port decides whether the host stays alive. A browser's timer is a number, and has no such method.
     if (phase === 'sent') (this.#timer as { unref?: () => void }).unref?.();
+  }
+
+  #forgetSentReplies(): void {
+    for (const reply of this.#replies.splice(0, this.#repliesSent)) this.#replyBytes -= weigh(reply);
   }
 
   #dropBacklog(): void {
@@ -91,7 +104,7 @@ export class Publisher<Item, Reply = never> {
 
   #send(): void {
     const type = this.#needsSnapshot ? 'snapshot' : 'update';
-    const wait = this.#snapshotAt + SNAPSHOT_INTERVAL - performance.now();
+    const wait = this.#pace.snapshotAt + SNAPSHOT_INTERVAL - performance.now();
     if (type === 'snapshot' && wait > 0) return this.#enter('due', () => this.#send(), wait);
     const items = type === 'snapshot' ? this.#takeSnapshot() : this.#takeBatch();
     this.#repliesSent = this.#replies.length;
@@ -107,7 +120,7 @@ export class Publisher<Item, Reply = never> {
 
   #takeSnapshot(): Item[] {
     const { snapshot, stop } = this.#source((item) => this.#push(item));
-    [this.#stop, this.#needsSnapshot, this.#snapshotAt] = [stop, false, performance.now()];
+    [this.#stop, this.#needsSnapshot, this.#pace.snapshotAt] = [stop, false, performance.now()];
     return snapshot;
   }
 

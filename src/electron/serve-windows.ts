@@ -2,7 +2,8 @@ import { EventEmitter } from 'node:events';
 import { ipcMain, type IpcMainEvent, type WebContents, type WebFrameMain } from 'electron';
 import { hostOf } from '../../middleware/commands/host.js';
 import { checkAccess, type Access } from '../bridge/host/access.js';
-import { serveEngine } from '../bridge/host/serve-engine.js';
+import { Allowance } from '../bridge/host/allowance.js';
+import { Session } from '../bridge/host/session.js';
 import { openWire, type Message } from '../bridge/port.js';
 import { badInput } from '../../reducers/validation/errors.js';
 import { CHANNEL } from './channel.js';
@@ -29,12 +30,11 @@ const PAGE_ENDINGS = ['did-navigate', 'render-process-gone', 'destroyed'];
  * serveWindows(engine, { origins: [pathToFileURL(page)], allow: ['g s'] });
  */
 export function serveWindows(engine: { close(): unknown }, { origins, ...access }: WindowAccess): () => void {
-  // Faults in the arguments show now, and not when the first window connects.
-  hostOf(engine);
-  checkAccess(access);
-  const isTrusted = trustOrigins(origins);
+  const [host, grants, isTrusted] = [hostOf(engine), checkAccess(access), trustOrigins(origins)];
   if (ipcMain.listenerCount(CHANNEL) > 0) throw badInput('Windows are served already. Stop that first.');
   const served = new Map<WebContents, EventEmitter>();
+  // By window, so that a page cannot start its limits afresh by reloading or by connecting again.
+  const allowances = new WeakMap<WebContents, Allowance>();
 
   const open = (contents: WebContents, frame: WebFrameMain): void => {
     const port = Object.assign(new EventEmitter(), { postMessage });
@@ -47,7 +47,10 @@ export function serveWindows(engine: { close(): unknown }, { origins, ...access 
       if (message.type === 'bye') end();
     }
     for (const ending of PAGE_ENDINGS) (contents as EventEmitter).on(ending, end);
-    port.once('stop', serveEngine(engine, port, access)).once('close', () => {
+    if (!allowances.has(contents)) allowances.set(contents, new Allowance());
+    const session = new Session(host, port, grants, allowances.get(contents)!);
+    port.once('stop', () => session.close());
+    port.once('close', () => {
       for (const ending of PAGE_ENDINGS) (contents as EventEmitter).off(ending, end);
       served.delete(contents);
     });

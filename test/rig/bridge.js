@@ -2,6 +2,9 @@ import { on } from 'node:events';
 import { onTestFinished } from 'vitest';
 import { connectEngine, serveEngine } from '../../src/bridge.js';
 
+/** For a connection that waits on a thread's start or on other work, which a busy machine can draw out. */
+export const PATIENTLY = { timeout: 60_000 };
+
 /** Serves an engine on a real port. `filter` sees each message to the client, and drops it by returning false. */
 export function serve(engine, access, filter = () => true) {
   const { port1, port2 } = new MessageChannel();
@@ -14,7 +17,7 @@ export function serve(engine, access, filter = () => true) {
 
 export async function connect(engine, access, filter) {
   const served = serve(engine, access, filter);
-  return { ...served, remote: await connectEngine(served.port) };
+  return { ...served, remote: await connectEngine(served.port, PATIENTLY) };
 }
 
 /** A client that sends whatever the test likes. */

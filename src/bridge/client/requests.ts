@@ -37,16 +37,8 @@ export class Requests {
     const id = requestId(this.#prefix, number);
     const { promise, resolve } = defer<RunResult>();
     const [type, output] = [action?.type, new RemoteOutput()];
-    // A window at its limit must still be able to cancel and release.
-    const isFull = this.#pending.size >= (type === 'MAP_AND_RUN' || type === 'RUN_TASKS' ? 1 : 2) * MOST_PENDING;
     const plain = withoutUndefined(action, 0);
-    const error = this.#closed
-      ? DISCONNECTED
-      : isFull
-        ? TOO_MANY
-        : isJson(plain, LARGEST_REQUEST)
-          ? undefined
-          : TOO_LARGE;
+    const error = this.#whyNot(type, plain);
     this.#pending.set(id, { type, output, resolve });
     if (error) this.settle({ id, error });
     else this.#wire.send({ type: 'request', number, action: plain });
@@ -79,6 +71,14 @@ export class Requests {
   close(): void {
     this.#closed = true;
     for (const id of this.#pending.keys()) this.settle({ id, error: DISCONNECTED });
+  }
+
+  #whyNot(type: string, action: unknown): Failure | undefined {
+    if (this.#closed) return DISCONNECTED;
+    // A window at its limit must still be able to cancel and release.
+    const most = type === 'MAP_AND_RUN' || type === 'RUN_TASKS' ? MOST_PENDING : 2 * MOST_PENDING;
+    if (this.#pending.size >= most) return TOO_MANY;
+    return isJson(action, LARGEST_REQUEST) ? undefined : TOO_LARGE;
   }
 }
 

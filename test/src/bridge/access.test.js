@@ -14,7 +14,7 @@ import {
   setMappings,
   startBuffer,
 } from '../../../src/index.js';
-import { connect, rawClient, serve } from '../../rig/bridge.js';
+import { connect, PATIENTLY, rawClient, serve } from '../../rig/bridge.js';
 import { testEngine, until } from '../../rig/engine.js';
 
 const options = {
@@ -163,7 +163,7 @@ test('malformed messages change nothing, and the port goes on working', async ()
   }
   const cyclic = { type: 'MAP_AND_RUN' };
   send({ type: 'request', number: number + 1, action: Object.assign(cyclic, { payload: cyclic }) });
-  const remote = await connectEngine(port);
+  const remote = await connectEngine(port, PATIENTLY);
   let result;
   // The junk has used up this port's rate for a moment.
   do result = await remote.dispatch(mapAndRun('g s'));
@@ -190,7 +190,8 @@ test('an oversized request is refused at either end, and a repeated one runs onc
 test('a flood is bounded, and a client that never reads its refusals is dropped', async () => {
   const engine = testEngine(options);
   const { send, next } = rawClient(serve(engine, access).port);
-  for (let number = 1; number <= 20_000; number++) send({ type: 'request', number, action: mapAndRun('wait') });
+  // 1,000 are taken, and the host keeps 4,000 refusals.
+  for (let number = 1; number <= 5001; number++) send({ type: 'request', number, action: mapAndRun('wait') });
   await next(({ type }) => type === 'bye');
   expect(selectRuns(engine.store.getState())).toHaveLength(1000);
   expect((await (await connect(engine, access)).remote.dispatch(mapAndRun('g s'))).status).toBe('succeeded');

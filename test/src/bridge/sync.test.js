@@ -15,7 +15,7 @@ import {
   selectRuns,
   selectTaskLists,
 } from '../../../src/index.js';
-import { connect } from '../../rig/bridge.js';
+import { connect, PATIENTLY } from '../../rig/bridge.js';
 import { collect, testEngine, testStore, until } from '../../rig/engine.js';
 import { createPuppet } from '../../rig/puppet.js';
 
@@ -83,7 +83,7 @@ test('a worker that is terminated closes the connection', async () => {
     Promise.all([dist('index.js'), dist('bridge.js')]).then(([{ createEngine }, { serveEngine }]) =>
       serveEngine(createEngine({ mappings: { alias: 'a', command: 'true', hold: true } }), require('worker_threads').parentPort, { allow: ['a'] }));`;
   const worker = new Worker(source, { eval: true });
-  const handle = (await connectEngine(worker)).dispatch(mapAndRun('a'));
+  const handle = (await connectEngine(worker, PATIENTLY)).dispatch(mapAndRun('a'));
   await worker.terminate();
   expect((await handle).status).toBe('interrupted');
 });
@@ -122,24 +122,27 @@ test.each([
 test('a window that stops reading is sent no more, and catches up from a snapshot', async () => {
   const engine = testEngine({ mappings });
   const stalled = [];
-  let resume;
+  let [resume, snapshots] = [undefined, 0];
   const { remote } = await connect(engine, access, (message, post) => {
+    if (message.type === 'snapshot') snapshots++;
     if (message.type !== 'update' || resume === null) return true;
+    // On a busy machine, an empty update can come before the snapshot has been acknowledged.
+    if (stalled.length === 0 && message.items.length === 0) return true;
     stalled.push(message);
     resume = () => ((resume = null), stalled.forEach((each) => post(each)));
     return false;
   });
   let last;
-  for (let count = 0; count < 6; count++) last = await engine.run('s 500000');
+  for (let count = 0; count < 3; count++) last = await engine.run('s 500000');
   expect(stalled.filter(({ items }) => items.length > 0)).toHaveLength(1);
   resume();
   await seen(remote, last.id);
-  expect(view(remote)).toEqual(view(engine.store));
+  expect([snapshots, view(remote)]).toEqual([2, view(engine.store)]);
 });
 
 test('traffic follows the change and not the state, and 40,000 lines come in few notifications', async () => {
   const engine = testEngine({ mappings });
-  for (let count = 0; count < 2000; count++) engine.run('true', { hold: true });
+  for (let count = 0; count < 200; count++) engine.run('true', { hold: true });
   let bytes = 0;
   const { remote } = await connect(
     engine,

@@ -76,15 +76,41 @@ describe('serveWindows', () => {
     expect(selectRuns(remote.getState())).toEqual([]);
   });
 
+  /** The bridge's credit then comes back only as the test advances the clock. Timers stay real. */
+  function stopClock() {
+    vi.useFakeTimers({ toFake: ['performance'] });
+    onTestFinished(() => void vi.useRealTimers());
+  }
+
   test('a page that was dropped runs nothing more, and can connect again', async () => {
+    stopClock();
     const [engine, port] = [served(), createContents().load('app://main/')];
     const dropped = await connectEngine(port);
     const request = (number, action) => port.postMessage({ cmdux: 1, type: 'request', number, action });
     for (let number = 1; number <= 4001; number++) request(number, { type: 'SET_MAPPINGS' });
     request(4002, mapAndRun('hi'));
     await dropped.closed;
+    vi.advanceTimersByTime(1000);
     await (await connectEngine(port)).dispatch(mapAndRun('hi')).unwrap();
     expect(selectRuns(engine.store.getState())).toHaveLength(1);
+  });
+
+  test("a window's limits outlast its page, and are no other window's", async () => {
+    stopClock();
+    served();
+    const contents = createContents();
+    const first = await connectEngine(contents.load('app://main/'));
+    // Each of these costs an eighth of a second's credit.
+    const spend = (remote) => remote.dispatch(mapAndRun('x'.repeat(250_000)));
+    for (let count = 0; count < 9; count++) await spend(first);
+    first.close();
+    // Just longer than the next snapshot must wait.
+    vi.advanceTimersByTime(260);
+    const reloaded = await connectEngine(contents.load('app://main/'));
+    const other = await connectEngine(createContents().load('app://main/'));
+    for (const remote of [reloaded, other]) for (let count = 0; count < 2; count++) await spend(remote);
+    expect((await reloaded.dispatch(mapAndRun('hi'))).error?.code).toBe('LIMIT');
+    expect((await other.dispatch(mapAndRun('hi'))).stdout).toBe('hi');
   });
 
   test('a second connection through the preload ends the first, whose close() then leaves it alone', async () => {
@@ -150,7 +176,7 @@ describe('loadShellEnvironment', () => {
 
   test('holds requests until the environment is in, and keeps it out of history', async () => {
     const engine = withProfile('echo Welcome; export ELECTRON_RUN_AS_NODE=1 FROM_PROFILE="two=\nlines"');
-    const loading = loadShellEnvironment(engine, { shell: 'bash' });
+    const loading = loadShellEnvironment(engine, { shell: 'bash', timeout: 60_000 });
     const early = engine.run('sh -c "echo ${#FROM_PROFILE}"');
     expect([await loading, (await early).stdout]).toEqual([{ ok: true }, '10']);
     expect(JSON.stringify(engine.history.entries())).not.toContain('two=');
