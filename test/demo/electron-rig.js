@@ -26,13 +26,13 @@ export async function buildDemo(directory) {
 }
 
 /** Starts the app in a new repository, and quits it when the test finishes. */
-export async function startDemo(dist, pageOptions) {
+export async function startDemo(dist) {
   const repository = gitRepository();
   copyFileSync(join(demo, 'count.js'), join(repository, 'count.js'));
   writeFileSync(join(repository, 'package.json'), '{ "type": "module" }');
   startAsFromTheDock();
 
-  const page = await openPage('about:blank', { viewport: { width: 760, height: 720 }, ...pageOptions });
+  const page = await openPage('about:blank', { viewport: { width: 760, height: 720 } });
   const window = await new Promise((opened, failed) => {
     function BrowserWindow(options) {
       const webContents = new EventEmitter();

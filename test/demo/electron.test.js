@@ -3,7 +3,7 @@ import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { beforeAll, expect, vi } from 'vitest';
-import { browserTest, shows } from '../rig/browser.js';
+import { browserTest, eventually, shows } from '../rig/browser.js';
 import { buildDemo, startDemo } from './electron-rig.js';
 
 let dist;
@@ -17,14 +17,7 @@ const press = (page, name) => page.getByRole('button', { name, exact: true }).cl
 const type = (page, command) => page.getByLabel('Command').fill(command);
 const run = (page, command) => type(page, command).then(() => press(page, 'Run'));
 const latest = (page, part) => page.getByRole('article').first().locator(part);
-
-browserTest('the window is sandboxed, and can neither navigate nor open another', async () => {
-  const { webPreferences, webContents } = (await startDemo(dist)).window;
-  const preventDefault = vi.fn();
-  webContents.emit('will-navigate', { preventDefault });
-  expect(webPreferences).toMatchObject({ contextIsolation: true, sandbox: true });
-  expect([preventDefault.mock.calls.length, webContents.openWindow()]).toEqual([1, { action: 'deny' }]);
-});
+const withNextLine = (counted) => `${counted}${counted.split('\n').length}\n`;
 
 browserTest('previews as you type, and runs only when asked', async () => {
   const { page } = await startDemo(dist);
@@ -53,8 +46,13 @@ browserTest('a held command runs when approved, and not when denied', async () =
   expect([hasCollected(), await page.getByLabel('Approval').count()]).toEqual([true, 0]);
 });
 
-browserTest('refuses what is not on its list, and says so', async () => {
-  const { page } = await startDemo(dist);
+browserTest('the window is sandboxed, cannot navigate or open another, and runs only what is on its list', async () => {
+  const { page, window } = await startDemo(dist);
+  const preventDefault = vi.fn();
+  window.webContents.emit('will-navigate', { preventDefault });
+  expect(window.webPreferences).toMatchObject({ contextIsolation: true, sandbox: true });
+  expect([preventDefault.mock.calls.length, window.webContents.openWindow()]).toEqual([1, { action: 'deny' }]);
+
   for (const [command, reason] of [
     ['g push', 'does not allow "g push"'],
     ['g l 5 --output=log.txt', 'does not allow "g l 5 --output=log.txt"'],
@@ -70,16 +68,18 @@ browserTest('refuses what is not on its list, and says so', async () => {
 browserTest('the slider shows the past, stays there as output comes, and runs nothing again', async () => {
   const { page } = await startDemo(dist);
   await run(page, 'tick');
-  await shows(latest(page, 'pre'), '1\n2\n');
+  // Lines may arrive together. The moment before the latest has output only once the page has seen it grow.
+  const first = await latest(page, 'pre').textContent();
+  await shows(latest(page, 'pre'), withNextLine(first));
   const slider = page.getByLabel('History');
   await slider.press('ArrowLeft');
   const [output, last] = [await latest(page, 'pre').textContent(), await slider.getAttribute('max')];
-  await expect.poll(() => slider.getAttribute('max'), { timeout: 30_000 }).not.toBe(last);
+  await eventually(() => slider.getAttribute('max')).not.toBe(last);
   expect(await latest(page, 'pre').textContent()).toBe(output);
   await slider.press('Home');
   await shows(page.getByRole('main'), 'Nothing has run yet');
   await press(page, 'Now');
-  await shows(latest(page, 'pre'), `${output}${output.split('\n').length}\n`);
+  await shows(latest(page, 'pre'), withNextLine(output));
   expect(await page.getByRole('article').count()).toBe(1);
 });
 
@@ -94,20 +94,12 @@ browserTest('after a reload it still shows, approves and cancels its runs', asyn
   await shows(page.locator('article .status'), /^cancelled\nsucceeded$/);
 });
 
-browserTest('40,000 lines leave the page small and working', async ({ annotate }) => {
+browserTest('40,000 lines leave the page small and working', async () => {
   const { page } = await startDemo(dist);
-  const tasks = await page.evaluateHandle(() => {
-    const durations = [];
-    const note = (list) => durations.push(...list.getEntries().map(({ duration }) => duration));
-    new PerformanceObserver(note).observe({ type: 'longtask' });
-    return durations;
-  });
   await run(page, 'count 40000');
   await type(page, 'g l 3');
   await shows(page.getByRole('status'), 'git log --oneline --max-count 3');
   await shows(latest(page, '.status'), 'succeeded');
   await shows(latest(page, 'pre'), /39999\n40000\n$/);
   expect((await page.locator('#app').innerHTML()).length).toBeLessThan(10_000);
-  const longest = Math.max(0, ...(await tasks.jsonValue()));
-  await annotate(`Longest main-thread task: ${longest ? `${longest} ms` : 'under 50 ms'}`);
 });

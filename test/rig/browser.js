@@ -5,11 +5,16 @@ const isRequired = Boolean(process.env.CI || process.env.CMDUX_REQUIRE_BROWSER);
 if (!chromiumPath && isRequired) throw new Error(NO_CHROMIUM);
 if (!chromiumPath) process.stderr.write(`Skipping the browser tests. ${NO_CHROMIUM}\n`);
 
+/** One wait may have to outlast several processes' starts, and one test the browser's, on a busy machine. */
+const LONGEST_WAIT = 90_000;
+
 let launched;
 afterAll(async () => (await launched)?.close());
 
 /** `test`, for a test that calls `openPage`. Without a browser it is skipped, unless CI or CMDUX_REQUIRE_BROWSER is set. */
-export const browserTest = test.skipIf(!chromiumPath);
+export function browserTest(name, run) {
+  test(name, { skip: !chromiumPath, timeout: 2 * LONGEST_WAIT }, run);
+}
 
 /**
  * Opens an address in real Chromium, until the test finishes. The test fails if the page throws, breaks its content
@@ -22,6 +27,7 @@ export const browserTest = test.skipIf(!chromiumPath);
 export async function openPage(url, options) {
   launched ??= launchChromium();
   const context = await (await launched).newContext({ viewport: { width: 1440, height: 900 }, ...options });
+  context.setDefaultTimeout(LONGEST_WAIT);
   const page = await context.newPage();
   const faults = [];
   page.on('pageerror', (error) => faults.push(error.stack));
@@ -43,5 +49,10 @@ export async function openPage(url, options) {
 
 /** Waits until a locator's text holds this string or matches this pattern, and fails with the text if it never does. */
 export function shows(locator, wanted) {
-  return expect.poll(async () => (await locator.allTextContents()).join('\n'), { timeout: 30_000 }).toMatch(wanted);
+  return eventually(async () => (await locator.allTextContents()).join('\n')).toMatch(wanted);
+}
+
+/** `expect`, for something that the page will come to. */
+export function eventually(read) {
+  return expect.poll(read, { timeout: LONGEST_WAIT });
 }

@@ -1,7 +1,8 @@
-import { configureStore, type Store } from '@reduxjs/toolkit';
+import { configureStore, createSelectorCreator, lruMemoize, type Store } from '@reduxjs/toolkit';
 import { useDispatch, useSelector } from 'react-redux';
 import type { CommandsState } from '../../core.js';
 import type { About } from '../protocol.js';
+import { clamp } from './display/clamp.js';
 import { Trace } from './trace/trace.js';
 import type { Status } from './trace/track.js';
 
@@ -52,6 +53,8 @@ export type PageStore = Store<PageState, PageAction>;
 
 export const usePage = useSelector.withTypes<PageState>();
 export const usePageDispatch = useDispatch.withTypes<PageStore['dispatch']>();
+/** Keeps only the latest result: the default would keep one for each step that the slider has passed. */
+export const memoised = createSelectorCreator({ memoize: lruMemoize, argsMemoize: lruMemoize }).withTypes<PageState>();
 
 export function createPageStore(): PageStore {
   return configureStore<PageState, PageAction>({ reducer, devTools: false });
@@ -81,7 +84,7 @@ function reducer(state = opening(new Trace([])), action: PageAction): PageState 
       return { ...state, collapsed };
     }
     case 'zoomed':
-      return { ...state, zoom: Math.min(Math.max(state.zoom * action.by, 1), MOST_ZOOM) };
+      return { ...state, zoom: clamp(state.zoom * action.by, 1, MOST_ZOOM) };
     case 'filtered':
       return select({ ...state, ...action.filter }, state.selected);
     case 'heard':
@@ -104,7 +107,7 @@ function catchUp(state: PageState): PageState {
 
 function goTo(state: PageState, wanted: number): PageState {
   const { first, last, timeline } = state.trace;
-  const step = Math.min(Math.max(wanted, first), last);
+  const step = clamp(wanted, first, last);
   return { ...state, last, step, commands: timeline.stateAt(step) };
 }
 

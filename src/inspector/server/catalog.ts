@@ -1,10 +1,11 @@
 import { FILE_NAME, isOpenName } from '../../../middleware/history/disk/format.js';
 import type { RecordingReader } from '../../../middleware/history/disk/reader.js';
-import type { Run, RunStatus } from '../../../reducers/runs/run.js';
+import type { RunStatus } from '../../../reducers/runs/run.js';
 import { selectTaskLists } from '../../../reducers/tasks/selectors.js';
 import { excerpt } from '../../../reducers/validation/errors.js';
 import type { Shelf } from '../../history/shelf.js';
 import type { Listing, Summary } from '../protocol.js';
+import { termsOf, typedIn } from '../words.js';
 
 /** A search reads files for this many milliseconds, then gives what it has. */
 const SEARCH_TIME = 120;
@@ -31,7 +32,7 @@ export class Catalog {
   /** Those still being written, then the latest first. */
   list(text: string, limit: number): Listing {
     const names = this.#names();
-    const terms = text.toLowerCase().split(/\s+/);
+    const terms = termsOf(text);
     const deadline = performance.now() + SEARCH_TIME;
     const recordings: Summary[] = [];
     const listing = (rest: Listing['rest']): Listing => ({ recordings, rest, total: names.length });
@@ -99,8 +100,4 @@ function describe(id: string, reader: RecordingReader): Card {
 
 function unreadable(id: string): Card {
   return { summary: { id, title: 'Cannot be read', runs: 0, status: 'failed', isDamaged: true }, words: id };
-}
-
-function typedIn({ typed }: Run): string {
-  return [typed].flat().join(' ');
 }

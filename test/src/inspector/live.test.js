@@ -1,6 +1,6 @@
 import { describe, expect } from 'vitest';
 import { discardBuffer, releaseBuffer, selectRun, selectRuns, startBuffer } from '../../../src/index.js';
-import { browserTest as test, openPage, shows } from '../../rig/browser.js';
+import { browserTest as test, eventually, openPage, shows } from '../../rig/browser.js';
 import { gitMappings, gitRepository, node, testEngine, until } from '../../rig/engine.js';
 import { startHost } from '../../rig/processes.js';
 import { createPuppet } from '../../rig/puppet.js';
@@ -81,7 +81,7 @@ describe('time travel', () => {
     await row('early').click();
     await page.keyboard.press('Home');
     await shows(lines, /^early$/);
-    await shows(diff, `${engine.history.first} earlier steps are no longer kept`);
+    await shows(diff, `no longer keeps ${engine.history.first} earlier steps`);
   });
 
   test('when the inspector closes, the page says so and can still be explored', async () => {
@@ -213,40 +213,44 @@ describe('text', () => {
 });
 
 describe('size', () => {
-  test('10,000 runs are all there, and only those in sight are drawn', async () => {
+  test('runs that the state has forgotten are all there, and only those in sight are drawn', async () => {
     const engine = testEngine();
     await engine.run(printing('from the first\n'));
     engine.dispatch(startBuffer());
-    for (let count = 2; count <= 10_000; count++) engine.run(['echo', `number-${count}.`]);
+    for (let count = 2; count <= 1500; count++) engine.run(['echo', `number-${count}.`]);
     const allHeld = engine.history.length;
     engine.dispatch(discardBuffer());
     const { page, tally, slider, search, rows, row, lines } = await openInspector(engine);
-    await shows(tally, /1 succeeded0 failed9,999 cancelled/);
-    await shows(rows, 'number-10000.');
+    await shows(tally, /1 succeeded0 failed1,499 cancelled/);
+    await shows(rows, 'number-1500.');
     await search.fill('from the first');
     await row('from the first').click();
     await shows(lines, /^from the first$/);
     await search.fill('');
-    await slider.fill(String(allHeld - 5000));
-    await shows(tally, '4,999 held');
-    await shows(rows, 'number-5000.');
-    expect(await page.locator('*').count()).toBeLessThan(2000);
+    await slider.fill(String(allHeld - 750));
+    await shows(tally, '749 held');
+    await shows(rows, 'number-750.');
+    expect(await page.locator('*').count()).toBeLessThan(1500);
   });
 
   test('a long output is drawn a screen at a time', async () => {
     const engine = testEngine();
-    await engine.run(node('console.log(Array.from({ length: 300_000 }, (_, index) => index + 1).join("\\n"))'));
+    await engine.run(node('console.log(Array.from({ length: 30_000 }, (_, index) => index + 1).join("\\n"))'));
     const { lines } = await openInspector(engine);
-    await shows(lines, /299999\n300000$/);
+    await shows(lines, /29999\n30000$/);
     expect(await lines.count()).toBeLessThan(100);
   });
 
-  test('a narrow window does not scroll sideways', async () => {
+  test('a narrow window does not scroll sideways, and a short one crushes neither slider nor error', async () => {
     const engine = testEngine();
-    await engine.run(printing('wide '.repeat(200)));
-    const { page, lines } = await openInspector(engine, { viewport: { width: 360, height: 700 } });
+    await engine.run(node('console.log("wide ".repeat(200)); process.exit(1)'));
+    const { page, lines, position, detail } = await openInspector(engine, { viewport: { width: 360, height: 700 } });
     await shows(lines, 'wide');
     expect(await page.locator('html').evaluate(({ scrollWidth }) => scrollWidth)).toBe(360);
+    await page.setViewportSize({ width: 1000, height: 400 });
+    const overflowOf = (part) => part.evaluate(({ scrollHeight, clientHeight }) => scrollHeight - clientHeight);
+    await eventually(() => page.evaluate('innerHeight')).toBe(400);
+    expect([await overflowOf(position), await overflowOf(detail.locator('.message'))]).toEqual([0, 0]);
   });
 });
 

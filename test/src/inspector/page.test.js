@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { formatOffset } from '../../../src/inspector/page/display/format.js';
 import { paint } from '../../../src/inspector/page/output/paint.js';
 import { Screen } from '../../../src/inspector/page/output/screen.js';
 import { Axis, LONGEST_PAUSE } from '../../../src/inspector/page/trace/axis.js';
@@ -35,6 +36,16 @@ describe('output', () => {
     expect(spans[2].className).toBe('bold');
   });
 
+  test.each([
+    ['37;41', 'var(--panel)'],
+    ['30;42', 'var(--panel)'],
+    ['47', 'var(--panel)'],
+    ['40', 'white'],
+    ['33;44', 'var(--ansi-yellow)'],
+  ])('a label in the style %s is drawn in %s, which either theme shows', (codes, color) => {
+    expect(paint('', `\x1b[${codes}m FAIL `)[0].style.color).toBe(color);
+  });
+
   test('what is left out is said', () => {
     const screen = new Screen([
       { step: 1, text: `old\r${'x'.repeat(10_000)}` },
@@ -54,4 +65,13 @@ test('the axis shortens idle time alone, and never runs backwards', () => {
   expect([1, 2, 3].map((index) => axis.xOf(index) - 60_000)).toEqual([0, LONGEST_PAUSE, LONGEST_PAUSE]);
   expect(axis.pauses).toEqual([{ x: 60_000, duration: 3_600_000 }]);
   expect(axis.elapsedAt(30_000)).toBe(30_000);
+});
+
+test.each([
+  [119_996, 10, '2m 0.00s'],
+  [3_599_700, 1000, '1h 0m 0s'],
+  [-1500, 100, '−1.5s'],
+  [-2, 100, '0.0s'],
+])('%d ms on a ruler with ticks %d ms apart is %s', (ms, spacing, text) => {
+  expect(formatOffset(ms, spacing)).toBe(text);
 });

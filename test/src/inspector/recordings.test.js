@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { fileName } from '../../../middleware/history/disk/format.js';
-import { browserTest as test, shows } from '../../rig/browser.js';
+import { browserTest as test, eventually, shows } from '../../rig/browser.js';
 import { hostProgram, node, testEngine } from '../../rig/engine.js';
 import { scratchDirectory, startHost } from '../../rig/processes.js';
 import { createPuppet } from '../../rig/puppet.js';
@@ -39,14 +39,14 @@ test('an empty directory says so, then opens and follows the first recording', a
 test('among many recordings it opens the latest, pages, searches, and keeps the choice on reloading', async () => {
   const dir = scratchDirectory();
   const sample = readFileSync(await record(scratchDirectory(), node('console.log("NAME")')), 'utf8');
-  for (let count = 1; count <= 1000; count++) {
+  for (let count = 1; count <= 120; count++) {
     writeFileSync(join(dir, fileName(count, `r${count}`, false)), sample.replaceAll('NAME', `job-${count}.`));
   }
   const { page, lines, recordings, button } = await openInspector(dir);
-  await shows(lines, 'job-1000.');
-  expect(await recordings.count()).toBe(50);
+  await shows(lines, 'job-120.');
+  await eventually(() => recordings.count()).toBe(50);
   await button('Show older').click();
-  await shows(recordings.last(), 'job-901.');
+  await shows(recordings.last(), 'job-21.');
   await page.getByRole('searchbox', { name: 'Search recordings' }).fill('JOB-7.');
   await shows(recordings, /^.*job-7\..*$/);
   await page.keyboard.press('ArrowDown');

@@ -3,8 +3,8 @@ import { onTestFinished } from 'vitest';
 import { inspect } from '../../../dist/inspector.js';
 import { openPage, shows } from '../../rig/browser.js';
 
-export async function serve(source, options) {
-  const inspector = await inspect(source, options);
+export async function serve(source) {
+  const inspector = await inspect(source);
   onTestFinished(inspector.close);
   return inspector;
 }

@@ -80,7 +80,8 @@ describe('guards', () => {
 
   test('bad bodies are refused, and the page goes on', async () => {
     const { postText, ask } = await connect((await serve(testEngine())).url);
-    expect(await postText(JSON.stringify(['x'.repeat(70_000)]))).toBe(413);
+    // Just over, so that the server has read it all. Closing on unread bytes would reset the connection.
+    expect(await postText('[]'.padEnd(64 * 1024 + 1))).toBe(413);
     expect(await postText('{')).toBe(400);
     expect(await postText('{}')).toBe(400);
     expect(await postText('[null, 1, "x", {"cmdux":1}]')).toBe(204);
@@ -141,13 +142,13 @@ describe('inspect', () => {
     await expect(inspect(testEngine(), { port: 70_000 })).rejects.toThrow('options.port must be a whole number');
   });
 
-  test('refuses a port that is taken, and frees its own on closing', async () => {
+  test('refuses a port that is taken, and disconnects its pages on closing', async () => {
     const { url, close } = await serve(testEngine());
     const port = Number(new URL(url).port);
-    await connect(url);
+    const { response } = await connect(url);
     await expect(inspect(testEngine(), { port })).rejects.toThrow(`cannot listen on port ${port}`);
-    await close();
-    expect(new URL((await serve(testEngine(), { port })).url).port).toBe(String(port));
+    const [[error]] = await Promise.all([once(response, 'error'), close()]);
+    expect(error.code).toBe('ECONNRESET');
   });
 
   const hostOf = (source) =>

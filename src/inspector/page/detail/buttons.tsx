@@ -3,8 +3,8 @@ import type { Verb } from '../../protocol.js';
 import { Icon, type IconName } from '../display/icon.js';
 import { useLink } from '../link/link.js';
 import { selectIsLive, usePage, usePageDispatch } from '../store.js';
-import { tracksOf, type Row } from '../timeline/rows.js';
 import { isOpen } from '../trace/track.js';
+import { tracksOf, type Row } from '../trace/tree.js';
 
 const LOOKS: Record<Verb, { text: string; icon: IconName }> = {
   release: { text: 'Release', icon: 'play' },

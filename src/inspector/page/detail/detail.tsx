@@ -1,14 +1,15 @@
 import type { ReactNode } from 'react';
-import { quoteWords } from '../../../../reducers/mapper/quote.js';
 import { selectRun, selectTask, type Run, type Task } from '../../../core.js';
 import { formatCount, plainText, spelledOut } from '../../../renderers/text.js';
+import { typedIn } from '../../words.js';
 import { formatSpan, label } from '../display/format.js';
 import { StatusIcon } from '../display/icon.js';
 import { useNow } from '../display/use-now.js';
 import { Output } from '../output/output.js';
 import { usePage, usePageDispatch } from '../store.js';
-import { ancestorsOf, selectRow, statusAt, type Row } from '../timeline/rows.js';
+import { selectRow } from '../timeline/rows.js';
 import { durationAt, phaseAt, type Track } from '../trace/track.js';
+import { ancestorsOf, statusAt, type Row } from '../trace/tree.js';
 import { Buttons } from './buttons.js';
 import { Facts } from './facts.js';
 
@@ -81,8 +82,8 @@ function Title({ row, task }: { row: Row; task: Task }): ReactNode {
 }
 
 /** Never shortened: someone may be about to approve these words. */
-function Words({ run: { typed, command } }: { run: Run }): ReactNode {
-  const asTyped = typeof typed === 'string' ? typed : quoteWords(typed);
+function Words({ run }: { run: Run }): ReactNode {
+  const [asTyped, command] = [typedIn(run), run.command];
   return (
     <div className="words">
       {asTyped !== command && (

@@ -1,4 +1,5 @@
 import { useLayoutEffect, useRef, useState, type CSSProperties, type RefObject } from 'react';
+import { clamp } from './clamp.js';
 
 const OVERSCAN = 4;
 
@@ -69,6 +70,6 @@ export function useViewport({ count, rowHeight, target, cause = target, follows 
 /** A near row just slides in. A far one lands in the middle, with its neighbours around it. */
 function bringIntoView(element: HTMLElement, offset: number, rowHeight: number): void {
   const { scrollTop, clientHeight } = element;
-  const nearest = Math.min(Math.max(scrollTop, offset + 2 * rowHeight - clientHeight), offset - rowHeight);
+  const nearest = clamp(scrollTop, offset + 2 * rowHeight - clientHeight, offset - rowHeight);
   element.scrollTop = Math.abs(nearest - scrollTop) > clientHeight ? offset - clientHeight / 2 : nearest;
 }

@@ -1,5 +1,6 @@
 import type { PageAction, PageState, PageStore } from '../store.js';
-import { selectRow, selectRows, tracksOf } from '../timeline/rows.js';
+import { selectRow, selectRows } from '../timeline/rows.js';
+import { tracksOf } from '../trace/tree.js';
 
 export function listenToKeys(store: PageStore): void {
   addEventListener('keydown', (event) => {

@@ -1,9 +1,9 @@
 import { memo, useMemo, useState, type ReactNode } from 'react';
 import { formatCount, plainLine } from '../../../renderers/text.js';
+import { termsOf } from '../../words.js';
 import { counted } from '../display/format.js';
 import { useViewport } from '../display/use-viewport.js';
 import { usePage } from '../store.js';
-import { termsOf } from '../trace/search.js';
 import type { Track } from '../trace/track.js';
 import { paint } from './paint.js';
 import { Screen } from './screen.js';

@@ -27,7 +27,7 @@ export function paint(codes: string, line: string): Span[] {
   return Anser.ansiToJson(inherited + styled + note, { use_classes: true, remove_empty: true }).map((part) => ({
     text: part.content,
     className: part.decorations.join(' '),
-    style: { color: colourOf(part.fg, part.fg_truecolor), background: colourOf(part.bg, part.bg_truecolor) },
+    style: readable(colourOf(part.fg, part.fg_truecolor), colourOf(part.bg, part.bg_truecolor)),
   }));
 }
 
@@ -38,6 +38,13 @@ function lastVersion(line: string): { overwritten: string; standing: string } {
   const index = versions.findLastIndex((version) => plainText(version));
   if (index > 0) return { overwritten: versions.slice(0, index).join(''), standing: versions[index]! };
   return { overwritten: '', standing: line.slice(line.lastIndexOf('\r', start) + 1, start + versions[0]!.length) };
+}
+
+/** A theme's colours all stand out from its panel, and not from each other, so a label such as ` FAIL ` is cut out. */
+function readable(color: string | undefined, background: string | undefined): CSSProperties {
+  const isPlain = !color || color === 'var(--ansi-black)' || color === 'var(--ansi-white)';
+  if (!isPlain || !background?.startsWith('var(')) return { color, background };
+  return { color: background === 'var(--ansi-black)' ? 'white' : 'var(--panel)', background };
 }
 
 /** The 16 named colours come from the theme, so that they can be read on its background. */

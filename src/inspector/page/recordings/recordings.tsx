@@ -1,4 +1,4 @@
-import { memo, useEffect, useState, type KeyboardEvent, type ReactNode } from 'react';
+import { useEffect, useState, type KeyboardEvent, type ReactNode } from 'react';
 import { formatCount } from '../../../renderers/text.js';
 import type { Summary } from '../../protocol.js';
 import { counted, formatDate, label } from '../display/format.js';
@@ -30,7 +30,7 @@ export function Recordings({ path }: { path: string }): ReactNode {
         <input
           type="search"
           aria-label="Search recordings"
-          placeholder="Command, directory, status"
+          placeholder="Find a recording"
           maxLength={200}
           value={text}
           onChange={({ target }) => setWanted({ text: target.value, limit: PAGE })}
@@ -51,7 +51,7 @@ export function Recordings({ path }: { path: string }): ReactNode {
   );
 }
 
-const Card = memo(function Card({ summary, isOpen }: { summary: Summary; isOpen: boolean }): ReactNode {
+function Card({ summary, isOpen }: { summary: Summary; isOpen: boolean }): ReactNode {
   const { id, title, status, startedAt, runs, isDamaged } = summary;
   const notes = [startedAt && formatDate(startedAt), counted(runs, 'run'), isDamaged && 'damaged'];
   return (
@@ -61,7 +61,7 @@ const Card = memo(function Card({ summary, isOpen }: { summary: Summary; isOpen:
       <span className="note clip">{notes.filter(Boolean).join(' · ')}</span>
     </a>
   );
-});
+}
 
 function NoRecordings({ path }: { path: string }): ReactNode {
   return (

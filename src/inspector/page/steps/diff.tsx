@@ -72,8 +72,8 @@ function describe({ first, timeline }: Trace, { step, changes }: Entry, limit: n
 }
 
 function explainNothing({ first }: Trace, { step, action }: Entry): string {
-  if (step === first)
-    return first > 0 ? `${counted(first, 'earlier step')} are no longer kept.` : 'Nothing has happened yet.';
+  if (step === 0) return 'Nothing has happened yet.';
+  if (step === first) return `History no longer keeps ${counted(first, 'earlier step')}.`;
   return action.type === 'RECORDING_DAMAGED'
     ? 'This step was lost from the recording.'
     : 'This action changed no record.';

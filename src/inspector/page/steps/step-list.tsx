@@ -1,13 +1,14 @@
 import type { KeyboardEvent, ReactNode } from 'react';
 import { formatCount } from '../../../renderers/text.js';
+import { termsOf } from '../../words.js';
 import { formatOffset, label } from '../display/format.js';
 import { useViewport } from '../display/use-viewport.js';
-import { usePage, usePageDispatch, type PageState } from '../store.js';
-import { LATEST_ONLY, memoised, selectFound, tracksOf } from '../timeline/rows.js';
+import { memoised, usePage, usePageDispatch, type PageState } from '../store.js';
+import { selectFound } from '../timeline/rows.js';
 import { countWhile } from '../trace/count-while.js';
-import { termsOf } from '../trace/search.js';
 import type { Entry } from '../trace/trace.js';
 import { nameOf, phaseAt } from '../trace/track.js';
+import { tracksOf } from '../trace/tree.js';
 
 const ROW_HEIGHT = 24;
 
@@ -21,7 +22,6 @@ const selectEntries: (state: PageState) => readonly Entry[] = memoised(
     const isNamed = (type: string): boolean => terms.length > 0 && terms.every((term) => type.includes(term));
     return entries.filter(({ subject, action }) => (subject && tracks.has(subject)) || isNamed(action.type));
   },
-  LATEST_ONLY,
 );
 
 export function StepList(): ReactNode {

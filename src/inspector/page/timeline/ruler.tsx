@@ -1,4 +1,5 @@
 import type { PointerEvent, ReactNode } from 'react';
+import { clamp } from '../display/clamp.js';
 import { formatOffset, formatSpan } from '../display/format.js';
 import { usePage, usePageDispatch } from '../store.js';
 import { LONGEST_PAUSE } from '../trace/axis.js';
@@ -25,7 +26,7 @@ export function Ruler({ scale }: { scale: Scale }): ReactNode {
     if (type === 'pointerdown') currentTarget.setPointerCapture(pointerId);
     else if (!currentTarget.hasPointerCapture(pointerId)) return;
     const { left, width } = currentTarget.getBoundingClientRect();
-    const x = scale.from + clamp((clientX - left) / width) * scale.width;
+    const x = scale.from + clamp((clientX - left) / width, 0, 1) * scale.width;
     dispatch({ type: 'moved', step: first + axis.indexAt(x), keepScroll: true });
   };
 
@@ -45,12 +46,8 @@ export function Ruler({ scale }: { scale: Scale }): ReactNode {
       <div
         className="cursor"
         data-outside={cursor < 0 || cursor > 1 || undefined}
-        style={{ left: `${100 * clamp(cursor)}%` }}
+        style={{ left: `${100 * clamp(cursor, 0, 1)}%` }}
       />
     </div>
   );
-}
-
-function clamp(fraction: number): number {
-  return Math.min(Math.max(fraction, 0), 1);
 }

@@ -1,5 +1,6 @@
+import { clamp } from '../display/clamp.js';
 import { isOpen } from '../trace/track.js';
-import { tracksOf, type Row } from './rows.js';
+import { tracksOf, type Row } from '../trace/tree.js';
 
 const NARROWEST = 10;
 const MARGIN = 0.02;
@@ -20,12 +21,12 @@ export function fitScale(rows: Row[], cursor: number, end: number, zoom: number)
   const from = Math.min(end, ...phases.map(([first]) => first!.x));
   const to = Math.max(from, ...phases.map((all) => (isOpen(all.at(-1)!.status) ? end : all.at(-1)!.x)));
   const width = Math.max(NARROWEST, to - from) / zoom;
-  const part = Math.min(Math.max(0, Math.floor((cursor - from) / width)), zoom - 1);
+  const part = clamp(Math.floor((cursor - from) / width), 0, zoom - 1);
   return { from: from + (part - MARGIN) * width, width: width * (1 + 2 * MARGIN), cursor, end };
 }
 
 export function fractionAt({ from, width }: Scale, x: number): number {
-  return Math.min(Math.max((x - from) / width, -0.1), 1.1);
+  return clamp((x - from) / width, -0.1, 1.1);
 }
 
 /** CSS for something that reaches from one place on the axis to another. */

@@ -2,8 +2,7 @@ import { useMemo, type ReactNode } from 'react';
 import { formatCount } from '../../../renderers/text.js';
 import { usePage, usePageDispatch } from '../store.js';
 import type { Trace } from '../trace/trace.js';
-import type { Status } from '../trace/track.js';
-import { countsAs } from './rows.js';
+import { countsAs, type Status } from '../trace/track.js';
 
 const ALWAYS: Status[] = ['held', 'queued', 'running', 'succeeded', 'failed'];
 const RARE: Status[] = ['cancelled', 'interrupted'];

@@ -4,8 +4,8 @@ import { formatSpan, label } from '../display/format.js';
 import { Icon, StatusIcon } from '../display/icon.js';
 import { usePage, usePageDispatch } from '../store.js';
 import { durationAt } from '../trace/track.js';
+import { statusAt, tracksOf, type Row } from '../trace/tree.js';
 import { Bar } from './bar.js';
-import { statusAt, tracksOf, type Row } from './rows.js';
 import type { Scale } from './scale.js';
 
 interface Props {

@@ -1,3 +1,4 @@
+import { clamp } from '../display/clamp.js';
 import { countWhile } from './count-while.js';
 
 /** An app may sit idle for hours between commands that take milliseconds, so a longer pause is drawn this long. */
@@ -27,7 +28,7 @@ export class Axis {
 
   /** Where a next step at this time would be. The clock may have been set back. */
   project(at: number, isIdle: boolean): number {
-    return this.#xs.at(-1)! + Math.min(Math.max(0, at - this.#times.at(-1)!), isIdle ? LONGEST_PAUSE : Infinity);
+    return this.#xs.at(-1)! + clamp(at - this.#times.at(-1)!, 0, isIdle ? LONGEST_PAUSE : Infinity);
   }
 
   xOf(index: number): number {

@@ -1,12 +1,9 @@
 import { plainText } from '../../../renderers/text.js';
+import { typedIn } from '../../words.js';
 import type { Track } from './track.js';
 
 /** Output without its colours, in lower case. It is made at the first search, and extended after that. */
 const outputs = new WeakMap<Track, { count: number; text: string }>();
-
-export function termsOf(query: string): string[] {
-  return query.toLowerCase().split(/\s+/).filter(Boolean);
-}
 
 /** Whether each term is somewhere in the record or its output. */
 export function matches(track: Track, terms: readonly string[]): boolean {
@@ -15,7 +12,7 @@ export function matches(track: Track, terms: readonly string[]): boolean {
 }
 
 function wordsOf({ kind, id, record }: Track): string {
-  const own = kind === 'run' ? [record.typed, record.command, record.cwd] : [record.title, record.reason];
+  const own = kind === 'run' ? [typedIn(record), record.command, record.cwd] : [record.title, record.reason];
   return [id, record.status, record.error?.message, ...own].join('\n').toLowerCase();
 }
 

@@ -36,6 +36,12 @@ export function phaseAt({ phases }: Track, step: number): Phase | undefined {
   return phases.findLast((phase) => phase.step <= step);
 }
 
+/** The tally is of runs, and of the tasks that wait for approval. */
+export function countsAs(track: Track, step: number): Status | undefined {
+  const status = phaseAt(track, step)?.status;
+  return track.kind === 'run' || status === 'held' ? status : undefined;
+}
+
 export function isOpen(status: Status): boolean {
   return isWorking(status) || status === 'held' || status === 'queued' || status === 'waiting';
 }
