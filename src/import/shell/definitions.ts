@@ -36,7 +36,7 @@ export class Definitions {
       return this.note(line, leftOut(name, `is defined inside a ${inFunction ? 'function' : 'subshell'}.`));
     }
     const key = kind === 'suffix' ? `*.${name}` : name;
-    if (this.mayChange(key, line, branch)) this.aliases.set(key, { ...alias, branch });
+    if (this.mayChange(key, line, branch)) this.aliases.set(key, { branch, ...alias });
   }
 
   remove(keys: Iterable<string>, line: number, { branch, inFunction, inSubshell }: Place): void {

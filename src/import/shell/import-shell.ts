@@ -47,7 +47,7 @@ export function importShellAliases(text: string, { file, isInstalled }: ShellSou
 
     if (alias.branch) remark('it stands under a condition, which was not tested.');
     if (/[ \t]$/.test(alias.value)) remark('an alias typed after it will not be expanded.');
-    if (!resolveCommand(mapping, [name, 'word']).ok)
+    if (shell && !resolveCommand(mapping, [name, 'word']).ok)
       remark('it has no safe place for typed words, and will refuse them.');
     if (missing[0]) remark(`the PATH has no ${missing.join(' or ')}. A mapping cannot call a shell function.`);
     return mapping;

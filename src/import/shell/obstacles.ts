@@ -32,7 +32,9 @@ export function refuseShellBound(
     const shown = excerpt(name);
     if (functions.has(name) && !skipsFunctions) leaveOut(`calls ${shown}, a function that only your shell has.`);
     if (INTERACTIVE.has(name)) leaveOut(`runs ${name}, which needs your interactive shell.`);
-    if (CHANGING.has(name) && !word.place.inSubshell && !(name === 'return' && word.place.inFunction)) {
+    const isContained =
+      word.place.inSubshell || (name === 'return' && word.place.inFunction) || removesOwnFunction(tokens, word, own);
+    if (CHANGING.has(name) && !isContained) {
       leaveOut(`runs ${name}, which a child process cannot do for your shell.`);
     }
     if (/^(\.\.?|~)$|\/\.{0,2}$/.test(name))
@@ -59,4 +61,12 @@ export function refuseShellBound(
     }
   });
   return [...missing];
+}
+
+/** `f() { …; unset -f f; }; f` is how an alias takes arguments and leaves nothing behind. */
+function removesOwnFunction(tokens: Token[], word: Token, own: Set<string>): boolean {
+  if (word.raw !== 'unset') return false;
+  const at = tokens.indexOf(word);
+  const [flag, name, next] = tokens.slice(at + 1, at + 4);
+  return flag?.raw === '-f' && own.has(name?.raw ?? '') && next?.role !== 'argument';
 }

@@ -11,13 +11,14 @@ type LineOf = (offset: number) => number;
 /** Reads what a file of bash, zsh or sh defines. In a listing, as zsh and dash print one, no line starts with `alias`. */
 export function readRc(text: string, dialect: Dialect, isListing: boolean): Definitions {
   const definitions = new Definitions(dialect);
-  const { tokens, faults } = parse(text, dialect);
   let lineOf = lineCounter(text);
-  for (const words of commandsOf(tokens)) {
-    if (!isListing) readCommand(words, definitions, lineOf);
-    else if (words.length === 1 && words[0]!.raw.includes('=')) define(words[0]!, 'plain', definitions, lineOf);
-    else definitions.note(lineOf(words[0]!.start), 'This line is left out: it is no name=value.');
-  }
+  const { faults } = parse(text, dialect, (tokens) => {
+    for (const words of commandsOf(tokens)) {
+      if (!isListing) readCommand(words, definitions, lineOf);
+      else if (words.length === 1 && words[0]!.raw.includes('=')) define(words[0]!, 'plain', definitions, lineOf);
+      else definitions.note(lineOf(words[0]!.start), 'This line is left out: it is no name=value.');
+    }
+  });
   lineOf = lineCounter(text);
   for (const { start, cause } of faults.toSorted((a, b) => a.start - b.start)) {
     definitions.note(lineOf(start), `This line is not understood: it has ${cause}.`);

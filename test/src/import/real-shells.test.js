@@ -19,14 +19,14 @@ function expectSameAsShell(rig, shell, file, mappings) {
 }
 
 describe.each([
-  ['bash', 'common.sh', 44],
-  ['zsh', 'common.sh', 44],
+  ['bash', 'common.sh', 45],
+  ['zsh', 'common.sh', 45],
   ['bash', 'extended.sh', 13],
   ['zsh', 'extended.sh', 13],
   ['zsh', 'only.zsh', 7],
   ['fish', 'config.fish', 6],
 ])('%s and %s', (shell, name, count) => {
-  test.skipIf(lacks(shell))('each mapping does what the alias does', { timeout: 60_000 }, () => {
+  test.skipIf(lacks(shell))('each mapping does what the alias does', () => {
     const { mappings } = importText(readFileSync(fixture(name), 'utf8'), `rc.${shell}`);
     expect.soft(mappings).toHaveLength(count);
     expectSameAsShell(stubbedProject(), shell, fixture(name), mappings);
@@ -34,13 +34,13 @@ describe.each([
 });
 
 describe.each([
-  ['bash', 'common.sh', 44],
-  ['zsh', 'common.sh', 44],
-  ['dash', 'common.sh', 44],
+  ['bash', 'common.sh', 45],
+  ['zsh', 'common.sh', 45],
+  ['dash', 'common.sh', 45],
   // fish garbles the two that hold single quotes, and those are left out.
   ['fish', 'config.fish', 4],
 ])('what `alias` prints in %s', (shell, name, count) => {
-  test.skipIf(lacks(shell))('gives the same commands', { timeout: 60_000 }, () => {
+  test.skipIf(lacks(shell))('gives the same commands', () => {
     const rig = stubbedProject();
     const listing = rig.inShell(shell, fixture(name), 'alias').stdout;
     const { mappings } = importShellAliases(listing, { isInstalled: () => true });
@@ -58,7 +58,7 @@ test('`cmdux run` of a written import does what bash does, from a directory that
     const ran = rig.run([...rig.argv, 'run', '--config', config, alias, ...TYPED]);
     expect(ran).toEqual(rig.inShell('bash', fixture('common.sh'), `${alias} ${quoteWords(TYPED)}`));
   }
-}, 60_000);
+});
 
 describe.each(['bash', 'zsh'])('random aliases in %s', (shell) => {
   const text = fc.string({ unit: fc.constantFrom(...`ab '"\\$*~#;|{},=!é\t`, '%1%'), maxLength: 5 });
@@ -74,7 +74,7 @@ describe.each(['bash', 'zsh'])('random aliases in %s', (shell) => {
   // Bash alone expands a self-reference once more if it is the very last word of a nested alias, so none ends so.
   const value = fc.tuple(fc.oneof(command, pair), fc.constantFrom(' z', ' ')).map((parts) => parts.join(''));
 
-  test.skipIf(lacks(shell))('do the same once imported', { timeout: 60_000 }, () => {
+  test.skipIf(lacks(shell))('do the same once imported', () => {
     const rig = stubbedProject();
     const property = fc.property(quoted(value), quoted(value), quoted(value), (...values) => {
       const rc = ['ping', 'pong', 'tag'].map((alias, index) => `alias ${alias}=${values[index]}\n`).join('');

@@ -27,6 +27,8 @@ test.each([
   ["alias x='make && builtin cd out'", 'runs cd'],
   ["alias x='. ~/.zshrc'", 'runs .,'],
   ["alias x='export A=1'", 'runs export'],
+  ["alias x='f() { unset -f f g; }; f'", 'runs unset'],
+  ["alias x='unset -f g'", 'runs unset'],
   ["alias x='A=1'", 'setting a variable'],
   ["alias x='history | grep'", 'interactive shell'],
   ['alias x=../..', 'changes directory'],
@@ -113,7 +115,7 @@ test('any text gives mappings that resolve, or notes', () => {
     },
   );
   fc.assert(property, { seed: 7, numRuns: 3000 });
-}, 30_000);
+});
 
 // Work that grew with the square of these would outlast the test's time limit many times over.
 test.each([
@@ -133,23 +135,19 @@ test.each([
   '\n',
   'alias a=b\n',
   'unalias -a\n',
-])(
-  '200 kB of %j is read',
-  (piece) => {
-    const filler = piece.repeat(200_000 / piece.length);
-    for (const file of ['zsh', 'fish', '']) {
-      expect(commandsOf(importText(`alias first=ls\nif x; then\n${filler}`, file)).first).toBe('ls');
-    }
-  },
-  30_000,
-);
+])('200 kB of %j is read', (piece) => {
+  const filler = piece.repeat(200_000 / piece.length);
+  for (const file of ['zsh', 'fish', '']) {
+    expect(commandsOf(importText(`alias first=ls\nif x; then\n${filler}`, file)).first).toBe('ls');
+  }
+});
 
 test('aliases that double each other are cut off, and the small ones stay', () => {
   const lines = Array.from({ length: 30 }, (_, index) => `alias a${index + 1}='a${index};a${index}'`);
   const { mappings, notes } = importText(lines.join('\n'));
   expect(mappings[1].command).toBe('a0;a0;a0;a0');
   expect(notes.at(-1).message).toContain('over 64 kB');
-}, 30_000);
+});
 
 test('the command prints JSON, lists the rest on stderr, and reads past a Latin-1 comment', async () => {
   const rc = Buffer.from("# café\r\nalias l='ls -l'\r\nalias up='cd ..'\r\nalias e='ls é'\r\n", 'latin1');
@@ -170,4 +168,14 @@ test('the command reads a pipe, and refuses what is no shell source', async () =
       stderr: expect.stringContaining(cause),
     });
   }
+});
+
+test('a long file is read without holding all its tokens', async () => {
+  const { cmdux, options } = project({ rc: `${'a\n'.repeat(150_000)}\n\nalias l=ls\nalias up='cd ..'` });
+  const env = { ...options.env, NODE_OPTIONS: '--max-old-space-size=48' };
+  const { stdout, stderr } = await cmdux(['import', 'shell', 'rc'], { env });
+  expect([JSON.parse(stdout), stderr]).toEqual([
+    [{ command: 'ls', alias: 'l' }],
+    expect.stringContaining('rc:150004:'),
+  ]);
 });

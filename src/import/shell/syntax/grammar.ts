@@ -1,6 +1,6 @@
 import type { Dialect, Lexeme, Place, Role } from './token.js';
 
-export const ASSIGNMENT = /^[A-Za-z_]\w*(?:\[[^\]]*\])?\+?=/;
+const ASSIGNMENT = /^[A-Za-z_]\w*(?:\[[^\]]*\])?\+?=/;
 const REDIRECT = /^(?:\d*[<>]|&>)/;
 const CLOSERS = new Map(Object.entries({ then: 'fi', do: 'done', case: 'esac', '{': '}', '(': ')' }));
 

@@ -1,7 +1,7 @@
 import { matchAt } from '../../../../reducers/mapper/words.js';
 import { CmduxError } from '../../../../reducers/validation/errors.js';
 import { Grammar } from './grammar.js';
-import { textOf, type Dialect, type Lexeme, type Place, type Token } from './token.js';
+import { textOf, type Dialect, type Lexeme, type Place, type Role, type Token } from './token.js';
 import { FUNCTION_MARK, readWord, unclosed, type Cursor } from './word.js';
 
 export interface Parsed {
@@ -19,25 +19,31 @@ const OPERATOR = /\d?(?:<<[<-]?|[<>]&|>[>|]|<>|[<>](?!\())|&>>?|&[&!|]?|\|[|&]?|
 /** Each fault may cost a reading of all the text after it. */
 const MOST_FAULTS = 20;
 
-/** Splits shell source into tokens and gives each its role. After a line that cannot be read, it goes on with the next. */
-export function parse(text: string, dialect: Dialect): Parsed {
+/**
+ * Splits shell source into tokens and gives each its role. After a line that cannot be read, it goes on with the next.
+ * With `takeLine` the tokens are handed over line by line and not kept, since a whole file's can fill a gigabyte.
+ */
+export function parse(text: string, dialect: Dialect, takeLine?: (tokens: Token[]) => void): Parsed {
   const parsed: Parsed = { tokens: [], faults: [], grammar: new Grammar(TOP, dialect) };
   const { tokens, faults, grammar } = parsed;
-  for (let at = 0; at < text.length;) {
-    const progress = { lineStart: at };
+  let start = 0;
+  const startLine = (at: number): void => {
+    start = at;
+    takeLine?.(tokens.splice(0));
+  };
+  while (start < text.length) {
     try {
-      readTokens({ text, at, depth: 0 }, dialect, parsed, progress);
-      break;
+      readTokens({ text, at: start, depth: 0 }, dialect, parsed, startLine);
+      startLine(text.length);
     } catch (thrown) {
       if (!(thrown instanceof CmduxError)) throw thrown;
-      const start = progress.lineStart;
       tokens.length = tokens.findLastIndex((token) => token.start < start) + 1;
       const givesUp = faults.length === MOST_FAULTS;
       faults.push({
         start,
         cause: thrown.message + (givesUp ? ', and after so many faults the rest is not read' : ''),
       });
-      at = (!givesUp && text.indexOf('\n', start) + 1) || text.length;
+      start = (!givesUp && text.indexOf('\n', start) + 1) || text.length;
       grammar.expected = 'command';
     }
   }
@@ -51,7 +57,7 @@ function readTokens(
   cursor: Cursor,
   dialect: Dialect,
   { tokens, grammar }: Omit<Parsed, 'faults'>,
-  progress = { lineStart: 0 },
+  startLine?: (at: number) => void,
 ): boolean {
   const { text } = cursor;
   let documents: { end: string; tabs: boolean }[] = [];
@@ -75,20 +81,27 @@ function readTokens(
     if (operator === ')' && place.substitution && !grammar.takesParenthesis) return true;
     if (operator) {
       const lexeme = { start, raw: operator, parts: [], inner: [], variables: [] };
-      tokens.push({ ...lexeme, place, role: grammar.readOperator(lexeme) });
+      tokens.push(toToken(lexeme, place, grammar.readOperator(lexeme)));
     } else {
       const word = readBrace(cursor, dialect, grammar) ?? readWord(cursor, readInner);
       const redirect = tokens.at(-1)?.raw ?? '';
       if (/^\d?<<-?$/.test(redirect)) documents.push({ end: textOf(word), tabs: redirect.endsWith('-') });
       if (cursor.at === start) cursor.at++;
-      tokens.push({ ...word, place, role: grammar.readWord(word, !!matchAt(FUNCTION_MARK, text, cursor.at)) });
+      tokens.push(toToken(word, place, grammar.readWord(word, !!matchAt(FUNCTION_MARK, text, cursor.at))));
     }
     if (operator !== '\n') continue;
     for (const { end, tabs } of documents) skipDocument(cursor, end, tabs);
     documents = [];
-    progress.lineStart = cursor.at;
+    // Further line ends tell the grammar nothing new.
+    while (text[cursor.at] === '\n') cursor.at++;
+    startLine?.(cursor.at);
   }
   return false;
+}
+
+/** Field by field, since spreading an object and then adding to it is many times slower. */
+function toToken({ start, raw, parts, inner, variables }: Lexeme, place: Place, role: Role): Token {
+  return { start, raw, parts, inner, variables, place, role };
 }
 
 /** zsh needs no space after the brace that opens a block. */

@@ -50,5 +50,6 @@ export function bareTextOf({ parts }: Lexeme): string {
 
 /** The tokens with those of their substitutions, in the order that they start. */
 export function withInner(tokens: Token[]): Token[] {
+  if (tokens.every(({ inner }) => inner.length === 0)) return tokens;
   return tokens.flatMap((token) => [token, ...withInner(token.inner)]);
 }

@@ -24,7 +24,8 @@ export function readWord(cursor: Cursor, readInner: ReadInner): Lexeme {
   const { text, at: start } = cursor;
   const word: Lexeme = { start, raw: '', parts: [], inner: [], variables: [] };
   while (readPart(word.parts));
-  return { ...word, raw: text.slice(start, cursor.at) };
+  word.raw = text.slice(start, cursor.at);
+  return word;
 
   /** Returns false at the end of the word. */
   function readPart(parts: Part[], quote: '' | '"' = ''): boolean {
