@@ -1,8 +1,6 @@
-import { existsSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname } from 'node:path';
 import { compileFunction } from 'node:vm';
-import { isRecord } from '../../reducers/validation/check.js';
-import { readDataFile } from '../config/data-file.js';
+import { readManifest } from './manifest.js';
 
 /** Such a file is not for transpiling, which would make it strict, and so refuse the likes of `'\033[1m'`. */
 export function isCommonJs(file: string, source: string): boolean {
@@ -16,8 +14,6 @@ export function isCommonJs(file: string, source: string): boolean {
 }
 
 function isInModulePackage(folder: string): boolean {
-  const manifest = join(folder, 'package.json');
-  if (!existsSync(manifest)) return folder !== dirname(folder) && isInModulePackage(dirname(folder));
-  const { data } = readDataFile(manifest);
-  return isRecord(data) && data.type === 'module';
+  const manifest = readManifest(folder);
+  return manifest ? manifest.type === 'module' : folder !== dirname(folder) && isInModulePackage(dirname(folder));
 }

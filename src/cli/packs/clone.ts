@@ -3,7 +3,7 @@ import { dirname, join, sep } from 'node:path';
 import type { RunOptions } from '../../../reducers/options/run-options.js';
 import { isRecord } from '../../../reducers/validation/check.js';
 import { badInput, CmduxError } from '../../../reducers/validation/errors.js';
-import { readDataFile } from '../../config/data-file.js';
+import { readManifest } from '../../packs/manifest.js';
 import { cloneFolder } from '../../packs/places.js';
 import { startEngine } from '../engine.js';
 import { warn } from '../exit.js';
@@ -35,9 +35,8 @@ export function removeClone(home: string, clone: string | undefined): void {
 
 /** The host stands in for myclt and cmdux. */
 function lacksPackages(folder: string): boolean {
-  const manifest = join(folder, 'package.json');
-  const data = existsSync(manifest) && readDataFile(manifest).data;
-  const names = isRecord(data) && isRecord(data.dependencies) ? Object.keys(data.dependencies) : [];
+  const dependencies = readManifest(folder)?.dependencies;
+  const names = isRecord(dependencies) ? Object.keys(dependencies) : [];
   return names.some((name) => !['myclt', 'cmdux'].includes(name) && !existsSync(join(folder, 'node_modules', name)));
 }
 

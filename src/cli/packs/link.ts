@@ -3,10 +3,9 @@ import { badInput } from '../../../reducers/validation/errors.js';
 import { describeCommands } from '../../packs/map-commands.js';
 import { namespaceSchema } from '../../packs/names.js';
 import { packsHome } from '../../packs/places.js';
-import type { LinkedPack } from '../../packs/saved/pack-list.js';
 import { columns, print } from '../print.js';
 import { install } from './install.js';
-import { readOrigin } from './origin.js';
+import { isSameOrigin, readOrigin } from './origin.js';
 
 export interface LinkFlags {
   path?: string;
@@ -27,8 +26,4 @@ export async function link(source: string, { path, as }: LinkFlags): Promise<voi
   });
   const rows = [...describeCommands(home, pack)].map(([command, text]) => [`  ${pack.namespace}/${command}`, text]);
   print({}, pack, [`Linked ${pack.namespace} from ${pack.source}`, ...columns(rows)]);
-}
-
-function isSameOrigin(pack: LinkedPack, { source, path }: Pick<LinkedPack, 'source' | 'path'>): boolean {
-  return pack.source === source && pack.path === path;
 }

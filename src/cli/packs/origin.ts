@@ -29,6 +29,10 @@ export function readOrigin(typed: string, inside = '.'): Origin {
   return { source: typed, path, isGit: true };
 }
 
+export function isSameOrigin(one: Omit<Origin, 'isGit'>, other: Omit<Origin, 'isGit'>): boolean {
+  return one.source === other.source && one.path === other.path;
+}
+
 function isBareRepository(folder: string): boolean {
   return ['HEAD', 'objects', 'refs'].every((name) => existsSync(join(folder, name)));
 }

@@ -4,6 +4,7 @@ import { findPack, readPacks, type LinkedPack } from '../../packs/saved/pack-lis
 import { failWith } from '../exit.js';
 import { print } from '../print.js';
 import { install } from './install.js';
+import { isSameOrigin } from './origin.js';
 
 export async function update(names: string[]): Promise<void> {
   const home = packsHome();
@@ -21,8 +22,7 @@ export async function update(names: string[]): Promise<void> {
 async function updatePack(home: string, { namespace, source, path, clone }: LinkedPack): Promise<void> {
   const pack = await install(home, { source, path, isGit: clone !== undefined }, namespace, (linked) => {
     const current = findPack(linked, namespace);
-    if (current.source !== source || current.path !== path)
-      throw badInput('It was linked to something else meanwhile.');
+    if (!isSameOrigin(current, { source, path })) throw badInput('It was linked to something else meanwhile.');
     return current;
   });
   print({}, pack, [`Updated ${namespace} from ${source}`]);

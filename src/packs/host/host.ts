@@ -1,13 +1,12 @@
 import { dirname, resolve } from 'node:path';
 import { inspect } from 'node:util';
-import { isRecord } from '../../../reducers/validation/check.js';
 import { badInput, CmduxError, excerpt } from '../../../reducers/validation/errors.js';
 import { VERSION } from '../../home/version.js';
 import type { Installation, PackCommand, PackContext } from '../context.js';
 import { readMap } from '../map-file.js';
 import { storeFile } from '../places.js';
 import { findPack, folderOf, readPacks } from '../saved/pack-list.js';
-import { createCollection } from './collection.js';
+import { createCollection, own } from './collection.js';
 import { exec } from './exec.js';
 import { loadCommands } from './load.js';
 import { log, prepareOutput } from './log.js';
@@ -31,10 +30,10 @@ async function runCommand(home: string, command: string, args: string[]): Promis
   const file = codeFileIn(paths.pack, namespace);
   const commands = await loadCommands(home, file);
 
-  const call = (name: string, own: Pick<PackContext, 'args' | 'fromSelf'>): unknown => {
+  const call = (name: string, caller: Pick<PackContext, 'args' | 'fromSelf'>): unknown => {
     const found = findCommand(commands, name);
     if (!found) throw badInput(`${file} exports no command "${excerpt(name)}".`);
-    return found({ ...shared, ...own });
+    return found({ ...shared, ...caller });
   };
   const shared: Omit<PackContext, 'args' | 'fromSelf'> = {
     command,
@@ -59,9 +58,8 @@ function codeFileIn(folder: string, namespace: string): string {
 }
 
 function findCommand(commands: unknown, name: string): PackCommand | undefined {
-  const member = (group: unknown, key: string): unknown => isRecord(group) && Object.hasOwn(group, key) && group[key];
-  const found = name.split('/').reduce(member, commands);
-  return [found, member(found, 'default')].find((each): each is PackCommand => typeof each === 'function');
+  const found = name.split('/').reduce(own, commands);
+  return [found, own(found, 'default')].find((each): each is PackCommand => typeof each === 'function');
 }
 
 function describeInstallation(paths: Installation['paths']): Installation {

@@ -13,6 +13,8 @@ const SUPPLIED: Record<string, object> = {
   'cmdux/pack': helpers,
   'myclt/functions/helpers': helpers,
   'myclt/functions/helpers.js': helpers,
+  // As an early myclt spelled it.
+  'myclt/functions/Helpers': helpers,
   'myclt/functions/loggers': log,
   'myclt/functions/loggers.js': log,
 };

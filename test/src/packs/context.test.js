@@ -4,18 +4,14 @@ import { fileURLToPath } from 'node:url';
 import { execa } from 'execa';
 import { expect, test } from 'vitest';
 import { VERSION } from '../../../src/home/version.js';
-import { project } from '../../rig/cli.js';
 import { fixture, linked, packFiles } from './rig.js';
 
-const go = async (body, ...args) => (await linked(packFiles(body))).cmdux(['p/go', ...args]);
-
 test.each(['commonjs', 'esm', 'typescript'])('a pack in %s runs with nothing installed or left in it', async (kind) => {
-  const { cmdux } = project();
   const folder = fixture(`packs/${kind}`);
   const files = readdirSync(folder);
-  await cmdux(['link', folder]);
-  expect(await cmdux(['maths/add', '1', '2'])).toMatchObject({ exitCode: 0, stdout: '3', stderr: '' });
-  expect((await cmdux(['maths/round', '1.2'])).stdout).toBe('1');
+  const { cmdux, host } = await linked({}, folder);
+  expect(await host('maths/add', '1', '2')).toMatchObject({ exitCode: 0, stdout: '3', stderr: '' });
+  expect((await host('maths/round', '1.2')).stdout).toBe('1');
   // The map leaves this one out.
   expect((await cmdux(['maths/round/up', '1.2'])).stdout).toBe('2');
   expect(readdirSync(folder)).toEqual(files);
@@ -27,32 +23,33 @@ test.each([
   ['index.js', 'exports.go = () => console.log(require("path").posix.sep)', { type: 'module' }],
   ['index.ts', '\ufeffimport path = require("path");\r\nexport = { go: () => console.log(path.posix.sep) }', {}],
   ['.', 'exports.default = { go: () => console.log("/") }', {}],
+  ['index.js', 'sloppy = 01; exports.go = () => console.log("/")', '{ "name": "merged", "name": "twice" }'],
 ])('%s may hold %j in a package of %j', async (file, source, manifest) => {
-  const { cmdux } = await linked({
+  const { host } = await linked({
     'pack/cmdux.map.json': { namespace: 'p', file, commands: { go: {} } },
     'pack/package.json': manifest,
     [`pack/${file === '.' ? 'index.js' : file}`]: source,
   });
-  expect(await cmdux(['p/go'])).toMatchObject({ stdout: '/', stderr: '' });
+  expect(await host('p/go')).toMatchObject({ stdout: '/', stderr: '' });
 });
 
 test('the demo pack keeps notes', async () => {
-  const { cmdux, cwd } = project();
-  await cmdux(['link', fileURLToPath(new URL('../../../demo/pack', import.meta.url))]);
-  await cmdux(['notes/add', 'fix', 'it']);
-  expect((await cmdux(['notes/add', 'ship'])).stdout).toBe('1. fix it\n2. ship');
-  expect((await cmdux(['notes/done', '1'])).stdout).toBe('Done: fix it');
-  expect((await cmdux(['notes/show/all'])).stdout).toBe(`${cwd}\n1. ship`);
+  const { host, cwd } = await linked({}, fileURLToPath(new URL('../../../demo/pack', import.meta.url)));
+  await host('notes/add', 'fix', 'it');
+  expect((await host('notes/add', 'ship')).stdout).toBe('1. fix it\n2. ship');
+  expect((await host('notes/done', '1')).stdout).toBe('Done: fix it');
+  expect((await host('notes/show/all')).stdout).toBe(`${cwd}\n1. ship`);
 });
 
 test('typed words arrive unchanged', async () => {
   const words = ['-abc', '--help', '-c', '', 'a b', '$(x)', '%1%', '|', 'A=1', '--', '--eval', 'é\n"'];
-  const { stdout } = await go('log.log(JSON.stringify([args, process.argv.slice(2)]))', ...words);
+  const { cmdux } = await linked(packFiles('log.log(JSON.stringify([args, process.argv.slice(2)]))'));
+  const { stdout } = await cmdux(['p/go', ...words]);
   expect(JSON.parse(stdout)).toEqual([words, ['p/go', ...words]]);
 });
 
 test('self shares state, returns a value, and reaches a nested default', async () => {
-  const { cmdux, cwd } = await linked({
+  const { host, cwd } = await linked({
     ...packFiles(''),
     'pack/index.js': `module.exports = {
       go({ self, state, fromSelf, log }) {
@@ -66,7 +63,7 @@ test('self shares state, returns a value, and reaches a nested default', async (
       } } },
     };`,
   });
-  expect(JSON.parse((await cmdux(['p/go'])).stdout)).toEqual({
+  expect(JSON.parse((await host('p/go')).stdout)).toEqual({
     ...{ outer: false, fromSelf: true, args: ['x'], command: 'p/go', subCommands: ['go'] },
     ...{ seen: 1, left: { a: {} }, path: join(cwd, 'f'), version: VERSION },
   });
@@ -85,8 +82,13 @@ test.each([
     'log.successAndExit(exec(["exit 4", "pwd"], { cwd: "/" }))',
     { exitCode: 4, stdout: '/\n4', stderr: '`exit 4` exited with code 4.' },
   ],
+  ['exec("echo shown", { stdio: undefined })', { exitCode: 0, stdout: 'shown' }],
+  ['exec("true", { cwd: "gone" })', { exitCode: 1, stderr: '`true` could not run: gone does not exist.' }],
+  ['exec("exec sleep 600", { timeout: 1 })', { exitCode: 143, stderr: '`exec sleep 600` timed out after 1 ms.' }],
+  ['log.log(Object.keys(require("myclt/functions/Helpers")).join())', { stdout: 'defineCommand,defineCommands' }],
 ])('%s', async (body, expected) => {
-  expect(await go(body)).toMatchObject(expected);
+  const { host } = await linked(packFiles(body));
+  expect(await host('p/go')).toMatchObject(expected);
 });
 
 test('an exit loses no output, and a reader that leaves causes no complaint', async () => {
@@ -97,11 +99,11 @@ test('an exit loses no output, and a reader that leaves causes no complaint', as
 });
 
 test('a missing package is named, and the file runs once', async () => {
-  const { cmdux, cwd } = await linked({
+  const { host, cwd } = await linked({
     ...packFiles(''),
     'pack/index.js': 'console.log("top"); require("not-here");',
   });
-  expect(await cmdux(['p/go'])).toMatchObject({
+  expect(await host('p/go')).toMatchObject({
     exitCode: 1,
     stdout: 'top',
     stderr: `p/go: The pack needs "not-here", which is not installed. Run \`npm install\` in ${cwd}/pack.`,

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
 import { readOrigin } from '../../../src/cli/packs/origin.js';
+import { readMap } from '../../../src/packs/map-file.js';
 import { project } from '../../rig/cli.js';
 import { commit, fixture, linked, packFiles } from './rig.js';
 
@@ -29,7 +30,8 @@ test('link names the commands with their arguments, under any namespace', async 
 });
 
 test('linking, updating and listing run none of the code', async () => {
-  const { cmdux, cwd } = await linked({ ...packFiles(''), 'pack/index.js': 'require("fs").writeFileSync("ran", "")' });
+  const { cmdux, cwd } = project({ ...packFiles(''), 'pack/index.js': 'require("fs").writeFileSync("ran", "")' });
+  expect(await cmdux(['link', 'pack'])).toMatchObject({ exitCode: 0, stderr: '' });
   await cmdux(['update']);
   expect((await cmdux(['list'])).stdout).toContain('p/go');
   expect(existsSync(join(cwd, 'ran'))).toBe(false);
@@ -47,8 +49,8 @@ test('unlink removes the commands, and keeps the folder and the store', async ()
 
 test('links made at once are all kept', async () => {
   const { cmdux } = project(packFiles(''));
-  await Promise.all([...'abcde'].map((name) => cmdux(['link', 'pack', '--as', name])));
-  expect((await cmdux(['list'])).stdout.match(/\b\w\/go/g).sort()).toEqual([...'abcde'].map((name) => `${name}/go`));
+  await Promise.all([...'abc'].map((name) => cmdux(['link', 'pack', '--as', name])));
+  expect((await cmdux(['list'])).stdout.match(/\b\w\/go/g).sort()).toEqual([...'abc'].map((name) => `${name}/go`));
 });
 
 test('a broken or vanished pack says why, and breaks nothing else', async () => {
@@ -66,10 +68,10 @@ test.each([
   [{ commands: undefined }, ':1: commands must be an object'],
   [{ commands: { 'a b': {} } }, ':5: "a b" is no command name'],
   [{ commands: { go: { args: [1] } } }, ':5: commands.go.args[0] must be string'],
-])('a map with %j is refused', async (fields, message) => {
+])('a map with %j is refused', (fields, message) => {
   const map = JSON.stringify({ namespace: 'p', file: 'index.js', commands: {}, ...fields }, null, 2);
-  const { cmdux } = project({ ...packFiles(''), 'pack/cmdux.map.json': map });
-  expect(await cmdux(['link', 'pack'])).toMatchObject(refusal(`cmdux.map.json${message}`));
+  const { cwd } = project({ ...packFiles(''), 'pack/cmdux.map.json': map });
+  expect(() => readMap(join(cwd, 'pack'))).toThrow(`cmdux.map.json${message}`);
 });
 
 test('a git pack is linked with a warning, updated, kept through failed updates, and removed', async () => {

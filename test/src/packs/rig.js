@@ -1,8 +1,10 @@
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { execa } from 'execa';
-import { expect } from 'vitest';
+import { install } from '../../../src/cli/packs/install.js';
+import { readOrigin } from '../../../src/cli/packs/origin.js';
 import { project } from '../../rig/cli.js';
+import { built } from '../../rig/engine.js';
 
 export const fixture = (path) => fileURLToPath(new URL(`../../fixtures/${path}`, import.meta.url));
 
@@ -12,17 +14,24 @@ export const packFiles = (body, { folder = 'pack', namespace = 'p' } = {}) => ({
   [`${folder}/index.js`]: `module.exports = { async go(ctx) { const { args, exec, log, self, state, store } = ctx;\n${body}\n} };`,
 });
 
-/** A project with these files, and the pack in its `pack` folder linked. */
-export async function linked(files) {
+/** A project with these files, and the pack in `folder` linked. `host` runs a command without the CLI around it. */
+export async function linked(files, folder = 'pack') {
   const place = project(files);
-  expect(await place.cmdux(['link', 'pack'])).toMatchObject({ exitCode: 0, stderr: '' });
   const home = join(place.home, 'packs');
-  return { ...place, list: join(home, 'packs.json'), store: join(home, 'stores/store-p.json') };
+  await install(home, readOrigin(resolve(place.cwd, folder)), undefined, () => undefined);
+  const host = (...words) =>
+    execa(process.execPath, [built('pack-host.js'), home, ...words], { ...place.options, reject: false });
+  return { ...place, host, list: join(home, 'packs.json'), store: join(home, 'stores/store-p.json') };
 }
 
 /** Commits all that is in a folder, which becomes a repository the first time. */
 export async function commit(cwd) {
-  const git = (...args) => execa('git', ['-c', 'user.name=T', '-c', 'user.email=t@example.com', ...args], { cwd });
+  // Maintenance would go on in the background, in a folder that the test clones and removes.
+  const settings = ['user.name=T', 'user.email=t@example.com', 'maintenance.auto=false'].flatMap((each) => [
+    '-c',
+    each,
+  ]);
+  const git = (...args) => execa('git', [...settings, ...args], { cwd });
   await git('init', '--quiet');
   await git('add', '.');
   await git('commit', '--quiet', '--no-gpg-sign', '--message', 'Change');

@@ -85,8 +85,8 @@ test.each([
 
 test('commands that commit at once lose nothing', async () => {
   const body = 'for (let i = 0; i < 25; i++) { store.set(`all.${args[0]}${i}`, i); store.commitChanges(); }';
-  const { cmdux, store } = await linked(packFiles(body));
-  const runs = await Promise.all([...'abcdef'].map((name) => cmdux(['p/go', name])));
+  const { host, store } = await linked(packFiles(body));
+  const runs = await Promise.all([...'abcdef'].map((name) => host('p/go', name)));
   expect(runs.map(({ stderr }) => stderr).join('')).toBe('');
   expect(Object.keys(saved(store).all)).toHaveLength(150);
 });
