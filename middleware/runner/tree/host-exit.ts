@@ -46,14 +46,23 @@ function killTrees(): void {
   if (guarded.size === 0) return;
   if (isWindows) return taskkillSync([...guarded.keys()].flatMap((tree) => tree.liveRoots));
 
+  const signalled = sweep([...guarded.keys()], (tree) => guarded.get(tree));
+  const stubborn = outwait(signalled);
+  // Even a killed process lives until the system next runs it.
+  outwait(stubborn, 'SIGKILL');
+}
+
+/** Sweeps until the trees are gone or the grace is over, and gives those that are left. */
+function outwait(trees: ProcessTree[], signal?: string): ProcessTree[] {
   const deadline = performance.now() + EXIT_GRACE_MS;
-  let alive = sweep([...guarded.keys()], (tree) => guarded.get(tree));
-  while (alive.length > 0 && performance.now() < deadline) {
+  let alive = trees;
+  while (alive.length > 0) {
     // The event loop has stopped for good, so this is the only way to wait.
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, POLL_MS);
-    alive = sweep(alive, () => undefined);
+    alive = sweep(alive, () => signal);
+    if (performance.now() >= deadline) break;
   }
-  if (alive.length > 0) sweep(alive, () => 'SIGKILL');
+  return alive;
 }
 
 function sweep(trees: ProcessTree[], signalFor: (tree: ProcessTree) => string | number | undefined): ProcessTree[] {

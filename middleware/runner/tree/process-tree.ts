@@ -30,8 +30,9 @@ export class ProcessTree {
       // By group where we can, which also reaches a process forked since the table was read.
       const targets = new Set(members.map(({ pid, group }) => (this.#known.has(group) ? -group : pid)));
       for (const target of targets) sendSignal(target, signal);
-      for (const { pid, state } of members) if (state === 'stopped') sendSignal(pid, 'SIGCONT');
     }
+    // At every sweep, since a process may have been suspended between the reading of a table and its signal.
+    for (const { pid, state } of members) if (state === 'stopped') sendSignal(pid, 'SIGCONT');
     return members.length > 0;
   }
 

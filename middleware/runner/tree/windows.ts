@@ -1,6 +1,7 @@
 import { execFile, execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { spawnSafely } from '../spawn-safely.js';
+import { sendSignal } from './process-tree.js';
 
 export const isWindows = process.platform === 'win32';
 
@@ -29,11 +30,5 @@ function commandFor(pids: number[]): [file: string, args: string[]] {
 }
 
 function killEach(pids: number[]): void {
-  for (const pid of pids) {
-    try {
-      process.kill(pid);
-    } catch {
-      // It has gone already.
-    }
-  }
+  for (const pid of pids) sendSignal(pid, 'SIGTERM');
 }

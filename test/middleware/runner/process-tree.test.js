@@ -48,6 +48,14 @@ test('a stray is remembered, until a stranger has its pid', () => {
   expect(targets()).toEqual([-B]);
 });
 
+test('a process that is suspended just as it is signalled is woken by the next sweep', () => {
+  recordSignals();
+  const tree = new ProcessTree(() => [{ pid: A, reaped: false }]);
+  tree.sweep(tableOf(entry(A, process.pid, A)), 'SIGTERM');
+  tree.sweep(tableOf(entry(A, process.pid, A, { state: 'stopped' })));
+  expect(process.kill).toHaveBeenLastCalledWith(A, 'SIGCONT');
+});
+
 test('a zombie is dead', () => {
   recordSignals();
   const tree = new ProcessTree(() => [{ pid: A, reaped: true }]);
