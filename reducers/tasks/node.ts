@@ -32,7 +32,7 @@ export interface Node {
 }
 
 /** What never changes about a node. */
-interface Links extends Pick<PlannedTask, 'title' | 'kind'> {
+interface Links extends Pick<PlannedTask, 'title' | 'kind' | 'disabled'> {
   index: number;
   limit: number | null;
   onFailure: FailurePolicy;
@@ -96,7 +96,8 @@ export function createNodes(listId: string, plan: readonly PlannedTask[]): Node[
   const isWithin = (index: number, group: number): boolean =>
     index > 0 && (plan[index]!.parent === group || isWithin(plan[index]!.parent, group));
   nodes.forEach(({ id, links }, index) => {
-    const { parent, needs, after, always } = plan[index]!;
+    const { parent, needs, after, always, disabled } = plan[index]!;
+    if (disabled) links.disabled = true;
     nodes[parent]?.links.members.push(id);
     for (const earlier of after) nodes[earlier]!.links.followers.push(id);
     for (const need of needs) {

@@ -21,11 +21,14 @@ export interface PlannedTask {
   onFailure?: FailurePolicy;
   always?: true;
   allowFailure?: true;
+  /** Known from the start not to run. It still takes its turn, so that order and needs pass through it. */
+  disabled?: true;
 }
 
 export interface Plannable<Self> extends TaskSettings {
   tasks?: readonly Self[];
   ready?: unknown;
+  enabled?: unknown;
 }
 
 interface Entry<Definition> extends PlannedTask {
@@ -55,7 +58,7 @@ function flatten<Definition extends Plannable<Definition>>(
   parent: number,
   entries: Entry<Definition>[],
 ): void {
-  const { title, id, run, concurrent, onFailure, always, allowFailure } = definition;
+  const { title, id, run, concurrent, onFailure, always, allowFailure, enabled } = definition;
   const index = entries.length;
   const kind = kindOf(definition);
   const command = typeof run === 'string' ? run : run && quoteWords(run);
@@ -72,7 +75,8 @@ function flatten<Definition extends Plannable<Definition>>(
   if (id !== undefined) entry.name = id;
   if (always) entry.always = true;
   if (allowFailure) entry.allowFailure = true;
-  if (typeof concurrent === 'number' && concurrent !== Infinity) entry.limit = concurrent;
+  if (enabled === false || entries[parent]?.disabled) entry.disabled = true;
+  if (typeof concurrent === 'number' && concurrent !== Infinity) entry.limit = Math.floor(concurrent);
   const policy = onFailure ?? entries[parent]?.onFailure;
   if (policy) entry.onFailure = policy;
   entries[parent]?.members.push(index);

@@ -36,10 +36,11 @@ export function addList(
     } = node.links;
     // By hand, since a general deep freeze is most of the cost of a long list.
     for (const list of [children, dependants, followers, uses, hosts, node.links]) Object.freeze(list);
-    const { name } = plan[index]!;
+    const { name, disabled } = plan[index]!;
     const task: Task = { id: node.id, title, kind, status: 'waiting', list: host?.list ?? id, children };
     if (name !== undefined) task.name = name;
     if (allowFailure) task.allowFailure = true;
+    if (disabled) Object.assign(task, { status: 'disabled', finishedAt: at });
     if (group === null) task.order = state.requests;
     else task.parent = host && group === id ? host.id : group;
     nodes = setItem(nodes, node);
@@ -98,7 +99,7 @@ export function advance(state: CommandsState, event: ScheduleEvent, at: number):
   for (const decision of decisions) {
     const task = getItem(tasks, decision.id);
     const time = decision.status === 'running' ? { startedAt: at } : { finishedAt: at };
-    if (task) tasks = setItem(tasks, { ...task, ...decision, ...time });
+    if (task && task.status !== 'disabled') tasks = setItem(tasks, { ...task, ...decision, ...time });
   }
   return { ...state, tasks, schedule: nodes };
 }

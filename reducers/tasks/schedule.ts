@@ -158,9 +158,10 @@ class Step {
   }
 
   #end(node: Node, { status, reason }: Fate): void {
-    const { title, members, dependants, uses, scope, allowFailure } = node.links;
+    const { title, members, dependants, uses, scope, allowFailure, disabled } = node.links;
     const verdict = status === 'failed' && allowFailure ? 'succeeded' : verdictOf(status);
-    const why = `${title} ${status === 'failed' ? 'failed' : `was ${status}`}.`;
+    // A disabled task is not shown, so it passes on its own reason.
+    const why = disabled && reason ? reason : `${title} ${status === 'failed' ? 'failed' : `was ${status}`}.`;
     const fate = verdict === 'succeeded' ? null : { status: 'blocked' as const, reason: why };
     const { phase } = node;
     const group = phase === 'ready' ? this.#node(scope!) : this.#parent(node);

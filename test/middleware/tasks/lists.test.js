@@ -97,6 +97,28 @@ test('in order, a need moves up to before its dependant', async () => {
   expect(context.order).toEqual(['a', 'd', 'b', 'c']);
 });
 
+test('`enabled: false` shows from the start, and order and needs still pass through the task', async () => {
+  const [engine, gate, changes] = [testEngine(), defer(), []];
+  const handle = engine.runTasks(
+    [
+      { id: 'first', task: () => gate.promise },
+      { id: 'off', needs: 'first', enabled: false, run: 'false' },
+      { enabled: false, tasks: [{ run: 'false' }] },
+      { needs: 'off', task() {} },
+      { task() {} },
+    ],
+    { onFailure: 'continue', renderer: () => ({ update: (changed) => changes.push(...changed) }) },
+  );
+  await until(engine.store, (state) => selectTask(state, `${handle.id}.1`).status === 'running');
+  expect(changes.slice(2, 7).map(({ status }) => status)).toEqual([...Array(3).fill('disabled'), 'waiting', 'waiting']);
+  gate.resolve(Promise.reject(new Error('broke')));
+  const report = await handle;
+  expect(statuses(report)).toEqual(['failed', 'disabled', ['disabled', ['disabled']], 'blocked', 'succeeded']);
+  expect(report.tasks[3].reason).toBe('first failed.');
+  expect(changes.filter(({ status }) => status === 'disabled')).toHaveLength(3);
+  expect(selectRuns(engine.store.getState())).toEqual([]);
+});
+
 describe('after a failure', () => {
   const list = (sibling) => [
     { id: 'bad', task: fail('broke') },

@@ -7,7 +7,7 @@ import { isOver } from '../../../reducers/tasks/task.js';
 
 const rarely = fc.nat(5).map((number) => number === 0);
 const settings = {
-  concurrent: fc.constantFrom(false, true, true, 1, 2),
+  concurrent: fc.constantFrom(false, true, true, 1, 2.5),
   onFailure: fc.constantFrom(undefined, 'cancel', 'finish', 'continue'),
 };
 const common = { always: rarely, allowFailure: rarely, picks: fc.array(fc.nat(), { maxLength: 2 }) };
