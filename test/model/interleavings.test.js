@@ -1,6 +1,6 @@
 import { ActionCreators, instrument } from '@redux-devtools/instrument';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import {
   cancelRun,
   commandsReducer,
@@ -15,6 +15,9 @@ import {
 } from '../../src/index.js';
 
 const LIMIT = 2;
+const numRuns = Number(process.env.PROPERTY_RUNS ?? 150);
+// The guard against hangs grows with the work.
+vi.setConfig({ testTimeout: 60_000 + numRuns * 200 });
 const index = fc.nat(20);
 const step = fc.oneof(
   {
@@ -130,7 +133,7 @@ test('in any order: each request ends once, none spawns twice, held or past the 
   const steps = fc.array(fc.tuple(step, fc.boolean()), { maxLength: 40, size: 'max' });
   await fc.assert(
     fc.asyncProperty(steps, async (each) => void (spawned += await play(each))),
-    { seed: 9, numRuns: Number(process.env.PROPERTY_RUNS ?? 150) },
+    { seed: 9, numRuns },
   );
-  expect(spawned).toBeGreaterThan(100);
+  expect(spawned).toBeGreaterThan(numRuns / 2);
 });

@@ -9,9 +9,16 @@ import { scratchDirectory } from './processes.js';
 
 export const built = (file) => fileURLToPath(new URL(`../../dist/${file}`, import.meta.url));
 
+const helperOptions = { file: built('helper.js') };
+const sharedHelper = helperRunner({ ...helperOptions, helpers: 1 });
+
+/**
+ * Makers of each runner. A helper takes longer to load than most tests take, so a file's tests share one, which goes
+ * when their process does. A test of closing, or of several helpers, passes `{ own: true }`.
+ */
 export const runners = [
   ['local', () => localRunner()],
-  ['helper', () => helperRunner({ file: built('helper.js') })],
+  ['helper', ({ own } = {}) => (own ? helperRunner(helperOptions) : { ...sharedHelper, close: async () => {} })],
 ];
 
 export const gitMappings = [

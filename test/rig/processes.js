@@ -12,12 +12,15 @@ export function scratchDirectory() {
   return directory;
 }
 
-/** Whether a process runs at this instant. A zombie counts as dead, since a container's init may never reap it. */
-export function isAlive(pid) {
+/** What `ps` gives as a process's state, or nothing when there is no such process. */
+export function stateOf(pid) {
   const { stdout, error } = spawnSync('ps', ['-o', 'state=', '-p', String(pid)], { encoding: 'utf8' });
   if (error) throw error;
-  return /^\s*[^Z\s]/.test(stdout);
+  return stdout.trim();
 }
+
+/** Whether a process runs at this instant. A zombie counts as dead, since a container's init may never reap it. */
+export const isAlive = (pid) => /^[^ZX]/.test(stateOf(pid));
 
 /**
  * Starts a host program, which is killed when the test finishes.

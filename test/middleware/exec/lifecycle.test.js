@@ -8,13 +8,16 @@ import { createPuppet } from '../../rig/puppet.js';
 
 describe.each(runners)('on the %s runner', (_, makeRunner) => {
   const start = (options) => testEngine({ runner: makeRunner(), ...options });
+  const startOwn = (options) => start({ runner: makeRunner({ own: true }), ...options });
   const statuses = ({ store }) => selectRuns(store.getState()).map(({ status }) => status);
 
   test('runs start in order, under the limit', async () => {
-    const [engine, puppet] = [start({ concurrency: 2 }), await createPuppet()];
+    const [engine, puppet] = [startOwn({ concurrency: 2 }), await createPuppet()];
     const handles = ['a', 'b', 'c', 'd'].map((word) => engine.run([...puppet.argv, word]));
     const first = [await puppet.next(), await puppet.next()];
-    await until(engine.store, (state) => selectRun(state, handles[1].id).status === 'running');
+    // Two helpers report in either order.
+    for (const { id } of handles.slice(0, 2))
+      await until(engine.store, (state) => selectRun(state, id).status === 'running');
     expect(statuses(engine)).toEqual(['running', 'running', 'queued', 'queued']);
     await first[0].exit();
     expect((await puppet.next()).args).toEqual(['c']);
@@ -62,25 +65,26 @@ describe.each(runners)('on the %s runner', (_, makeRunner) => {
   });
 
   test('close resolves when no child lives, escalating, and later requests are cancelled', async () => {
-    const [engine, puppet] = [start(), await createPuppet()];
-    const handle = engine.run(puppet.argv, { killSignal: 'SIGINT', forceKillAfterDelay: 50 });
+    const [engine, puppet] = [startOwn(), await createPuppet()];
+    // Node catches SIGINT and SIGTERM before it dies of them, so SIGKILL could get there first.
+    const handle = engine.run(puppet.argv, { killSignal: 'SIGHUP', forceKillAfterDelay: 50 });
     const child = await puppet.next();
     await child.spawn(puppet.argv);
     const grandchild = await puppet.next();
-    await grandchild.ignore('SIGINT');
+    await grandchild.ignore('SIGHUP');
     await engine.close();
     expect([child.pid, grandchild.pid].map(isAlive)).toEqual([false, false]);
-    expect(await handle).toMatchObject({ status: 'cancelled', signal: 'SIGINT' });
+    expect(await handle).toMatchObject({ status: 'cancelled', signal: 'SIGHUP' });
     expect((await engine.run('true')).error.message).toBe('The engine was closed.');
   });
 
   test('close leaves a detached run alone', async () => {
-    const [engine, puppet] = [start(), await createPuppet()];
+    const [engine, puppet] = [startOwn(), await createPuppet()];
     const handle = engine.run(puppet.argv, { detached: true });
     const child = await puppet.next();
     await engine.close();
     expect((await handle).status).toBe('interrupted');
-    expect(isAlive(child.pid)).toBe(true);
+    await child.ping();
   });
 
   test('kill sends a signal and no more', async () => {

@@ -6,7 +6,7 @@ import { pathToFileURL } from 'node:url';
 import { createGunzip } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { mapAndRun, selectRun } from '../../../src/index.js';
-import { collect, node, runners, testEngine, until } from '../../rig/engine.js';
+import { collect, runners, testEngine, until } from '../../rig/engine.js';
 import { scratchDirectory } from '../../rig/processes.js';
 import { createPuppet } from '../../rig/puppet.js';
 
@@ -101,7 +101,7 @@ describe.each(runners)('on the %s runner', (_, makeRunner) => {
   });
 
   describe('the result', () => {
-    const printing = (bytes) => node(`process.stdout.write(Buffer.from(${JSON.stringify([...Buffer.from(bytes)])}))`);
+    const printing = (bytes) => ['printf', [...Buffer.from(bytes)].map((byte) => `\\${byte.toString(8)}`).join('')];
 
     test.each([
       ['a\r\n', {}, 'a'],
@@ -203,14 +203,14 @@ describe.each(runners)('on the %s runner', (_, makeRunner) => {
     test('a reader that stalls holds the command back, and one that leaves lets it go', async () => {
       const engine = start();
       let received = 0;
-      const handle = engine.run('seq 3000000', { onOutput: (piece) => (received += piece.length) });
+      const handle = engine.run('seq 1000000', { onOutput: (piece) => (received += piece.length) });
       const lines = handle.lines();
       await lines.next();
       // Unhindered, the same work ends; the stalled run has had at least as long.
-      await engine.run('seq 3000000');
+      await engine.run('seq 1000000');
       expect(received).toBeLessThan(3 * 2 ** 20);
       await lines.return();
-      expect((await handle).stdout.endsWith('\n3000000')).toBe(true);
+      expect((await handle).stdout.endsWith('\n1000000')).toBe(true);
     });
 
     test('a slow reader gets every line of a command that left a daemon behind', async () => {

@@ -7,8 +7,8 @@ import { sh } from './jobs.js';
 import { startRunnerHost } from './runners.js';
 
 /** A host that runs a command with a stubborn grandchild in a session of its own, and a detached command. */
-async function startBusyHost(name, host = startRunnerHost(name)) {
-  const puppet = await createPuppet();
+async function startBusyHost(name) {
+  const [puppet, host] = [await createPuppet(), startRunnerHost(name)];
   await host.ask('start', puppet.argv, { detached: true, stdout: 'ignore', stderr: 'ignore' });
   const detached = await puppet.next();
   await host.ask('start', puppet.argv);
@@ -32,23 +32,31 @@ describe.each(['localRunner', 'helperRunner'])('a host with %s', (name) => {
     await detached.ping();
   });
 
-  test("sends the job's killSignal first", async () => {
+  test("sends the job's killSignal first, and waits only as long as the command takes", async () => {
     const puppet = await createPuppet();
-    const host = startRunnerHost(name);
+    // With the clock stopped the grace never runs out, however long this machine keeps the command waiting.
+    const NODE_OPTIONS = '--import=data:text/javascript,performance.now=()=>0';
+    const host = startRunnerHost(name, { env: { ...process.env, NODE_OPTIONS } });
     await host.ask('start', puppet.argv, { killSignal: 'SIGHUP' });
     const child = await puppet.next();
     await child.ignore('SIGHUP');
     host.tell('exit');
     expect(await child.nextSignal()).toBe('SIGHUP');
-    await child.died;
+    await child.ping();
+    await child.exit();
+    expect((await host.exited).exitCode).toBe(7);
   });
 
-  test.each(['on', 'once'])('lives on with its commands when it handles a signal by process.%s', async (method) => {
-    const host = startRunnerHost(name);
-    await host.ask('listen', method, 'SIGTERM');
-    const { child } = await startBusyHost(name, host);
-    host.kill('SIGTERM');
-    expect(await host.hear()).toBe('handled SIGTERM');
+  test('lives on with its commands when it handles a signal, by process.on or process.once', async () => {
+    const [puppet, host] = [await createPuppet(), startRunnerHost(name)];
+    await host.ask('listen', 'on', 'SIGINT');
+    await host.ask('listen', 'once', 'SIGTERM');
+    await host.ask('start', puppet.argv);
+    const child = await puppet.next();
+    for (const signal of ['SIGINT', 'SIGTERM']) {
+      host.kill(signal);
+      expect(await host.hear()).toBe(`handled ${signal}`);
+    }
     expect((await host.ask('run', ['echo', 'alive'])).stdout).toBe('alive\n');
     await child.ping();
   });
@@ -62,9 +70,12 @@ describe.each(['localRunner', 'helperRunner'])('a host with %s', (name) => {
     await (await puppet.next()).ping();
   });
 
-  test('leaves a detached pipeline flowing', async () => {
+  test('exits by itself once it has abandoned its detached jobs, and leaves a pipeline flowing', async () => {
     const [puppet, file] = [await createPuppet(), join(scratchDirectory(), 'output')];
     const host = startRunnerHost(name);
+    await host.ask('start', puppet.argv, { detached: true });
+    await host.ask('control', { type: 'abandon' });
+    const piped = await puppet.next();
     await host.ask('start', [puppet.argv, ['tr', 'a-z', 'A-Z']], {
       detached: true,
       stdout: { file },
@@ -72,21 +83,12 @@ describe.each(['localRunner', 'helperRunner'])('a host with %s', (name) => {
     });
     await host.ask('control', { type: 'abandon' });
     host.tell('finish');
-    await host.exited;
+    expect((await host.exited).exitCode).toBe(0);
+    await piped.ping();
     const writer = await puppet.next();
     await writer.print('after the host');
     await writer.exit();
     await expect.poll(() => readFileSync(file, 'utf8'), { timeout: 30_000 }).toBe('AFTER THE HOST');
-  });
-
-  test('exits by itself once it has abandoned a detached job', async () => {
-    const puppet = await createPuppet();
-    const host = startRunnerHost(name);
-    await host.ask('start', puppet.argv, { detached: true });
-    await host.ask('control', { type: 'abandon' });
-    host.tell('finish');
-    expect((await host.exited).exitCode).toBe(0);
-    await (await puppet.next()).ping();
   });
 });
 

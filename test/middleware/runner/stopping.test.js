@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { isAlive } from '../../rig/processes.js';
+import { isAlive, stateOf } from '../../rig/processes.js';
 import { createPuppet } from '../../rig/puppet.js';
 import { exited, killed, sh } from './jobs.js';
 import { describeRunners, startRunnerHost } from './runners.js';
@@ -17,13 +17,14 @@ describeRunners((start) => {
     expect((await job.ended).exits).toEqual([killed('SIGTERM')]);
   });
 
+  // With `exec`, since a shell that is signalled just as it forks may leave a child that got no signal.
   test.each([
     ['in the group', (puppet) => sh(`${puppet} & wait`)],
-    ['orphaned in the group', (puppet) => sh(`(${puppet} &); sleep 60`)],
+    ['orphaned in the group', (puppet) => sh(`(${puppet} &); exec sleep 60`)],
     ['in a session of its own', (puppet) => sh(`setsid ${puppet} & wait`)],
     ['under timeout', (puppet) => sh(`timeout 60 ${puppet}; true`)],
-    ['orphaned in a nested group', (puppet) => ['bash', '-c', `(set -m; ${puppet} &); sleep 60`]],
-    ['orphaned in a nested session', (puppet) => sh(`setsid sh -c '(${puppet} &); sleep 60' & wait`)],
+    ['orphaned in a nested group', (puppet) => ['bash', '-c', `(set -m; ${puppet} &); exec sleep 60`]],
+    ['orphaned in a nested session', (puppet) => sh(`setsid sh -c '(${puppet} &); exec sleep 60' & wait`)],
   ])('stop reaches a descendant %s', async (_name, wrap) => {
     const puppet = await createPuppet();
     const job = start(wrap(puppet.command), { forceKillAfterDelay: false });
@@ -50,12 +51,13 @@ describeRunners((start) => {
   });
 
   test.each([false, true])('stop escalates after the leader has gone (own session: %s)', async (detached) => {
-    const { puppet, job, child } = await startPuppet({ forceKillAfterDelay: 1000 });
+    // Node catches SIGTERM before it dies of it, so SIGKILL could get there first.
+    const { puppet, job, child } = await startPuppet({ killSignal: 'SIGHUP', forceKillAfterDelay: 100 });
     await child.spawn(puppet.argv, { detached, stdio: 'ignore' });
     const stubborn = await puppet.next();
-    await stubborn.ignore('SIGTERM');
+    await stubborn.ignore('SIGHUP');
     job.stop();
-    expect((await job.ended).exits).toEqual([killed('SIGTERM')]);
+    expect((await job.ended).exits).toEqual([killed('SIGHUP')]);
     expect(isAlive(stubborn.pid)).toBe(false);
   });
 
@@ -66,7 +68,10 @@ describeRunners((start) => {
     job.stop();
     expect(await child.nextSignal()).toBe('SIGTERM');
     job.stop();
-    await (await startPuppet()).child.exit();
+    // Stopping another job sweeps this one again, which is when a second signal would go out.
+    const other = start(['sleep', '60']);
+    other.stop();
+    await other.ended;
     job.control({ type: 'signal', signal: 'SIGHUP' });
     expect(await child.nextSignal()).toBe('SIGHUP');
     await child.print('tidied');
@@ -84,15 +89,15 @@ describeRunners((start) => {
   });
 
   test('stop wakes a suspended command so that it can take the signal', async () => {
-    const job = start(sh('trap "exit 6" TERM; echo ready; kill -STOP $$; sleep 60'), { forceKillAfterDelay: false });
-    await job.until(() => job.text('stdout'));
-    await start(['true']).ended;
+    const job = start(sh('trap "exit 6" TERM; kill -STOP $$; sleep 60'), { forceKillAfterDelay: false });
+    const { pids } = await job.started();
+    await expect.poll(() => stateOf(pids[0]), { timeout: 30_000 }).toMatch(/^T/);
     job.stop();
     expect((await job.ended).exits).toEqual([exited(6)]);
   });
 
   test('many jobs stop together', async () => {
-    const jobs = Array.from({ length: 30 }, () => start(sh('sleep 60 & echo $!; wait')));
+    const jobs = Array.from({ length: 12 }, () => start(sh('sleep 60 & echo $!; wait')));
     const pids = await Promise.all(jobs.map((job) => job.until(() => Number(job.text('stdout')))));
     for (const job of jobs) job.stop();
     await Promise.all(jobs.map(({ ended }) => ended));

@@ -55,7 +55,9 @@ test('the reducer alone rebuilds the same state from the actions', async () => {
 });
 
 test('every request ends once when a subscriber throws at every action', async () => {
-  const { store, run, dispatch, close, actions } = testStore();
+  // The toolkit's batching would call the subscriber from a timer, where its throw is the app's to catch.
+  const enhancers = (getDefault) => getDefault({ autoBatch: false });
+  const { store, run, dispatch, close, actions } = testStore({}, { enhancers });
   store.subscribe(() => JSON.parse('{'));
   const handles = [run('echo a'), dispatch(mapAndRun('true', { hold: true })), run('true', { hold: true }), run('')];
   dispatch(discardBuffer([handles[1].id]));

@@ -8,6 +8,18 @@ import { createPuppet } from '../../rig/puppet.js';
 
 const statuses = ({ tasks }) => tasks.map(({ status }) => status);
 
+/** Below the ports that the system hands out, so that no other test is given this one once it is free again. */
+async function listenOnQuietPort(port = 20_000 + (process.pid % 10_000)) {
+  const server = createServer().listen(port, '127.0.0.1');
+  try {
+    await once(server, 'listening');
+    return server;
+  } catch (error) {
+    if (error.code !== 'EADDRINUSE') throw error;
+    return listenOnQuietPort(port + 1);
+  }
+}
+
 test('is ready on coloured text in pieces, takes no slot, and stops when its dependants are done', async () => {
   const [engine, server, client] = [testEngine({ concurrency: 1 }), await createPuppet(), await createPuppet()];
   const handle = engine.runTasks(
@@ -29,8 +41,7 @@ test('is ready on coloured text in pieces, takes no slot, and stops when its dep
 });
 
 test('is ready on a port, lives as long as its list, and refuses a port that is taken', async () => {
-  const blocker = createServer().listen(0, '127.0.0.1');
-  await once(blocker, 'listening');
+  const blocker = await listenOnQuietPort();
   const { port } = blocker.address();
   const tasks = [
     {

@@ -4,6 +4,8 @@ import { refusal, resolve, textOf } from './rig.js';
 
 const MB = 2 ** 20;
 const fill = (piece, size = MB - 100) => piece.repeat(size / piece.length);
+/** Two of these multiplied are more than a heap holds. */
+const factor = (piece) => fill(piece, MB / 8);
 const doubling = (depth) => ({
   command: 'run',
   alias: 'x',
@@ -20,28 +22,32 @@ test.each([
   ['words', {}, [fill('a'), fill('a')]],
   ['stages', {}, 'a|'.repeat(300) + 'a'],
   ['a long alias in many stages', { always: fill('a') }, 'x|x'],
-  ['a repeated option', { options: { a: fill('b ') } }, `x -${fill('a')}`],
-  ['a repeated value', { options: { a: fill('%argument%') } }, `x -a ${fill('b')}`],
-  ['repeated arguments', { formula: fill('%args% ') }, `x ${fill('a ')}`],
-  ['repeated arguments in one word', { formula: fill('%args%') }, `x ${fill('a ')}`],
+  ['a repeated option', { options: { a: factor('b ') } }, `x -${factor('a')}`],
+  ['a repeated value', { options: { a: factor('%argument%') } }, `x -a ${fill('b')}`],
+  ['repeated arguments', { formula: factor('%args% ') }, `x ${factor('a ')}`],
+  ['repeated arguments in one word', { formula: factor('%args%') }, `x ${factor('a ')}`],
   ['formulas that double', doubling(31), 'x '.repeat(32)],
   ['nested shell source', { shell: true, command: fill('$(') }, 'x'],
 ])('limits %s', (_, fields, input) => {
   expect(resolve(fields, input)).toEqual(refusal('', 'LIMIT'));
 });
 
-test.each(['\\\\', '""', 'a', ' ', 'A=1 ', '-a b ', '%1', '%9%', '\n', '<<a\n', 'for ', 'set -e ', '( ', '`a`'])(
-  'finishes on half a megabyte of %j',
-  (piece) => {
-    const text = `a ${fill(piece, MB / 2)}a`;
-    const outcomes = [
-      resolve({ formula: '%command% %options% %1%' }, `x ${text}`),
-      resolve({ formula: text }, 'x a'),
-      resolve({ command: text, shell: true }, 'x a'),
-    ];
-    for (const outcome of outcomes) expect(outcome.error?.message.length ?? 0).toBeLessThan(400);
-  },
-);
+const readers = {
+  'typed words': (text) => resolve({ formula: '%command% %options% %1%' }, `x ${text}`),
+  'a formula': (text) => resolve({ formula: text }, 'x a'),
+  'shell source': (text) => resolve({ command: text, shell: true }, 'x a'),
+};
+
+// Each reader gets the pieces that are syntax to it. A formula is split by the same code as typed words.
+test.each([
+  ...['\\\\', '""', 'a', ' ', 'A=1 ', '-a b '].map((piece) => [piece, 'typed words']),
+  ...['a ', '%1', '%9%'].map((piece) => [piece, 'a formula']),
+  ...['\\\\', '""', 'a', ' ', 'A=1 ', '%1', '%9%'].map((piece) => [piece, 'shell source']),
+  ...['\n', '<<a\n', 'for ', 'set -e ', '( ', '`a`'].map((piece) => [piece, 'shell source']),
+])('finishes on half a megabyte of %j as %s', (piece, reader) => {
+  const { error } = readers[reader](`a ${fill(piece, MB / 2)}a`);
+  expect(error?.message.length ?? 0).toBeLessThan(400);
+});
 
 test('any words and any formula give a command or a refusal of our own', () => {
   const placeholders = ['1', '2', 'args', 'options', 'command', 'always', 'default', 'mapping', 'argument'];

@@ -1,9 +1,8 @@
-import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { readdirSync } from 'node:fs';
 import fc from 'fast-check';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { quoteWords } from '../../../../reducers/mapper/quote.js';
+import { scratchDirectory } from '../../../rig/processes.js';
 import { argvOf, printedBy, refusal, resolve, textOf } from '../rig.js';
 
 const SHOW = "printf '%s\\0'";
@@ -37,8 +36,7 @@ describe.each(['sh', 'bash'])('in %s', (shell) => {
   const commandFor = (fields, input) => quoteWords(argvOf({ command: SHOW, shell, ...fields }, input));
 
   test('nothing typed is ever executed, wherever it is placed', () => {
-    const directory = mkdtempSync(join(tmpdir(), 'cmdux-'));
-    onTestFinished(() => rmSync(directory, { recursive: true }));
+    const directory = scratchDirectory();
     const word = textOf([...' \n\'"\\;|&)}*#', '$(touch a)', '`touch b`', ';touch c;', '>d', '$0', '%1%', 'v[$(>e)]']);
     const cases = [...PLACES, ...(shell === 'bash' ? BASH_PLACES : [])].flatMap(([formula, expected], seed) =>
       fc.sample(word, { seed, numRuns: 25 }).map((typed) => [commandFor({ formula }, ['x', typed]), [expected(typed)]]),
