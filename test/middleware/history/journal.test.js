@@ -1,3 +1,4 @@
+import { deepStrictEqual } from 'node:assert';
 import { Readable } from 'node:stream';
 import { applyPatches, enablePatches } from 'immer';
 import { expect, test } from 'vitest';
@@ -24,10 +25,13 @@ test('every step gives the state that the store had, and patches lead from one t
     { step: 2, at: app.actions[1].meta.at, action: app.actions[1] },
   ]);
   expect(selectRuns(history.stateAt(0))).toEqual([]);
+  let patched = structuredClone(history.stateAt(0));
   for (let step = 1; step <= history.length; step++) {
     const json = JSON.stringify(states[step - 1]);
     expect(JSON.stringify(history.stateAt(step))).toBe(json);
-    expect(applyPatches(structuredClone(history.stateAt(step - 1)), history.diff(step))).toEqual(JSON.parse(json));
+    patched = applyPatches(patched, history.diff(step));
+    // `toEqual` would be most of this test's time.
+    deepStrictEqual(patched, JSON.parse(json));
   }
 });
 
