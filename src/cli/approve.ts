@@ -39,14 +39,19 @@ async function ask(name: string, signal: AbortSignal | undefined): Promise<Answe
   const screen = canRedraw(process.stderr) ? (await import('../renderers/live/screen.js')).screen : undefined;
   if (signal?.aborted) return 'no';
   const reader = createInterface({ input: process.stdin, terminal: screen !== undefined, signal });
+  // A terminal that has closed ends the input, and then fails as the reader leaves raw mode.
+  reader.on('error', () => {});
   const hide = screen?.show({ prompt: () => question + spelledOut(reader.line) });
   if (!screen) process.stderr.write(question);
 
   const answer = await new Promise<Answer>((resolve) => {
-    reader.once('line', (line) => resolve(/^y(es)?$/i.test(line.trim()) ? 'yes' : 'no'));
-    reader.once('SIGINT', () => resolve('interrupted')).once('close', () => resolve('no'));
+    const close = (given: Answer): void => {
+      resolve(given);
+      reader.close();
+    };
+    reader.once('line', (line) => close(/^y(es)?$/i.test(line.trim()) ? 'yes' : 'no'));
+    reader.once('SIGINT', () => close('interrupted')).once('close', () => resolve('no'));
   });
-  reader.close();
   hide?.();
   if (screen && !signal?.aborted) process.stderr.write(`${question}${answer === 'interrupted' ? '^C' : answer}\n`);
   return answer;

@@ -54,6 +54,8 @@ export async function openTerminal(argv, { cwd, env, columns = 80, rows = 24 } =
     waitFor,
     styledText: () => capture('-e', '-S', '-'),
     press: (...keys) => tmux('send-keys', ...keys),
+    /** Closes the terminal under the program, as closing its window does. */
+    hangUp: () => tmux('respawn-pane', '-k', 'cat'),
     /** One of tmux's format variables, such as `cursor_flag` or `pane_title`. */
     read: (variable) => tmux('display-message', '-p', `#{${variable}}`),
     async exited() {

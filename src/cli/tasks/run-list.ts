@@ -15,7 +15,7 @@ export interface RunListFlags extends EngineFlags {
   json?: boolean;
 }
 
-const STOPPING = ['SIGINT', 'SIGTERM'] as const;
+const STOPPING = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 type Stopping = (typeof STOPPING)[number];
 /** `npm run` passes on the Ctrl-C that the terminal has sent us too. No finger is this quick. */
 const ECHO_MS = 100;
@@ -37,7 +37,7 @@ export async function runList(
       stopped = { signal, at: performance.now() };
       warn('Cancelling. Rollback and clean-up will finish; press Ctrl-C again to kill them.');
       handle.cancel();
-    } else if (!process.stdin.isTTY || performance.now() - stopped.at > ECHO_MS) {
+    } else if (signal !== 'SIGHUP' && (!process.stdin.isTTY || performance.now() - stopped.at > ECHO_MS)) {
       void engine.close({ force: true });
     }
   };
@@ -45,6 +45,8 @@ export async function runList(
   const holds = watchHolds((hold) => settleHold(engine, hold, { yes, interrupt: () => stop('SIGINT') }));
   const shown = renderer === 'silent' ? [] : [renderersOn(json ? 'stderr' : 'stdout')[renderer]];
   for (const signal of STOPPING) process.on(signal, stop);
+  // A terminal that has closed fails every write, even before its SIGHUP comes, and clean-up must go on without it.
+  for (const stream of [process.stdout, process.stderr]) if (stream.isTTY) stream.on('error', () => {});
   const handle = engine.runTasks(name, { renderer: together([holds, ...shown]) });
   const report = await handle;
   await engine.close();

@@ -180,6 +180,24 @@ terminalTest('a long question is shown whole, and taken back when its task is ca
   expect([exitCode, text.includes('Run `')]).toEqual([1, false]);
 });
 
+terminalTest('clean-up finishes after the terminal has closed, at a question too', async () => {
+  const puppet = await createPuppet();
+  for (const [task, sign] of [
+    [{ run: 'risky' }, '[y/N]'],
+    [{ run: 'sleep 600' }, '0/3'],
+  ]) {
+    const { open, has } = withList([task, { run: puppet.argv, always: true }, { run: puppet.argv, always: true }]);
+    const terminal = await open();
+    await terminal.waitFor(sign);
+    await terminal.hangUp();
+    await (await puppet.next()).exit();
+    const last = await puppet.next();
+    await last.exit();
+    await expect.poll(() => isAlive(last.parentPid), { timeout: 30_000 }).toBe(false);
+    expect(has('risked')).toEqual([false]);
+  }
+});
+
 terminalTest('Ctrl-C cancels the list, at a question too', async () => {
   for (const [task, sign] of [
     [{ run: 'risky' }, '[y/N]'],
