@@ -13,6 +13,11 @@ export function quoteWords(words: readonly string[]): string {
   return words.map((word, index) => quoteWord(word, index === 0)).join(' ');
 }
 
+/** A command as it was typed, on one line. */
+export function formatTyped(command: string | readonly string[]): string {
+  return typeof command === 'string' ? command : quoteWords(command);
+}
+
 export function quoteWord(word: string, first = false): string {
   return SPECIAL.test(word) || (first && SPECIAL_WHEN_FIRST.test(word)) ? `'${word.replaceAll("'", "'\\''")}'` : word;
 }

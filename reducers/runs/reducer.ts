@@ -1,4 +1,4 @@
-import { formatStages, quoteWords } from '../mapper/quote.js';
+import { formatStages, formatTyped } from '../mapper/quote.js';
 import { freeze } from '../state/freeze.js';
 import { remember } from '../state/recent.js';
 import type { CommandsState } from '../state/state.js';
@@ -30,7 +30,7 @@ export function addRun(state: CommandsState, request: RunRequest, stamp: RunStam
     order: state.requests,
     status: stamp.waits || options.hold ? 'held' : 'queued',
     typed,
-    command: plan.ok ? formatStages(plan.stages) : typeof typed === 'string' ? typed : quoteWords(typed),
+    command: plan.ok ? formatStages(plan.stages) : formatTyped(typed),
     stages: plan.ok ? plan.stages : [],
     options,
     cwd: options.cwd ?? cwd,

@@ -72,6 +72,11 @@ export function messageOf(thrown: unknown): string {
   }
 }
 
+/** The code of a system error, such as `ENOENT`. */
+export function codeOf(thrown: unknown): string {
+  return String((thrown as { code?: unknown } | undefined)?.code);
+}
+
 /** Shortens users' text for a message. */
 export function excerpt(text: string, length = 80): string {
   return text.length > length ? `${text.slice(0, length)}…` : text;

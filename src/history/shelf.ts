@@ -2,7 +2,7 @@ import { readdirSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { FILE_NAME, isOpenName } from '../../middleware/history/disk/format.js';
 import { RecordingReader } from '../../middleware/history/disk/reader.js';
-import { CmduxError, messageOf, type Failure } from '../../reducers/validation/errors.js';
+import { CmduxError, codeOf, type Failure, messageOf } from '../../reducers/validation/errors.js';
 
 /** The recordings in a directory, or one recording file. Files are read when they are asked for. */
 export class Shelf {
@@ -75,5 +75,5 @@ function listDirectory(path: string): string[] {
 }
 
 function isMissing(thrown: unknown): boolean {
-  return (thrown as NodeJS.ErrnoException).code === 'ENOENT';
+  return codeOf(thrown) === 'ENOENT';
 }

@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { CmduxError } from '../../reducers/validation/errors.js';
+import { CmduxError, codeOf } from '../../reducers/validation/errors.js';
 
 const LONGEST_TURN = 10_000;
 const LONGEST_WAIT = 60_000;
@@ -82,8 +82,4 @@ function isAbandoned(draft: string): boolean {
   } catch (thrown) {
     return codeOf(thrown) !== 'EPERM';
   }
-}
-
-function codeOf(thrown: unknown): string {
-  return String((thrown as NodeJS.ErrnoException | undefined)?.code);
 }

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { hostname } from 'node:os';
+import { codeOf } from '../../../reducers/validation/errors.js';
 
 export const FORMAT = 'cmdux-recording';
 export const VERSION = 1;
@@ -57,7 +58,7 @@ function runsHere({ pid, birth }: Writer): boolean {
   try {
     return pid > 0 && process.kill(pid, 0);
   } catch (thrown) {
-    return (thrown as NodeJS.ErrnoException).code === 'EPERM';
+    return codeOf(thrown) === 'EPERM';
   }
 }
 

@@ -1,5 +1,5 @@
 import { accessSync, constants, statSync } from 'node:fs';
-import { excerpt, type Failure, messageOf } from '../../../reducers/validation/errors.js';
+import { codeOf, excerpt, type Failure, messageOf } from '../../../reducers/validation/errors.js';
 import type { Exit, JobStage } from '../runner.js';
 import { isWindows } from '../tree/windows.js';
 import { findProgram, readInterpreter } from './find-program.js';
@@ -89,8 +89,4 @@ function explainMissing(program: string, stage: JobStage): Failure {
 function programOf({ shell, argv }: JobStage): string {
   if (shell === true) return isWindows ? 'cmd.exe' : '/bin/sh';
   return shell ?? argv[0] ?? '';
-}
-
-function codeOf(error: unknown): string {
-  return String((error as NodeJS.ErrnoException | undefined)?.code);
 }

@@ -1,5 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
+import { codeOf } from '../../../reducers/validation/errors.js';
 
 export interface ProcessEntry {
   pid: number;
@@ -96,7 +97,7 @@ function readEachProcess(file: string): { pid: number; text: string }[] {
       return text ? [{ pid: Number(name), text }] : [];
     } catch (error) {
       // A process that has gone, or is not ours to see, is left out. A table with other holes would mislead.
-      if (['EMFILE', 'ENFILE'].includes((error as NodeJS.ErrnoException).code ?? '')) throw error;
+      if (['EMFILE', 'ENFILE'].includes(codeOf(error))) throw error;
       return [];
     }
   });

@@ -1,4 +1,4 @@
-import { quoteWords } from '../../../reducers/mapper/quote.js';
+import { formatTyped } from '../../../reducers/mapper/quote.js';
 import type { Run, RunStatus } from '../../../reducers/runs/run.js';
 import type { Style } from '../../renderers/terminal.js';
 import { formatDuration } from '../../renderers/text.js';
@@ -13,13 +13,9 @@ export const STATUS_STYLES: Record<RunStatus, Style> = {
   interrupted: 'yellow',
 };
 
-export function describeTyped({ typed }: Run): string {
-  return typeof typed === 'string' ? typed : quoteWords(typed);
-}
-
 /** A pack's command resolves to our own host script, which would tell the reader nothing. */
 export function describeCommand(run: Run): string {
-  return run.stages.some(({ argv }) => argv[0]?.endsWith('pack-host.js')) ? describeTyped(run) : run.command;
+  return run.stages.some(({ argv }) => argv[0]?.endsWith('pack-host.js')) ? formatTyped(run.typed) : run.command;
 }
 
 export function describeStatus({ status, exitCode, signal, error }: Run): string {

@@ -1,7 +1,8 @@
+import { formatTyped } from '../../../reducers/mapper/quote.js';
 import { paintFor } from '../../renderers/terminal.js';
 import { describeGap, plainLines, spelledOut } from '../../renderers/text.js';
 import { columns, print, type JsonFlag } from '../print.js';
-import { describeDuration, describeStatus, describeTime, describeTyped } from './describe.js';
+import { describeDuration, describeStatus, describeTime } from './describe.js';
 import { findRun } from './find-run.js';
 
 export async function show(id: string, flags: JsonFlag): Promise<void> {
@@ -10,7 +11,7 @@ export async function show(id: string, flags: JsonFlag): Promise<void> {
   const paint = paintFor(process.stdout);
   const facts = Object.entries({
     Run: run.id,
-    Typed: describeTyped(run),
+    Typed: formatTyped(run.typed),
     Command: run.command,
     Directory: run.cwd,
     Requested: describeTime(run.requestedAt),

@@ -1,5 +1,5 @@
 import type { TaskDefinition } from '../../../middleware/tasks/definition.js';
-import { formatStages, quoteWords } from '../../../reducers/mapper/quote.js';
+import { formatStages, formatTyped } from '../../../reducers/mapper/quote.js';
 import type { Command } from '../../../reducers/mapper/resolve.js';
 import type { RunOptions } from '../../../reducers/options/run-options.js';
 import { planRun } from '../../../reducers/runs/plan.js';
@@ -74,7 +74,7 @@ function asData(value: unknown): unknown {
 function resolve(command: Command, options: RunOptions, { mappings, defaults }: Config): Resolved {
   const state = { ...initialState, mappings, settings: { ...initialState.settings, defaults } };
   const plan = planRun(state, { command, options }, { cwd: process.cwd() });
-  if (!plan.ok) return { command: typeof command === 'string' ? command : quoteWords(command), error: plan.error };
+  if (!plan.ok) return { command: formatTyped(command), error: plan.error };
   return { command: formatStages(plan.stages), cwd: plan.options.cwd, hold: plan.options.hold };
 }
 

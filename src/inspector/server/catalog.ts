@@ -1,3 +1,4 @@
+import { formatTyped } from '../../../reducers/mapper/quote.js';
 import { FILE_NAME, isOpenName } from '../../../middleware/history/disk/format.js';
 import type { RecordingReader } from '../../../middleware/history/disk/reader.js';
 import type { RunStatus } from '../../../reducers/runs/run.js';
@@ -5,7 +6,7 @@ import { selectTaskLists } from '../../../reducers/tasks/selectors.js';
 import { excerpt } from '../../../reducers/validation/errors.js';
 import type { Shelf } from '../../history/shelf.js';
 import type { Listing, Summary } from '../protocol.js';
-import { termsOf, typedIn } from '../words.js';
+import { termsOf } from '../terms.js';
 
 /** A search reads files for this many milliseconds, then gives what it has. */
 const SEARCH_TIME = 120;
@@ -84,12 +85,12 @@ function describe(id: string, reader: RecordingReader): Card {
   const outcomes = new Set([...lists, ...runs.filter(({ task }) => !task)].map(({ status }) => status));
   const status = isLive ? 'running' : (NOTEWORTHY.find((each) => outcomes.has(each)) ?? 'succeeded');
   const titles = lists.map(({ title }) => title);
-  const title = excerpt(titles.at(-1) || (runs.length > 0 ? typedIn(runs.at(-1)!) : 'Nothing ran'), 200);
+  const title = excerpt(titles.at(-1) || (runs.length > 0 ? formatTyped(runs.at(-1)!.typed) : 'Nothing ran'), 200);
   const words = new Set([
     id,
     status,
     ...titles,
-    ...runs.flatMap((run) => [run.id, typedIn(run), run.command, run.cwd]),
+    ...runs.flatMap((run) => [run.id, formatTyped(run.typed), run.command, run.cwd]),
   ]);
   return {
     summary: { id, title, startedAt: header?.startedAt, runs: runs.length, status, isDamaged: problems.length > 0 },

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
+import { formatTyped } from '../../../../reducers/mapper/quote.js';
 import { selectRun, selectTask, type Run, type Task } from '../../../core.js';
 import { formatCount, plainText, spelledOut } from '../../../renderers/text.js';
-import { typedIn } from '../../words.js';
 import { formatSpan, label } from '../display/format.js';
 import { StatusIcon } from '../display/icon.js';
 import { useNow } from '../display/use-now.js';
@@ -83,7 +83,7 @@ function Title({ row, task }: { row: Row; task: Task }): ReactNode {
 
 /** Never shortened: someone may be about to approve these words. */
 function Words({ run }: { run: Run }): ReactNode {
-  const [asTyped, command] = [typedIn(run), run.command];
+  const [asTyped, command] = [formatTyped(run.typed), run.command];
   return (
     <div className="words">
       {asTyped !== command && (

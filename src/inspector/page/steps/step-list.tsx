@@ -1,6 +1,6 @@
 import type { KeyboardEvent, ReactNode } from 'react';
 import { formatCount } from '../../../renderers/text.js';
-import { termsOf } from '../../words.js';
+import { termsOf } from '../../terms.js';
 import { formatOffset, label } from '../display/format.js';
 import { useViewport } from '../display/use-viewport.js';
 import { memoised, usePage, usePageDispatch, type PageState } from '../store.js';

@@ -1,4 +1,4 @@
-import { termsOf } from '../../words.js';
+import { termsOf } from '../../terms.js';
 import { memoised, type PageState } from '../store.js';
 import { matches } from '../trace/search.js';
 import { countsAs, type Status } from '../trace/track.js';

@@ -1,5 +1,5 @@
+import { formatTyped } from '../../../../reducers/mapper/quote.js';
 import { plainText } from '../../../renderers/text.js';
-import { typedIn } from '../../words.js';
 import type { Track } from './track.js';
 
 /** Output without its colours, in lower case. It is made at the first search, and extended after that. */
@@ -12,7 +12,7 @@ export function matches(track: Track, terms: readonly string[]): boolean {
 }
 
 function wordsOf({ kind, id, record }: Track): string {
-  const own = kind === 'run' ? [typedIn(record), record.command, record.cwd] : [record.title, record.reason];
+  const own = kind === 'run' ? [formatTyped(record.typed), record.command, record.cwd] : [record.title, record.reason];
   return [id, record.status, record.error?.message, ...own].join('\n').toLowerCase();
 }
 
