@@ -68,7 +68,7 @@ function buildEntry(mapping: Mapping, path: string, parent?: Entry): Entry {
     always: read('always', mapping.always),
     default: read('default', mapping.default),
     formula: formula ? read('formula', formula) : undefined,
-    options: mapping.options ? new Map() : NOTHING,
+    options: mapping.options ? new Map<never, never>() : NOTHING,
     children: NOTHING,
   };
   if (parent ? !entry.command.length : !entry.command.find((word) => !word.assigns)?.text) {
