@@ -5,13 +5,12 @@ import { badInput } from '../../reducers/validation/errors.js';
 import type { LiveValues } from '../intake/live-options.js';
 import type { Job, JobStage } from '../runner/runner.js';
 import { defaultNodePath, outsideArchive } from './electron-paths.js';
-import { environmentFor } from './environment.js';
 import { isSignal } from './handle.js';
 import { toPath, usesIpc, type Routes } from './stdio.js';
 
 const FORCE_KILL_AFTER = 5000;
 
-/** Spells a run out for a runner, which knows nothing of the host's directory or environment. */
+/** Spells a run out for a runner, which knows nothing of the host's directory. */
 export function describeJob(run: Run, live: LiveValues, routes: Routes): Job {
   const { killSignal = 'SIGTERM', forceKillAfterDelay = true, interactive = false, detached = false } = run.options;
   if (!isSignal(killSignal))
@@ -51,8 +50,9 @@ function describeStage(run: Run, stage: Stage): JobStage {
 
 /** Where a process starts and what it finds there. */
 export function describeProcess(options: RunOptions, runId?: string): JobStage {
-  const { preferLocal, localDir, argv0 } = options;
+  const { preferLocal, localDir, argv0, extendEnv = true } = options;
   const cwd = outsideArchive(toPath(options.cwd ?? '.'), '', 'BAD_CWD');
-  const env = environmentFor(options, runId);
-  return { argv: [], cwd, env, localDir: preferLocal ? toPath(localDir ?? cwd) : undefined, argv0 };
+  // The id is also how a command is found when its helper dies before it could report the pid.
+  const env = extendEnv && runId ? { CMDUX_RUN_ID: runId, ...options.env } : (options.env ?? {});
+  return { argv: [], cwd, env, extendEnv, localDir: preferLocal ? toPath(localDir ?? cwd) : undefined, argv0 };
 }

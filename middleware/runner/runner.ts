@@ -49,8 +49,10 @@ export interface JobStage {
   argv: string[];
   /** Absolute. */
   cwd: string;
-  /** The whole environment. */
-  env: Record<string, string>;
+  /** The variables that the run sets. One that is not a string is removed. */
+  env: Record<string, string | null | undefined>;
+  /** Whether `env` goes on top of an inherited environment. Ours take the host's, as it is when the job starts. */
+  extendEnv?: boolean;
   /** When set, `argv` is one string of source for this shell; `true` is the system's. */
   shell?: true | string;
   /** Prefer programs in `node_modules/.bin`, from this absolute directory upwards. */

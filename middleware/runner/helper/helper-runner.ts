@@ -1,4 +1,5 @@
 import { badInput, type Failure, messageOf } from '../../../reducers/validation/errors.js';
+import { environmentOf } from '../environment.js';
 import { keepContract, refuseJob } from '../keep-contract.js';
 import { explainLimit } from '../local/explain-failure.js';
 import type { Job, Runner } from '../runner.js';
@@ -51,7 +52,7 @@ export function helperRunner({ helpers = 2, file, launch = launchNode }: HelperR
       const refusal = checkJobCrosses(job);
       if (refusal) return refuseJob(refusal, emit);
       try {
-        return pickHelper().start(job, emit);
+        return pickHelper().start(withHostEnvironment(job), emit);
       } catch (error) {
         return refuseJob(explainLaunchFailure(error), emit);
       }
@@ -60,6 +61,11 @@ export function helperRunner({ helpers = 2, file, launch = launchNode }: HelperR
       await Promise.all(pool.filter((helper) => helper.load === 0).map((helper) => helper.close()));
     },
   };
+}
+
+/** A helper has the environment that it was launched with, and the host's may have changed since. */
+function withHostEnvironment(job: Job): Job {
+  return { ...job, stages: job.stages.map((stage) => ({ ...stage, env: environmentOf(stage), extendEnv: false })) };
 }
 
 function checkJobCrosses(job: Job): Failure | undefined {

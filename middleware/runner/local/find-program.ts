@@ -1,6 +1,7 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { basename, delimiter, dirname, join, resolve } from 'node:path';
 import which from 'which';
+import { environmentOf, nameIn } from '../environment.js';
 import type { JobStage } from '../runner.js';
 import { isWindows } from '../tree/windows.js';
 
@@ -21,11 +22,12 @@ export function findProgram(program: string, stage: JobStage): string | undefine
 }
 
 /** A stage's environment, with each `node_modules/.bin` from `localDir` upwards at the front of its PATH. */
-export function withLocalBins({ env, localDir }: JobStage): Record<string, string> {
-  if (localDir === undefined) return env;
+export function withLocalBins(stage: JobStage): Record<string, string> {
+  const env = environmentOf(stage);
+  if (stage.localDir === undefined) return env;
   const name = nameIn(env, 'PATH');
   const path = env[name] ?? process.env.PATH;
-  return { ...env, [name]: [...localBins(localDir), ...(path ? [path] : [])].join(delimiter) };
+  return { ...env, [name]: [...localBins(stage.localDir), ...(path ? [path] : [])].join(delimiter) };
 }
 
 function listCandidates(program: string, cwd: string, path = ''): string[] {
@@ -33,11 +35,6 @@ function listCandidates(program: string, cwd: string, path = ''): string[] {
   if (basename(program) !== program) return [resolve(cwd, unquote(program))];
   const directories = isWindows ? [cwd, ...(path || (process.env.PATH ?? '')).split(delimiter)] : path.split(delimiter);
   return directories.map((directory) => resolve(cwd, unquote(directory), unquote(program)));
-}
-
-/** Windows ignores case in the names of variables. */
-function nameIn(env: Record<string, string>, name: string): string {
-  return (isWindows && Object.keys(env).findLast((other) => other.toUpperCase() === name)) || name;
 }
 
 function localBins(directory: string): string[] {

@@ -2,6 +2,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import {
   commandsReducer,
   discardBuffer,
+  localRunner,
   mapAndRun,
   selectHeldRuns,
   selectProblems,
@@ -38,6 +39,15 @@ test('actions and state are plain JSON, without the inherited environment, and t
   expect(JSON.parse(JSON.stringify(all))).toStrictEqual(all);
   expect(JSON.stringify(all)).not.toContain('from-the-host');
   expect(printed.flatMap(({ mock }) => mock.calls).filter(([text]) => !/ took \d+ms/.test(text))).toEqual([]);
+});
+
+test('a job carries what the run sets, and leaves the inherited environment to its runner', async () => {
+  const [inner, stages] = [localRunner(), []];
+  const start = (job, emit) => (stages.push(...job.stages), inner.start(job, emit));
+  const { run } = testEngine({ runner: { ...inner, start } });
+  const { id, stdout } = await run(['sh', '-c', 'echo "$A $PATH"'], { env: { A: '1' } });
+  expect(stdout).toBe(`1 ${process.env.PATH}`);
+  expect(stages.map(({ env, extendEnv }) => [env, extendEnv])).toEqual([[{ A: '1', CMDUX_RUN_ID: id }, true]]);
 });
 
 test('a record is frozen throughout, so that no reader can change the past', async () => {
