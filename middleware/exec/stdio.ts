@@ -37,13 +37,13 @@ export function routeStdio(options: RunOptions, live: LiveValues): Routes {
     stderr: route('stderr', targetsOf(options.stderr), live.stderr !== undefined),
   };
   const read = filesOf(routes.stdin);
-  const overwritten = [...filesOf(routes.stdout), ...filesOf(routes.stderr)].find((file) => read.includes(file));
+  const overwritten = read.find((file) => [routes.stdout, routes.stderr].flatMap(filesOf).includes(file));
   if (overwritten) throw badInput(`${overwritten} is both input and output, and would be lost. Write to another file.`);
   return routes;
 }
 
 export function targetsOf(given: StdioTarget | StdioTarget[] | undefined): Target[] {
-  return [given ?? []].flat().map((target) => {
+  return (Array.isArray(given) ? given : given ? [given] : []).map((target) => {
     if (target === 'pipe' || target === 'inherit' || target === 'ignore') return target;
     const { file, append = false } = typeof target === 'string' ? { file: target } : target;
     return { file: toPath(file), append };
@@ -59,5 +59,5 @@ export function usesIpc(options: RunOptions, live: LiveValues): boolean {
 }
 
 function filesOf({ job, targets }: Route): string[] {
-  return [job, ...targets].flatMap((target) => (typeof target === 'string' ? [] : [target.file]));
+  return [job, ...targets].filter((target) => typeof target !== 'string').map(({ file }) => file);
 }

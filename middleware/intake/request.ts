@@ -39,10 +39,8 @@ export function refuseLiveValues(checked: CheckedRequest): CheckedRequest {
 }
 
 /** The options that a rerun would need and the record lacks. Listeners only watch, so they do not count. */
-export function unrecordedIn({ input, ipcInput, stdin, stdout, stderr }: LiveValues): string[] {
-  return Object.entries({ input, ipcInput, stdin, stdout, stderr }).flatMap(([name, value]) =>
-    value === undefined ? [] : [name],
-  );
+export function unrecordedIn(live: LiveValues): string[] {
+  return (['input', 'ipcInput', 'stdin', 'stdout', 'stderr'] as const).filter((name) => live[name] !== undefined);
 }
 
 function checkLength(command: unknown): void {

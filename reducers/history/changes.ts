@@ -2,7 +2,7 @@ import type { OutputChunk } from '../runs/actions.js';
 import type { Run } from '../runs/run.js';
 import { withOutput } from '../runs/tail.js';
 import { initialState, type CommandsState } from '../state/state.js';
-import { changedItems, getItem, removeItem, setItem, type Keyed, type Table } from '../state/table.js';
+import { changedItems, editItems, getItem, setItem, type Keyed, type Table } from '../state/table.js';
 import type { Task } from '../tasks/task.js';
 
 const ENGINE_FIELDS = ['settings', 'mappings', 'mappingsError', 'preview', 'buffering', 'problems'] as const;
@@ -96,10 +96,10 @@ export function applyChanges(state: CommandsState, changes: readonly Change[]): 
         next.runs = amend(next.runs, change.id, (run) => withOutput(run, change.chunks));
         break;
       case 'forget-run':
-        next.runs = removeItem(next.runs, change.id);
+        next.runs = editItems(next.runs, [change.id]);
         break;
       case 'forget-task':
-        next.tasks = removeItem(next.tasks, change.id);
+        next.tasks = editItems(next.tasks, [change.id]);
     }
   }
   return next;

@@ -2,7 +2,7 @@ import { formatStages, formatTyped } from '../mapper/quote.js';
 import { freeze } from '../state/freeze.js';
 import { remember } from '../state/recent.js';
 import type { CommandsState } from '../state/state.js';
-import { allItems, getItem, removeItem, setItem } from '../state/table.js';
+import { allItems, editItems, getItem, setItem } from '../state/table.js';
 import type { Failure } from '../validation/errors.js';
 import type { OutputChunk, RunEnd, RunRequest, RunStamp } from './actions.js';
 import { planRun } from './plan.js';
@@ -82,7 +82,7 @@ export function finishRun(state: CommandsState, end: RunEnd, at: number): Comman
   const ended = update(state, end.id, (run) => ({ ...run, ...freeze(end), finishedAt: at }));
   if (ended === state) return state;
   const [finishedRuns, forgotten] = remember(state.finishedRuns, end.id, state.settings.keepFinished);
-  return { ...ended, finishedRuns, runs: forgotten ? removeItem(ended.runs, forgotten) : ended.runs };
+  return { ...ended, finishedRuns, runs: forgotten ? editItems(ended.runs, [forgotten]) : ended.runs };
 }
 
 export function interruptRuns(state: CommandsState, at: number): CommandsState {

@@ -6,6 +6,8 @@
 export type Table<Item extends Keyed> = Page<Item>;
 /** At the last level, a page is a bucket of records. */
 type Page<Item> = readonly (Page<Item> | Item | null)[];
+type Draft<Item> = Page<Item>[number][];
+type Changed<Item> = [was?: Item, is?: Item];
 
 export interface Keyed {
   readonly id: string;
@@ -19,18 +21,45 @@ export const emptyTable: Table<never> = Array<null>(WIDTH).fill(null);
 
 export function getItem<Item extends Keyed>(table: Table<Item>, id: string): Item | undefined {
   let page: Page<Item> | null = table;
-  for (let level = 0, path = hash(id); page && level < LEVELS; level++, path >>>= BITS) {
-    page = page[path % WIDTH] as Page<Item> | null;
+  for (let level = 1, place = placeOf(id); page && level <= LEVELS; level++) {
+    page = page[slotOf(place, level)] as Page<Item> | null;
   }
-  return (page as Item[] | null)?.find((item) => item.id === id);
+  return itemIn(page, id);
 }
 
 export function setItem<Item extends Keyed>(table: Table<Item>, item: Item): Table<Item> {
-  return replace(table, 0, hash(item.id), item.id, Object.freeze(item));
+  return editItems(table, [item]);
 }
 
-export function removeItem<Item extends Keyed>(table: Table<Item>, id: string): Table<Item> {
-  return replace(table, 0, hash(id), id, undefined);
+/** Sets each record and removes each id. A page is copied once, however many of the edits fall in it. */
+export function editItems<Item extends Keyed>(table: Table<Item>, edits: Iterable<Item | string>): Table<Item> {
+  const top = [...table];
+  const copied: { above: Draft<Item>; slot: number }[] = [];
+  let hasShrunk = false;
+  for (const edit of edits) {
+    const id = typeof edit === 'string' ? edit : edit.id;
+    let page = top;
+    let original: Page<Item> | null = table;
+    for (let level = 1, place = placeOf(id); level <= LEVELS; level++) {
+      const slot = slotOf(place, level);
+      original = original && (original[slot] as Page<Item> | null);
+      if (page[slot] === original) {
+        page[slot] = original ? [...original] : level < LEVELS ? [...emptyTable] : [];
+        copied.push({ above: page, slot });
+      }
+      page = page[slot] as Draft<Item>;
+    }
+    const index = indexIn(page, id);
+    if (typeof edit === 'string') page.splice(index, 1);
+    else page[index] = Object.freeze(edit);
+    hasShrunk ||= page.length === 0;
+  }
+  // Last first, so that the page above is still open.
+  for (let copy = copied.pop(); copy; copy = copied.pop()) {
+    const page = copy.above[copy.slot] as Page<Item>;
+    copy.above[copy.slot] = hasShrunk && !page.some(Boolean) ? null : Object.freeze(page);
+  }
+  return top;
 }
 
 /** In no particular order. */
@@ -39,48 +68,68 @@ export function allItems<Item extends Keyed>(table: Table<Item>): Item[] {
 }
 
 /** Each record that differs, as it was and as it is. It costs by the difference, since equal pages are shared. */
-export function changedItems<Item extends Keyed>(before: Table<Item>, after: Table<Item>): [Item?, Item?][] {
-  const changes: [Item?, Item?][] = [];
-  const compare = (old: Page<Item> | null, now: Page<Item> | null, level: number): void => {
-    if (level < LEVELS) {
-      const was = old ?? emptyTable;
-      const is = now ?? emptyTable;
-      for (let at = 0; at < WIDTH; at++) {
-        if (was[at] !== is[at]) compare(was[at] as Page<Item> | null, is[at] as Page<Item> | null, level + 1);
-      }
-      return;
-    }
-    const [were, are] = [(old ?? []) as Item[], (now ?? []) as Item[]];
-    for (const item of are) if (!were.includes(item)) changes.push([were.find(({ id }) => id === item.id), item]);
-    for (const item of were) if (!are.some(({ id }) => id === item.id)) changes.push([item]);
-  };
-  if (before !== after) compare(before, after, 0);
+export function changedItems<Item extends Keyed>(before: Table<Item>, after: Table<Item>): Changed<Item>[] {
+  const changes: Changed<Item>[] = [];
+  if (before !== after) comparePages(before, after, 1, changes);
   return changes;
 }
 
-function replace<Item extends Keyed>(
-  page: Page<Item> | null,
+function comparePages<Item extends Keyed>(
+  before: Page<Item>,
+  after: Page<Item>,
   level: number,
-  path: number,
-  id: string,
-  item: Item | undefined,
-): Page<Item> {
-  if (level === LEVELS) {
-    const bucket = [...((page ?? []) as Item[])];
-    const index = bucket.findIndex((other) => other.id === id);
-    if (item) bucket[index < 0 ? bucket.length : index] = item;
-    else if (index >= 0) bucket.splice(index, 1);
-    return bucket;
+  changes: Changed<Item>[],
+): void {
+  // Copying a frozen array is quicker than reading each of its slots.
+  const was = [...before];
+  const is = [...after];
+  for (let slot = 0; slot < WIDTH; slot++) {
+    const old = was[slot] as Page<Item> | null;
+    const now = is[slot] as Page<Item> | null;
+    if (old === now) continue;
+    if (level < LEVELS) comparePages(old ?? emptyTable, now ?? emptyTable, level + 1, changes);
+    else compareBuckets(old as Item[] | null, now as Item[] | null, changes);
   }
-  const copy = [...(page ?? emptyTable)];
-  const below = replace(copy[path % WIDTH] as Page<Item> | null, level + 1, path >>> BITS, id, item);
-  copy[path % WIDTH] = item || below.some(Boolean) ? Object.freeze(below) : null;
-  return copy;
 }
 
-/** FNV-1a, with its well-mixed high bits folded down. */
-function hash(id: string): number {
-  let value = 0x811c9dc5;
-  for (let index = 0; index < id.length; index++) value = Math.imul(value ^ id.charCodeAt(index), 0x01000193);
-  return (value ^ (value >>> 15)) & 0x3fffffff;
+function compareBuckets<Item extends Keyed>(were: Item[] | null, are: Item[] | null, changes: Changed<Item>[]): void {
+  for (let at = 0; are && at < are.length; at++) {
+    const old = itemIn(were, are[at]!.id);
+    if (old !== are[at]) changes.push([old, are[at]]);
+  }
+  for (let at = 0; were && at < were.length; at++) if (!itemIn(are, were[at]!.id)) changes.push([were[at]]);
+}
+
+function itemIn<Item extends Keyed>(bucket: Page<Item> | null, id: string): Item | undefined {
+  return bucket?.[indexIn(bucket, id)] as Item | undefined;
+}
+
+/** Where a record is, or would go. Buckets are read by index, since V8's array methods are slow on a frozen array. */
+function indexIn<Item extends Keyed>(bucket: Page<Item>, id: string): number {
+  let index = 0;
+  while (index < bucket.length && (bucket[index] as Item).id !== id) index++;
+  return index;
+}
+
+/**
+ * A hash (FNV-1a) of the id, plus the number that it ends in. So records that are made in a row share their pages, which
+ * stay in the processor's cache and are replaced before the garbage collector has moved them.
+ */
+function placeOf(id: string): number {
+  let hash = 0x811c9dc5;
+  let number = 0;
+  for (let index = 0; index < id.length; index++) {
+    const digit = id.charCodeAt(index) - 48;
+    if (digit >= 0 && digit <= 9) {
+      number = (number * 10 + digit) | 0;
+    } else {
+      hash = Math.imul(Math.imul(hash ^ number, 0x01000193) ^ digit, 0x01000193);
+      number = 0;
+    }
+  }
+  return (hash ^ (hash >>> 15)) + number;
+}
+
+function slotOf(place: number, level: number): number {
+  return (place >>> (BITS * (LEVELS - level))) & (WIDTH - 1);
 }

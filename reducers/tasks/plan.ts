@@ -1,4 +1,4 @@
-import { quoteWords } from '../mapper/quote.js';
+import { formatTyped } from '../mapper/quote.js';
 import { badInput } from '../validation/errors.js';
 import { suggest } from '../validation/suggest.js';
 import { refuseCycles } from './cycles.js';
@@ -61,7 +61,7 @@ function flatten<Definition extends Plannable<Definition>>(
   const { title, id, run, concurrent, onFailure, always, allowFailure, enabled } = definition;
   const index = entries.length;
   const kind = kindOf(definition);
-  const command = typeof run === 'string' ? run : run && quoteWords(run);
+  const command = run && formatTyped(run);
   const entry: Entry<Definition> = {
     title: title ?? command ?? id ?? (parent < 0 ? 'Tasks' : `Task ${entries[parent]!.members.length + 1}`),
     kind,
@@ -133,15 +133,16 @@ function linkOrder(group: Entry<TaskSettings>, entries: Entry<TaskSettings>[]): 
     if (entry.always && (inOrder || entry.needs.length === 0)) {
       entry.after = entry.after.concat(sinceCleanUp);
       sinceCleanUp = [];
-    } else if (inOrder) {
-      entry.after.push(...sinceCleanUp.slice(-1));
+    } else if (inOrder && sinceCleanUp.length > 0) {
+      entry.after.push(sinceCleanUp.at(-1)!);
     }
     sinceCleanUp.push(index);
   }
 }
 
 /** The members as written, except that one moves up to before the first that needs it. */
-function needsFirst(members: number[], entries: Entry<TaskSettings>[]): Set<number> {
+function needsFirst(members: number[], entries: Entry<TaskSettings>[]): Iterable<number> {
+  if (members.every((member) => entries[member]!.needsSiblings.length === 0)) return members;
   const [ordered, seen] = [new Set<number>(), new Set<number>()];
   const stack = members.toReversed();
   for (let top = stack.at(-1); top !== undefined; top = stack.at(-1)) {

@@ -3,7 +3,7 @@ import { INTERRUPTED } from '../runs/reducer.js';
 import { freeze } from '../state/freeze.js';
 import { remember } from '../state/recent.js';
 import type { CommandsState } from '../state/state.js';
-import { allItems, emptyTable, getItem, removeItem, setItem, type Table } from '../state/table.js';
+import { allItems, editItems, emptyTable, getItem, setItem, type Table } from '../state/table.js';
 import type { TaskEnd } from './actions.js';
 import { createNodes, type Node } from './node.js';
 import type { PlannedTask } from './plan.js';
@@ -20,36 +20,21 @@ export function addList(
   { id, at, parent }: { id: string; at: number; parent?: string },
 ): CommandsState {
   const host = parent === undefined ? undefined : getItem(state.tasks, parent);
-  let { tasks, schedule: nodes } = state;
-  for (const node of createNodes(id, plan)) {
-    const {
-      index,
-      title,
-      kind,
-      allowFailure,
-      members: children,
-      parent: group,
-      dependants,
-      followers,
-      uses,
-      hosts,
-    } = node.links;
-    // By hand, since a general deep freeze is most of the cost of a long list.
-    for (const list of [children, dependants, followers, uses, hosts, node.links]) Object.freeze(list);
-    const { name, disabled } = plan[index]!;
-    const task: Task = { id: node.id, title, kind, status: 'waiting', list: host?.list ?? id, children };
+  const nodes = createNodes(id, plan);
+  const records = nodes.map(({ id: own, links }) => {
+    const { title, kind, allowFailure, members: children, parent: group } = links;
+    if (host && group === null) return { ...host, children: freeze([...host.children, ...children]) };
+    const { name, disabled } = plan[links.index]!;
+    const task: Task = { id: own, title, kind, status: 'waiting', list: host?.list ?? id, children };
     if (name !== undefined) task.name = name;
     if (allowFailure) task.allowFailure = true;
     if (disabled) Object.assign(task, { status: 'disabled', finishedAt: at });
     if (group === null) task.order = state.requests;
     else task.parent = host && group === id ? host.id : group;
-    nodes = setItem(nodes, node);
-    tasks = setItem(
-      tasks,
-      host && group === null ? { ...host, children: freeze([...host.children, ...children]) } : task,
-    );
-  }
-  return advance({ ...state, tasks, schedule: nodes, requests: state.requests + 1 }, { type: 'begin', id }, at);
+    return task;
+  });
+  const added = { tasks: editItems(state.tasks, records), schedule: editItems(state.schedule, nodes) };
+  return advance({ ...state, ...added, requests: state.requests + 1 }, { type: 'begin', id }, at);
 }
 
 export function updateTask(state: CommandsState, id: string, changes: Partial<Task>): CommandsState {
@@ -95,13 +80,13 @@ export function finishTask(state: CommandsState, end: TaskEnd, at: number): Comm
 /** Lets the scheduler decide, and shows its decisions in the records. */
 export function advance(state: CommandsState, event: ScheduleEvent, at: number): CommandsState {
   const { nodes, decisions } = schedule(state.schedule, event);
-  let { tasks } = state;
+  const records: Task[] = [];
   for (const decision of decisions) {
-    const task = getItem(tasks, decision.id);
+    const task = getItem(state.tasks, decision.id);
     const time = decision.status === 'running' ? { startedAt: at } : { finishedAt: at };
-    if (task && task.status !== 'disabled') tasks = setItem(tasks, { ...task, ...decision, ...time });
+    if (task && task.status !== 'disabled') records.push({ ...task, ...decision, ...time });
   }
-  return { ...state, tasks, schedule: nodes };
+  return { ...state, tasks: records.length > 0 ? editItems(state.tasks, records) : state.tasks, schedule: nodes };
 }
 
 export function interruptTasks(state: CommandsState, at: number): CommandsState {
@@ -124,6 +109,10 @@ function removeTree<Item extends Task | Node>(
   id: string,
   below: (item: Item) => readonly string[],
 ): Table<Item> {
-  const item = getItem(table, id);
-  return item ? below(item).reduce((rest, each) => removeTree(rest, each, below), removeItem(table, id)) : table;
+  const ids = [id];
+  for (const each of ids) {
+    const item = getItem(table, each);
+    if (item) for (const member of below(item)) ids.push(member);
+  }
+  return editItems(table, ids);
 }

@@ -1,5 +1,5 @@
-import { getItem, setItem, type Table } from '../state/table.js';
-import type { Node, Verdict } from './node.js';
+import { editItems, getItem, type Table } from '../state/table.js';
+import { copyNode, type Node, type Verdict } from './node.js';
 import type { FinalTaskStatus, TaskStatus } from './task.js';
 
 export type ScheduleEvent =
@@ -59,14 +59,12 @@ class Step {
   }
 
   result(): { nodes: Table<Node>; decisions: Decision[] } {
-    let nodes = this.#nodes;
-    for (const node of this.#touched.values()) nodes = setItem(nodes, node);
-    return { nodes, decisions: this.#decisions };
+    return { nodes: editItems(this.#nodes, this.#touched.values()), decisions: this.#decisions };
   }
 
   #node(id: string): Node {
     let node = this.#touched.get(id);
-    if (!node) this.#touched.set(id, (node = { ...getItem(this.#nodes, id)! }));
+    if (!node) this.#touched.set(id, (node = copyNode(getItem(this.#nodes, id)!)));
     return node;
   }
 
