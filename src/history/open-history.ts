@@ -80,7 +80,7 @@ function viewShelf(shelf: Shelf): StoredHistory {
       return reader && outputIn(reader.timeline.entries(), id);
     },
     recordings(filter = {}) {
-      const names = shelf.names().slice(0, demand(fields({ limit }), filter, 'filter').limit);
+      const names = [...shelf.names()].slice(0, demand(fields({ limit }), filter, 'filter').limit);
       const recordings = names.flatMap((name) => shelf.read(name) ?? []).map(viewRecording);
       return recordings.sort((one, other) => one.startedAt - other.startedAt);
     },

@@ -16,14 +16,12 @@ export class Shelf {
     this.#isFile = statSync(this.#path, { throwIfNoEntry: false })?.isFile() ?? false;
   }
 
-  /** File names: those still open, then the rest, with the latest requests first. */
-  names(): string[] {
-    if (this.#isFile) return [this.#path];
-    const names = listDirectory(this.#path)
-      .filter((name) => FILE_NAME.test(name))
-      .sort()
-      .reverse();
-    return names.filter(isOpenName).concat(names.filter((name) => !isOpenName(name)));
+  /** File names: those still open, then the rest, with the latest requests first. Most readers want only a few. */
+  *names(): Generator<string, void, void> {
+    if (this.#isFile) return yield this.#path;
+    const names = listDirectory(this.#path).sort().reverse();
+    for (const name of names.filter(isOpenName)) if (FILE_NAME.test(name)) yield name;
+    for (const name of names) if (!isOpenName(name) && FILE_NAME.test(name)) yield name;
   }
 
   /** In a directory, a file that cannot be read becomes a problem, and the others are still there to see. */

@@ -13,16 +13,12 @@ export function report() {
   const travel = compare(
     import.meta.url,
     { 'in memory': ['travel', false], 'from disk': ['travel', true] },
-    { rounds: 1 },
+    { rounds: 3 },
   );
   console.table(travel);
   for (const [name, row] of Object.entries(travel)) target(`stateAt ${name}, slowest ms`, row['slowest ms'], '≤', 20);
 
-  const listing = compare(
-    import.meta.url,
-    { '100 recordings': ['list', 100], '10,000 recordings': ['list', 10_000] },
-    { rounds: 3 },
-  );
+  const listing = compare(import.meta.url, { '100 recordings': ['list', 100], '10,000 recordings': ['list', 10_000] });
   console.table(listing);
   target(
     'latest 50 runs, 10,000 recordings ÷ 100',

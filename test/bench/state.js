@@ -8,7 +8,7 @@ export function report() {
 
   for (const NODE_ENV of ['production', 'development']) {
     const cases = { '1,000 pending': ['actions', 1000], '100,000 pending': ['actions', 99_999] };
-    const cost = compare(import.meta.url, cases, { env: { NODE_ENV }, rounds: 3 });
+    const cost = compare(import.meta.url, cases, { env: { NODE_ENV } });
     console.table(cost);
     target(
       `one run, ${NODE_ENV}, 100,000 pending ÷ 1,000`,

@@ -49,7 +49,7 @@ export class Catalog {
 
   /** A crash leaves a name open for good, so only a look inside tells which are live. */
   #names(): string[] {
-    const names = new Set(this.#shelf.names().sort().reverse());
+    const names = new Set([...this.#shelf.names()].sort().reverse());
     for (const name of this.#cards.keys()) if (!names.has(name)) this.#cards.delete(name);
     const live = [...names].filter((name) => {
       const card = this.#cards.get(name);

@@ -25,7 +25,7 @@ export function shelfSubject(given: string): Subject {
   const catalog = new Catalog(shelf);
   // A wrong path is the caller's to hear of, and not the page's.
   if (kind === 'file') shelf.read(path);
-  else shelf.names();
+  else shelf.names().next();
 
   return {
     watch: (recording, tell) => (push) => {
@@ -48,7 +48,7 @@ export function shelfSubject(given: string): Subject {
 
 /** A page names a recording by its id, and so can reach no other file. */
 function nameOf(shelf: Shelf, id: string): string {
-  const name = shelf.names().find((each) => idIn(each) === id);
+  const name = [...shelf.names()].find((each) => idIn(each) === id);
   if (!name) throw badInput(`There is no recording ${excerpt(id)} here. It may have been removed as too old.`);
   return name;
 }
