@@ -1,4 +1,5 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
 
 export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
 
@@ -18,6 +19,33 @@ export function compare(moduleUrl, cases, { rounds = ROUNDS, env } = {}) {
     }
   }
   return Object.fromEntries(Object.entries(samples).map(([name, list]) => [name, medians(list)]));
+}
+
+/**
+ * As `compare`, for margins that are smaller than the machine's drift. Each case's `prepare(...args)` gives a function that
+ * does one slice of the work and returns the figures so far. The processes of a round live together and alternate.
+ */
+export async function alternate(moduleUrl, cases, { slices, rounds = ROUNDS }) {
+  const samples = Object.keys(cases).map(() => []);
+  for (let round = 0; round < rounds; round++) {
+    const children = [];
+    for (const args of Object.values(cases)) {
+      const source = `const { prepare } = await import(${JSON.stringify(moduleUrl)});
+        const slice = await prepare(...${JSON.stringify(args)});
+        process.on('message', async () => process.send(await slice())).send('ready');`;
+      const stdio = ['ignore', 'inherit', 'inherit', 'ipc'];
+      children.push(spawn(process.execPath, ['--input-type=module', '-e', source], { stdio }));
+      await once(children.at(-1), 'message');
+    }
+    for (let slice = 0; slice < slices; slice++) {
+      for (const [index, child] of children.entries()) {
+        child.send('go');
+        [samples[index][round]] = await once(child, 'message');
+      }
+    }
+    for (const child of children) child.disconnect();
+  }
+  return Object.fromEntries(Object.keys(cases).map((name, index) => [name, medians(samples[index])]));
 }
 
 function medians(list) {
