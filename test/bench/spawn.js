@@ -43,14 +43,6 @@ const CONTENDERS = {
           execa('true'),
     ),
   ),
-  // A session of its own is what lets cmdux end a command's whole tree.
-  'execa, detached': viaPool(() =>
-    import('execa').then(
-      ({ execa }) =>
-        () =>
-          execa('true', { detached: true }),
-    ),
-  ),
   'cmdux local': viaEngine(({ localRunner }) => localRunner()),
   'cmdux helper': viaEngine(({ helperRunner }) => helperRunner()),
   'cmdux, one helper': viaEngine(({ helperRunner }) => helperRunner({ helpers: 1 })),
