@@ -215,7 +215,8 @@ describe.each(runners)('on the %s runner', (_, makeRunner) => {
 
     test('a slow reader gets every line of a command that left a daemon behind', async () => {
       const puppet = await createPuppet();
-      const handle = run(['sh', '-c', `${puppet.command} & seq 50000`]);
+      // The daemon holds the pipe on another descriptor. Node would make its stdout non-blocking, and so fail seq's write.
+      const handle = run(['sh', '-c', `${puppet.command} 3>&1 >/dev/null & seq 50000`]);
       const lines = handle.lines();
       const daemon = await puppet.next();
       expect((await handle).status).toBe('succeeded');
