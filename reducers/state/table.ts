@@ -54,6 +54,7 @@ export function editItems<Item extends Keyed>(table: Table<Item>, edits: Iterabl
     else page[index] = Object.freeze(edit);
     hasShrunk ||= page.length === 0;
   }
+  if (copied.length === 0) return table;
   // Last first, so that the page above is still open.
   for (let copy = copied.pop(); copy; copy = copied.pop()) {
     const page = copy.above[copy.slot] as Page<Item>;

@@ -22,9 +22,9 @@ export function addList(
   const host = parent === undefined ? undefined : getItem(state.tasks, parent);
   const nodes = createNodes(id, plan);
   const records = nodes.map(({ id: own, links }) => {
-    const { title, kind, allowFailure, members: children, parent: group } = links;
+    const { title, kind, allowFailure, disabled, members: children, parent: group } = links;
     if (host && group === null) return { ...host, children: freeze([...host.children, ...children]) };
-    const { name, disabled } = plan[links.index]!;
+    const { name } = plan[links.index]!;
     const task: Task = { id: own, title, kind, status: 'waiting', list: host?.list ?? id, children };
     if (name !== undefined) task.name = name;
     if (allowFailure) task.allowFailure = true;
@@ -86,7 +86,7 @@ export function advance(state: CommandsState, event: ScheduleEvent, at: number):
     const time = decision.status === 'running' ? { startedAt: at } : { finishedAt: at };
     if (task && task.status !== 'disabled') records.push({ ...task, ...decision, ...time });
   }
-  return { ...state, tasks: records.length > 0 ? editItems(state.tasks, records) : state.tasks, schedule: nodes };
+  return { ...state, tasks: editItems(state.tasks, records), schedule: nodes };
 }
 
 export function interruptTasks(state: CommandsState, at: number): CommandsState {

@@ -36,6 +36,7 @@ test('many edits at once are those edits one by one, and leave the old table alo
       expect(after).toEqual(second.reduce((table, edit) => editItems(table, [edit]), before));
       expect(JSON.stringify(before)).toBe(saved);
       expect(after.every(isFrozen)).toBe(true);
+      expect(editItems(after, [])).toBe(after);
     }),
     { seed: 1 },
   );

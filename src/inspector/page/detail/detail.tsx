@@ -82,8 +82,8 @@ function Title({ row, task }: { row: Row; task: Task }): ReactNode {
 }
 
 /** Never shortened: someone may be about to approve these words. */
-function Words({ run }: { run: Run }): ReactNode {
-  const [asTyped, command] = [formatTyped(run.typed), run.command];
+function Words({ run: { typed, command } }: { run: Run }): ReactNode {
+  const asTyped = formatTyped(typed);
   return (
     <div className="words">
       {asTyped !== command && (
