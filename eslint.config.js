@@ -4,7 +4,7 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-const source = ['reducers/**/*.ts', 'middleware/**/*.ts', 'src/**/*.{ts,tsx}'];
+const source = ['common/**/*.ts', 'reducers/**/*.ts', 'middleware/**/*.ts', 'src/**/*.{ts,tsx}'];
 const impure = 'reducers/ is pure: stamp this in a middleware and pass it in the action.';
 
 export default defineConfig(

@@ -8,7 +8,7 @@ export { resolveCommand, type Command, type Stage } from '../reducers/mapper/res
 export { selectMappings, selectMappingsError, selectPreview } from '../reducers/mapper/selectors.js';
 export type { RunOptions } from '../reducers/options/run-options.js';
 export { cancelRun, mapAndRun, type MapAndRunAction } from '../reducers/runs/actions.js';
-export type { RunHandle, RunResult } from '../reducers/runs/handle.js';
+export type { RunHandle, RunResult } from '../middleware/live/run-handle.js';
 export type { Run, RunStatus } from '../reducers/runs/run.js';
 export { selectHeldRuns, selectPendingRuns, selectRun, selectRuns } from '../reducers/runs/selectors.js';
 export type { CommandsAction } from '../reducers/state/actions.js';
@@ -17,7 +17,7 @@ export { selectProblems } from '../reducers/state/selectors.js';
 export type { CommandsState } from '../reducers/state/state.js';
 export { cancelTasks, runTasks, type RunTasksAction } from '../reducers/tasks/actions.js';
 export type { TaskData } from '../reducers/tasks/definition.js';
-export type { TaskReport, TaskResult, TasksHandle } from '../reducers/tasks/handle.js';
+export type { TaskReport, TaskResult, TasksHandle } from '../middleware/live/tasks-handle.js';
 export { selectTask, selectTaskLists } from '../reducers/tasks/selectors.js';
 export type { Task, TaskStatus } from '../reducers/tasks/task.js';
-export { CmduxError, type ErrorCode, type Failure } from '../reducers/validation/errors.js';
+export { CmduxError, type ErrorCode, type Failure } from '../common/errors.js';

@@ -1,11 +1,11 @@
 export * from './core.js';
 
-export type { Commands } from '../middleware/commands/commands.js';
-export type { EngineOptions } from '../middleware/commands/options.js';
-export type { ProcessHandle } from '../middleware/exec/handle.js';
+export type { Commands } from '../middleware/engine/commands.js';
+export type { EngineOptions } from '../middleware/engine/options.js';
+export type { ProcessHandle } from '../middleware/live/process-handle.js';
 export type { History } from '../middleware/history/journal.js';
 export type { HistoryOptions } from '../middleware/history/options.js';
-export type { LiveRunOptions, Transform } from '../middleware/intake/live-options.js';
+export type { LiveRunOptions, Transform } from '../middleware/live/live-options.js';
 export type { RequiredProgram } from '../middleware/requirements/requirements.js';
 export { helperRunner, type HelperRunnerOptions } from '../middleware/runner/helper/helper-runner.js';
 export type { HelperProcess } from '../middleware/runner/helper/launch.js';

@@ -1,6 +1,6 @@
-import { isRecord } from '../../reducers/validation/check.js';
-import { badInput } from '../../reducers/validation/errors.js';
-import { Fifo } from '../queues/fifo.js';
+import { isRecord } from '../../common/validation/check.js';
+import { badInput } from '../../common/errors.js';
+import { Fifo } from '../async/fifo.js';
 
 /**
  * The options of redux-buffer-actions, and one more for discarding.
@@ -23,7 +23,7 @@ export interface Bufferable {
   meta?: { id?: string; hold?: boolean } & object;
 }
 
-interface Entry<Action> {
+interface HeldAction<Action> {
   action: Action;
   order: number;
   /** A release named it, so it goes even if buffering restarts. */
@@ -36,9 +36,9 @@ export class ActionBuffer<Action extends Bufferable> {
   readonly #next: (action: Action) => unknown;
   readonly #onDiscard: ((action: Action) => void) | undefined;
   /** Everything that has not gone on yet, in order of arrival. */
-  readonly #held = new Set<Entry<Action>>();
-  readonly #byId = new Map<string, Set<Entry<Action>>>();
-  readonly #leaving = new Fifo<Entry<Action>>();
+  readonly #held = new Set<HeldAction<Action>>();
+  readonly #byId = new Map<string, Set<HeldAction<Action>>>();
+  readonly #leaving = new Fifo<HeldAction<Action>>();
   #buffering: boolean;
   #draining = false;
   #arrivals = 0;
@@ -72,7 +72,7 @@ export class ActionBuffer<Action extends Bufferable> {
 
   /** Drops the actions with this id, and tells nobody. */
   forget(id: string): void {
-    for (const entry of this.#find([id])) this.#remove(entry);
+    for (const held of this.#find([id])) this.#remove(held);
   }
 
   #mustWait({ type, meta }: Action): boolean {
@@ -81,20 +81,20 @@ export class ActionBuffer<Action extends Bufferable> {
   }
 
   #hold(action: Action): Action {
-    const entry = { action, order: this.#arrivals++, named: false };
+    const held = { action, order: this.#arrivals++, named: false };
     const id = action.meta?.id;
-    this.#held.add(entry);
-    if (id !== undefined) this.#byId.set(id, (this.#byId.get(id) ?? new Set()).add(entry));
-    if (this.#draining && !this.#buffering) this.#leaving.push(entry);
+    this.#held.add(held);
+    if (id !== undefined) this.#byId.set(id, (this.#byId.get(id) ?? new Set()).add(held));
+    if (this.#draining && !this.#buffering) this.#leaving.push(held);
     return action;
   }
 
   #release(control: Action): unknown {
     const ids = idsIn(control);
     if (!ids) this.#buffering = false;
-    for (const entry of this.#find(ids)) {
-      entry.named ||= ids !== undefined;
-      this.#leaving.push(entry);
+    for (const held of this.#find(ids)) {
+      held.named ||= ids !== undefined;
+      this.#leaving.push(held);
     }
     if (this.#draining) return this.#next(control);
 
@@ -109,9 +109,9 @@ export class ActionBuffer<Action extends Bufferable> {
     };
     this.#draining = true;
     const result = pass(control);
-    for (let entry = this.#leaving.shift(); entry; entry = this.#leaving.shift()) {
-      const mayGo = entry.named || !(this.#buffering || entry.action.meta?.hold === true);
-      if (mayGo && this.#remove(entry)) pass(entry.action);
+    for (let held = this.#leaving.shift(); held; held = this.#leaving.shift()) {
+      const mayGo = held.named || !(this.#buffering || held.action.meta?.hold === true);
+      if (mayGo && this.#remove(held)) pass(held.action);
     }
     this.#draining = false;
     if (errors.length > 0) throw errors[0];
@@ -120,21 +120,21 @@ export class ActionBuffer<Action extends Bufferable> {
 
   #discard(control: Action): unknown {
     const discarded = this.#find(idsIn(control));
-    for (const entry of discarded) this.#remove(entry);
+    for (const held of discarded) this.#remove(held);
     const result = this.#next(control);
     for (const { action } of discarded) this.#onDiscard?.(action);
     return result;
   }
 
-  #find(ids: readonly string[] | undefined): Entry<Action>[] {
+  #find(ids: readonly string[] | undefined): HeldAction<Action>[] {
     if (!ids) return [...this.#held];
     return ids.flatMap((id) => [...(this.#byId.get(id) ?? [])]).sort((one, other) => one.order - other.order);
   }
 
-  #remove(entry: Entry<Action>): boolean {
-    const id = entry.action.meta?.id;
-    if (id !== undefined && this.#byId.get(id)?.delete(entry) && this.#byId.get(id)?.size === 0) this.#byId.delete(id);
-    return this.#held.delete(entry);
+  #remove(held: HeldAction<Action>): boolean {
+    const id = held.action.meta?.id;
+    if (id !== undefined && this.#byId.get(id)?.delete(held) && this.#byId.get(id)?.size === 0) this.#byId.delete(id);
+    return this.#held.delete(held);
   }
 }
 

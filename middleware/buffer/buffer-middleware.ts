@@ -1,6 +1,6 @@
 import { isAction, type Middleware } from '@reduxjs/toolkit';
 import * as v from 'valibot';
-import { demand, fields } from '../../reducers/validation/check.js';
+import { parseOrThrow, fields } from '../../common/validation/check.js';
 import { ActionBuffer, type Bufferable, type BufferOptions } from './action-buffer.js';
 
 const optionsSchema = fields({
@@ -21,7 +21,7 @@ const optionsSchema = fields({
  * store.dispatch(releaseBuffer());
  */
 export function createBufferActionsMiddleware(options: BufferOptions = {}): Middleware {
-  const checked = demand(optionsSchema, options, 'options');
+  const checked = parseOrThrow(optionsSchema, options, 'options');
   return () => (next) => {
     const buffer = new ActionBuffer<Bufferable>(checked, next);
     return (action) => (isAction(action) ? buffer.dispatch(action) : next(action));

@@ -1,15 +1,15 @@
 import type { Run } from '../../reducers/runs/run.js';
-import { CmduxError, toFailure, type Failure } from '../../reducers/validation/errors.js';
-import { defer } from '../queues/deferred.js';
-import { Patience } from '../queues/patience.js';
+import { CmduxError, toFailure, type Failure } from '../../common/errors.js';
+import { defer } from '../async/deferred.js';
+import { Patience } from '../async/grace-period.js';
 import { OUTPUT_WINDOW, type Exit, type JobControl, type Runner, type RunnerEvent } from '../runner/runner.js';
 import type { StoreLink } from '../store/store-link.js';
 import { openInput } from './input/input.js';
 import { describeJob } from './job.js';
-import { Mailbox } from './mailbox.js';
+import { Mailbox } from '../live/mailbox.js';
 import { openOutput } from './output/output.js';
 import { routeStdio } from './stdio.js';
-import type { Ticket } from './ticket.js';
+import type { Ticket } from '../live/live-run.js';
 
 export interface Attempt {
   exits: Exit[];

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { CmduxError } from '../../reducers/validation/errors.js';
+import { CmduxError } from '../../common/errors.js';
 import { findProgram } from '../runner/local/find-program.js';
 import type { JobStage } from '../runner/runner.js';
 

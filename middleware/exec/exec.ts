@@ -1,20 +1,20 @@
-import { unstartedResult, type RunResult } from '../../reducers/runs/handle.js';
+import { unstartedResult, type RunResult } from '../live/run-handle.js';
 import type { Run } from '../../reducers/runs/run.js';
 import type { CommandsAction } from '../../reducers/state/actions.js';
 import type { CommandsState } from '../../reducers/state/state.js';
 import { getItem } from '../../reducers/state/table.js';
-import type { Failure } from '../../reducers/validation/errors.js';
-import type { LiveValues } from '../intake/live-options.js';
-import { Slots } from '../queues/slots.js';
+import type { Failure } from '../../common/errors.js';
+import type { LiveValues } from '../live/live-options.js';
+import { Slots } from '../async/slots.js';
 import type { Runner } from '../runner/runner.js';
 import type { StoreLink } from '../store/store-link.js';
-import { onAbort } from './abort.js';
+import { onAbort } from '../async/abort.js';
 import { endWritables } from './output/byte-sinks.js';
-import { perform } from './perform.js';
-import { Ticket } from './ticket.js';
-import { statusOf } from './verdict.js';
+import { perform } from './execute.js';
+import { Ticket } from '../live/live-run.js';
+import { statusOf } from './build-result.js';
 
-const MOST_PENDING = 100_000;
+const MAX_PENDING = 100_000;
 
 const CANCELLED: Failure = { code: 'CANCELLED', message: 'The run was cancelled.' };
 const DISCARDED: Failure = { code: 'CANCELLED', message: 'The run was discarded while it was held.' };
@@ -46,7 +46,7 @@ export class Exec {
 
   /** Why one more request cannot be taken. */
   get refusal(): Failure | undefined {
-    return this.#tickets.size >= MOST_PENDING ? TOO_MANY : undefined;
+    return this.#tickets.size >= MAX_PENDING ? TOO_MANY : undefined;
   }
 
   admit(id: string, live: LiveValues): Ticket {

@@ -1,11 +1,11 @@
 import type { Stage } from '../../reducers/mapper/resolve.js';
 import { mergeOptions, type RunOptions } from '../../reducers/options/run-options.js';
 import type { Run } from '../../reducers/runs/run.js';
-import { badInput } from '../../reducers/validation/errors.js';
-import type { LiveValues } from '../intake/live-options.js';
+import { badInput } from '../../common/errors.js';
+import type { LiveValues } from '../live/live-options.js';
 import type { Job, JobStage } from '../runner/runner.js';
 import { defaultNodePath, outsideArchive } from './electron-paths.js';
-import { isSignal } from './handle.js';
+import { isSignal } from '../live/process-handle.js';
 import { toPath, usesIpc, type Routes } from './stdio.js';
 
 const FORCE_KILL_AFTER = 5000;

@@ -2,8 +2,8 @@ import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { RunOptions, StdioTarget } from '../../reducers/options/run-options.js';
 import type { OutputStream } from '../../reducers/runs/run.js';
-import { badInput } from '../../reducers/validation/errors.js';
-import type { LiveValues } from '../intake/live-options.js';
+import { badInput } from '../../common/errors.js';
+import type { LiveValues } from '../live/live-options.js';
 import type { JobStdio } from '../runner/runner.js';
 
 export type Target = 'pipe' | 'inherit' | 'ignore' | { file: string; append: boolean };

@@ -1,8 +1,8 @@
 import { Duplex, pipeline, Readable } from 'node:stream';
 import { StringDecoder } from 'node:string_decoder';
-import { badInput } from '../../reducers/validation/errors.js';
-import type { Transform } from '../intake/live-options.js';
-import { LineSplitter } from '../text/line-splitter.js';
+import { badInput } from '../../common/errors.js';
+import type { Transform } from '../live/live-options.js';
+import { LineSplitter } from '../../common/text/line-splitter.js';
 import type { Decoder } from './output/decoder.js';
 
 type Bytes = AsyncIterable<Uint8Array>;
@@ -24,7 +24,8 @@ export function applyTransforms(
   transforms: readonly Transform[],
   { decoder, binary = false }: { decoder?: Decoder; binary?: boolean } = {},
 ): { bytes: Bytes; decoded: boolean } {
-  let [bytes, decoded] = [source, false];
+  let bytes = source;
+  let decoded = false;
   for (const given of transforms) {
     const step = typeof given === 'function' || 'readable' in given ? { transform: given } : given;
     if (typeof step.transform !== 'function') {
@@ -34,7 +35,8 @@ export function applyTransforms(
     } else {
       const { preserveNewlines = false } = step as Generators;
       const lines = linesOf(bytes, decoded || !decoder ? new StringDecoder() : decoder, preserveNewlines);
-      [bytes, decoded] = [throughGenerators(lines, step as Generators, preserveNewlines ? '' : '\n'), true];
+      bytes = throughGenerators(lines, step as Generators, preserveNewlines ? '' : '\n');
+      decoded = true;
     }
   }
   return { bytes, decoded };

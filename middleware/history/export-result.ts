@@ -1,26 +1,26 @@
 import { isUtf8 } from 'node:buffer';
-import type { RunResult } from '../../reducers/runs/handle.js';
+import type { RunResult } from '../live/run-handle.js';
 import { lastCharacters } from '../../reducers/runs/tail.js';
 import type { Secrets } from './masking/secrets.js';
 
 /** Of each stream, counted from the end. */
-const LONGEST_OUTPUT = 4 * 2 ** 20;
+const MAX_OUTPUT_LENGTH = 4 * 2 ** 20;
 /** Masking and cloning both recurse, and run out of stack some thousands of levels down. */
-const DEEPEST_JSON = 256;
+const MAX_JSON_DEPTH = 256;
 
 /** A result as it may leave the process: masked, bounded, and without a Node child's messages. */
 export function exportResult(
   { ipcOutput, json, stdout, stderr, all, ...rest }: RunResult<unknown>,
   secrets: Secrets,
 ): RunResult<unknown> {
-  let truncated = rest.truncated || isDeeperThan(DEEPEST_JSON, json);
+  let truncated = rest.truncated || isDeeperThan(MAX_JSON_DEPTH, json);
   const exportOutput = (output: unknown): unknown => {
     if (Array.isArray(output)) return exportLines(output as string[]);
     if (output instanceof Uint8Array) return exportBytes(output);
     // With room for a secret that the cut would fall in.
-    const masked = secrets.mask((output as string).slice(-2 * LONGEST_OUTPUT));
-    truncated ||= (output as string).length > LONGEST_OUTPUT;
-    return lastCharacters(masked, LONGEST_OUTPUT);
+    const masked = secrets.mask((output as string).slice(-2 * MAX_OUTPUT_LENGTH));
+    truncated ||= (output as string).length > MAX_OUTPUT_LENGTH;
+    return lastCharacters(masked, MAX_OUTPUT_LENGTH);
   };
   const exportLines = (lines: string[]): string[] => {
     const text = exportOutput(lines.join(lines[0]?.endsWith('\n') ? '' : '\n')) as string;

@@ -28,11 +28,9 @@ export class Exporter {
     return changes.map((change) => {
       if (change.op !== 'add-run') return this.#maskChange(change, state);
       const run = this.#maskRun(change.set);
-      const [stdout, stderr, output] = [
-        this.#maskTail(change.set, 'stdout'),
-        this.#maskTail(change.set, 'stderr'),
-        this.#maskTail(change.set, 'output'),
-      ];
+      const stdout = this.#maskTail(change.set, 'stdout');
+      const stderr = this.#maskTail(change.set, 'stderr');
+      const output = this.#maskTail(change.set, 'output');
       return { op: change.op, set: { ...run, stdout, stderr, output } };
     });
   }

@@ -1,6 +1,6 @@
 import * as v from 'valibot';
 import { countSchema, nameSchema } from '../../reducers/options/run-options.js';
-import { fields } from '../../reducers/validation/check.js';
+import { fields } from '../../common/validation/check.js';
 
 /**
  * How much history is kept, and where.

@@ -1,15 +1,15 @@
 import { checkMappings } from '../../reducers/mapper/mapping.js';
 import type { RunStamp } from '../../reducers/runs/actions.js';
 import type { CommandsAction, UnstampedAction } from '../../reducers/state/actions.js';
-import { isRecord } from '../../reducers/validation/check.js';
-import { badInput } from '../../reducers/validation/errors.js';
+import { isRecord } from '../../common/validation/check.js';
+import { badInput } from '../../common/errors.js';
 import type { Exec } from '../exec/exec.js';
-import { createHandle, type ProcessHandle } from '../exec/handle.js';
+import { createHandle, type ProcessHandle } from '../live/process-handle.js';
 import type { StoreLink } from '../store/store-link.js';
 import type { Tasks } from '../tasks/tasks.js';
-import type { Ids } from './ids.js';
-import type { LiveValues } from './live-options.js';
-import { checkRequest, refuseLiveValues, unrecordedIn, type CheckedRequest } from './request.js';
+import type { Ids } from '../live/ids.js';
+import type { LiveValues } from '../live/live-options.js';
+import { checkRequest, refuseLiveValues, unrecordedIn, type CheckedRequest } from '../live/check-request.js';
 
 type RequestAction = Extract<UnstampedAction, { type: 'MAP_AND_RUN' }>;
 

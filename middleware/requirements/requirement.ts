@@ -1,6 +1,6 @@
 import type { RunOptions } from '../../reducers/options/run-options.js';
-import type { RunResult } from '../../reducers/runs/handle.js';
-import { badInput, CmduxError, excerpt } from '../../reducers/validation/errors.js';
+import type { RunResult } from '../live/run-handle.js';
+import { badInput, CmduxError, excerpt } from '../../common/errors.js';
 import { describeProcess } from '../exec/job.js';
 import { findProgram } from '../runner/local/find-program.js';
 import { findVersion, type Version } from './version.js';

@@ -2,13 +2,13 @@ import { releaseBuffer } from '../../reducers/buffer/actions.js';
 import { quoteWords } from '../../reducers/mapper/quote.js';
 import type { Command } from '../../reducers/mapper/resolve.js';
 import { mergeOptions, type RunOptions } from '../../reducers/options/run-options.js';
-import type { OutputOf, Shape } from '../../reducers/runs/handle.js';
+import type { OutputOf, Shape } from '../live/run-handle.js';
 import type { Run } from '../../reducers/runs/run.js';
-import { toFailure, type Failure } from '../../reducers/validation/errors.js';
-import type { ProcessHandle } from '../exec/handle.js';
+import { toFailure, type Failure } from '../../common/errors.js';
+import type { ProcessHandle } from '../live/process-handle.js';
 import { optionsOfStage } from '../exec/job.js';
 import type { Intake } from '../intake/intake.js';
-import type { LiveRunOptions } from '../intake/live-options.js';
+import type { LiveRunOptions } from '../live/live-options.js';
 import type { StoreLink } from '../store/store-link.js';
 import { checkRequirement, type Probe } from './requirement.js';
 

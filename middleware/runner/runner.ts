@@ -1,5 +1,5 @@
 import type { Exit as ProcessExit } from '../../reducers/runs/run.js';
-import type { Failure } from '../../reducers/validation/errors.js';
+import type { Failure } from '../../common/errors.js';
 
 /**
  * The only thing that spawns commands. Plain data goes in and plain events come out, so a runner can sit in another

@@ -3,8 +3,8 @@ import type { MiddlewareAPI } from '@reduxjs/toolkit';
 import type { CommandsAction, UnstampedAction } from '../../reducers/state/actions.js';
 import { commandsReducer } from '../../reducers/state/reducer.js';
 import { findKey, initialState, selectCommands, type CommandsState } from '../../reducers/state/state.js';
-import { badInput, CmduxError, toFailure, type Failure } from '../../reducers/validation/errors.js';
-import { Fifo } from '../queues/fifo.js';
+import { badInput, CmduxError, toFailure, type Failure } from '../../common/errors.js';
+import { Fifo } from '../async/fifo.js';
 
 const trace = debuglog('cmdux');
 
@@ -63,7 +63,9 @@ export class StoreLink {
     if (this.#started) return;
     if (!this.#connection) throw badInput('Add `commands.middleware` to a store first.');
     const root = this.#connection.api.getState() as object;
-    [this.key, this.#state, this.#started] = [findKey(root), selectCommands(root), true];
+    this.key = findKey(root);
+    this.#state = selectCommands(root);
+    this.#started = true;
     this.dispatch(this.#opening);
   }
 

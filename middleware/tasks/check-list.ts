@@ -6,12 +6,12 @@ import {
   retrySchema,
   runOptionsSchema,
 } from '../../reducers/options/run-options.js';
-import { demand, fields, isRecord } from '../../reducers/validation/check.js';
-import { badInput, CmduxError } from '../../reducers/validation/errors.js';
+import { parseOrThrow, fields, isRecord } from '../../common/validation/check.js';
+import { badInput, CmduxError } from '../../common/errors.js';
 import type { TaskDefinition } from './definition.js';
 
-const MOST_TASKS = 100_000;
-const DEEPEST_NESTING = 32;
+const MAX_TASKS = 100_000;
+const MAX_DEPTH = 32;
 
 const flag = v.optional(v.boolean());
 const command = [nameSchema, v.array(v.string())] as const;
@@ -59,7 +59,8 @@ const liveTaskSchema: v.GenericSchema = fields({
 });
 
 export function listSchema(task: v.GenericSchema): v.GenericSchema {
-  const [text, tasks] = [v.optional(v.string()), v.array(task)];
+  const text = v.optional(v.string());
+  const tasks = v.array(task);
   return v.union([tasks, fields({ ...settingsEntries, title: text, description: text, tasks })]);
 }
 
@@ -67,8 +68,8 @@ const schemas = { plain: listSchema(plainTaskSchema), live: listSchema(liveTaskS
 
 /** Gives a checked copy of a list, as the group at its root. Throws `BAD_INPUT` or `LIMIT`. */
 export function checkList(list: unknown, name: string, kind: keyof typeof schemas): TaskDefinition {
-  limitTasks(isRecord(list) ? list.tasks : list, 1, { left: MOST_TASKS });
-  const checked = demand(schemas[kind], list, name) as TaskDefinition | TaskDefinition[];
+  limitTasks(isRecord(list) ? list.tasks : list, 1, { left: MAX_TASKS });
+  const checked = parseOrThrow(schemas[kind], list, name) as TaskDefinition | TaskDefinition[];
   const root = Array.isArray(checked) ? { tasks: checked } : checked;
   checkKinds(root.tasks!, Array.isArray(checked) ? name : `${name}.tasks`);
   return root;
@@ -76,7 +77,7 @@ export function checkList(list: unknown, name: string, kind: keyof typeof schema
 
 function limitTasks(tasks: unknown, depth: number, room: { left: number }): void {
   if (!Array.isArray(tasks)) return;
-  if (depth > DEEPEST_NESTING || (room.left -= tasks.length) < 0) {
+  if (depth > MAX_DEPTH || (room.left -= tasks.length) < 0) {
     throw new CmduxError({ code: 'LIMIT', message: 'A list may have 100,000 tasks, nested up to 32 deep.' });
   }
   for (const task of tasks) if (isRecord(task)) limitTasks(task.tasks, depth + 1, room);

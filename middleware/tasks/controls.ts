@@ -1,11 +1,11 @@
 import { SHOULD_AUTOBATCH } from '@reduxjs/toolkit';
 import type { ListSettings } from '../../reducers/tasks/definition.js';
-import type { TaskReport } from '../../reducers/tasks/handle.js';
-import { badInput, toFailure, type Failure } from '../../reducers/validation/errors.js';
-import type { RunFunction } from '../exec/handle.js';
+import type { TaskReport } from '../live/tasks-handle.js';
+import { badInput, toFailure, type Failure } from '../../common/errors.js';
+import type { RunFunction } from '../live/process-handle.js';
 import { OutputBatcher } from '../exec/output/output-batcher.js';
 import type { TaskControls } from './definition.js';
-import type { Performance } from './performance.js';
+import type { Performance } from './live-task.js';
 import type { Stopper } from './stopper.js';
 
 /** The `task` argument of one call, and the record of what the call started through it. */
@@ -24,7 +24,10 @@ export class Controls implements TaskControls {
   #closed = false;
 
   constructor(task: Performance, stopper: Stopper, attempt: number) {
-    [this.#task, this.#stopper, this.#title, this.attempt] = [task, stopper, task.links.title, attempt];
+    this.#task = task;
+    this.#stopper = stopper;
+    this.#title = task.links.title;
+    this.attempt = attempt;
   }
 
   get signal(): AbortSignal {

@@ -1,8 +1,8 @@
 import type { ListOf, ListSettings, TaskSettings } from '../../reducers/tasks/definition.js';
 import type { Command } from '../../reducers/mapper/resolve.js';
-import type { TaskReport } from '../../reducers/tasks/handle.js';
-import type { RunFunction } from '../exec/handle.js';
-import type { LiveRunOptions } from '../intake/live-options.js';
+import type { TaskReport } from '../live/tasks-handle.js';
+import type { RunFunction } from '../live/process-handle.js';
+import type { LiveRunOptions } from '../live/live-options.js';
 
 type Awaitable<Value> = Value | Promise<Value>;
 export type AnyContext = Record<string, unknown>;

@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import { StringDecoder } from 'node:string_decoder';
-import { onAbort } from '../exec/abort.js';
-import { LineSplitter } from '../text/line-splitter.js';
+import { onAbort } from '../async/abort.js';
+import { LineSplitter } from '../../common/text/line-splitter.js';
 import type { TaskControls } from './definition.js';
 
 interface Observable {
@@ -24,7 +24,8 @@ export async function follow(returned: unknown, task: Shown): Promise<unknown> {
 
 /** A byte stream is cut into lines. Anything else gives a line with each item. */
 async function followIterable(source: AsyncIterable<unknown>, task: Shown): Promise<void> {
-  const [decoder, splitter] = [new StringDecoder(), new LineSplitter()];
+  const decoder = new StringDecoder();
+  const splitter = new LineSplitter();
   const isText = source instanceof Readable && !source.readableObjectMode;
   const show = (lines: string[]): void => lines.forEach((line) => (task.output = line));
   if (source instanceof Readable) onAbort(task.signal, () => source.destroy());

@@ -1,9 +1,9 @@
-import { toFailure, type Failure } from '../../reducers/validation/errors.js';
-import { Patience } from '../queues/patience.js';
+import { toFailure, type Failure } from '../../common/errors.js';
+import { Patience } from '../async/grace-period.js';
 import { Controls } from './controls.js';
 import type { AnyContext, TaskFunction } from './definition.js';
 import { follow } from './follow.js';
-import type { Ending, Performance } from './performance.js';
+import type { Ending, Performance } from './live-task.js';
 import { Stopper } from './stopper.js';
 
 const FUNCTION_ENDED: Failure = { code: 'CANCELLED', message: 'The task that started it has ended.' };

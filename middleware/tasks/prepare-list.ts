@@ -1,9 +1,9 @@
 import * as v from 'valibot';
 import type { ListSettings } from '../../reducers/tasks/definition.js';
 import { planTasks, type PlannedTask } from '../../reducers/tasks/plan.js';
-import { demand, fields, isRecord } from '../../reducers/validation/check.js';
-import { badInput, CmduxError, excerpt, toFailure, type Failure } from '../../reducers/validation/errors.js';
-import { suggest } from '../../reducers/validation/suggest.js';
+import { parseOrThrow, fields, isRecord } from '../../common/validation/check.js';
+import { badInput, CmduxError, excerpt, toFailure, type Failure } from '../../common/errors.js';
+import { suggest } from '../../common/validation/suggest.js';
 import { checkList, settingsEntries } from './check-list.js';
 import type { AnyContext, TaskDefinition } from './definition.js';
 import type { Renderer } from './renderer.js';
@@ -51,7 +51,7 @@ export function prepareList(
   const name = typeof given.tasks === 'string' ? excerpt(given.tasks) : undefined;
   let options: RunTasksOptions = {};
   try {
-    options = demand(optionSchemas[kind], given.options ?? {}, 'options');
+    options = parseOrThrow(optionSchemas[kind], given.options ?? {}, 'options');
     const list = typeof given.tasks === 'string' ? findList(named, given.tasks) : checkList(given.tasks, 'tasks', kind);
     const { concurrent = list.concurrent, onFailure = list.onFailure } = options;
     return { ...planList({ ...list, id: name, concurrent, onFailure }), options };

@@ -1,7 +1,7 @@
 import type { CommandsAction } from '../../reducers/state/actions.js';
 import { changedItems } from '../../reducers/state/table.js';
 import type { Task } from '../../reducers/tasks/task.js';
-import { messageOf } from '../../reducers/validation/errors.js';
+import { messageOf } from '../../common/errors.js';
 import type { StoreLink } from '../store/store-link.js';
 
 /**

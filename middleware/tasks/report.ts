@@ -1,8 +1,8 @@
 import type { CommandsState } from '../../reducers/state/state.js';
 import { getItem } from '../../reducers/state/table.js';
 import type { TaskEnd } from '../../reducers/tasks/actions.js';
-import type { TaskResult } from '../../reducers/tasks/handle.js';
-import type { Failure } from '../../reducers/validation/errors.js';
+import type { TaskResult } from '../live/tasks-handle.js';
+import type { Failure } from '../../common/errors.js';
 
 const NAMED_FAILURES = 50;
 

@@ -1,8 +1,8 @@
 import { connect } from 'node:net';
 import { stripVTControlCharacters } from 'node:util';
 import type { OutputStream } from '../../reducers/runs/run.js';
-import type { Failure } from '../../reducers/validation/errors.js';
-import type { Ending, Performance } from './performance.js';
+import type { Failure } from '../../common/errors.js';
+import type { Ending, Performance } from './live-task.js';
 import { Stopper } from './stopper.js';
 
 const DEFAULT_TIMEOUT = 60_000;

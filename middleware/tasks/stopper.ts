@@ -1,4 +1,4 @@
-import { CmduxError, type Failure } from '../../reducers/validation/errors.js';
+import { CmduxError, type Failure } from '../../common/errors.js';
 
 /** An `AbortController` that costs nothing until someone asks for its signal: most tasks never do. */
 export class Stopper {

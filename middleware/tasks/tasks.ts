@@ -1,17 +1,17 @@
-import { toHandle } from '../../reducers/runs/handle.js';
+import { toHandle } from '../live/run-handle.js';
 import type { CommandsAction } from '../../reducers/state/actions.js';
 import type { CommandsState } from '../../reducers/state/state.js';
 import { changedItems } from '../../reducers/state/table.js';
 import { cancelTasks, type TaskAction, type TaskEnd } from '../../reducers/tasks/actions.js';
-import type { TaskReport, TasksHandle } from '../../reducers/tasks/handle.js';
-import type { Node } from '../../reducers/tasks/node.js';
-import { isRecord } from '../../reducers/validation/check.js';
-import { onAbort } from '../exec/abort.js';
-import type { Ids } from '../intake/ids.js';
-import { defer, type Deferred } from '../queues/deferred.js';
+import type { TaskReport, TasksHandle } from '../live/tasks-handle.js';
+import type { ScheduleNode } from '../../reducers/tasks/schedule-node.js';
+import { isRecord } from '../../common/validation/check.js';
+import { onAbort } from '../async/abort.js';
+import type { Ids } from '../live/ids.js';
+import { defer, type Deferred } from '../async/deferred.js';
 import type { AnyContext, TaskDefinition } from './definition.js';
-import { performTask, TASK_CANCELLED } from './perform-task.js';
-import { Performance, type TaskServices } from './performance.js';
+import { performTask, TASK_CANCELLED } from './run-task.js';
+import { Performance, type TaskServices } from './live-task.js';
 import { prepareList, type PreparedList, type RendererName } from './prepare-list.js';
 import { attachRenderer, type Renderer } from './renderer.js';
 import { explainList, resultsOf } from './report.js';
@@ -83,7 +83,7 @@ export class Tasks {
     if (action.type === 'TASK_UPDATED' && action.payload.status === 'held' && this.#closed)
       this.discard(action.payload.id);
     if (state.schedule === before.schedule) return;
-    const started: Node[] = [];
+    const started: ScheduleNode[] = [];
     for (const [old, node] of changedItems(before.schedule, state.schedule)) {
       if (node?.phase === 'active' && old?.phase !== 'active') started.push(node);
       else if (node && old) this.#follow(node);
@@ -135,13 +135,13 @@ export class Tasks {
     this.#parts.store.dispatch(cancelTasks(id));
   }
 
-  #follow(node: Node): void {
+  #follow(node: ScheduleNode): void {
     const task = this.#performances.get(node.id);
     if (node.phase === 'drained') task?.drained?.resolve(node.verdict);
     if (node.stop) task?.stopper.stop(TASK_CANCELLED);
   }
 
-  #start(node: Node): void {
+  #start(node: ScheduleNode): void {
     const { index } = node.links;
     const listId = index === 0 ? node.id : node.id.slice(0, node.id.lastIndexOf('.'));
     const list = this.#lists.get(listId);

@@ -1,5 +1,5 @@
 import type { CommandsState } from '../state/state.js';
-import { CmduxError } from '../validation/errors.js';
+import { CmduxError } from '../../common/errors.js';
 
 /** A checkpoint follows this many steps, or this much work, whichever comes first. */
 const SEGMENT_STEPS = 256;

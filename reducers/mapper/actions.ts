@@ -1,4 +1,4 @@
-import type { Failure, Outcome } from '../validation/errors.js';
+import type { Failure, Outcome } from '../../common/errors.js';
 import type { Mapping } from './mapping.js';
 import type { Command, Stage } from './resolve.js';
 

@@ -1,12 +1,12 @@
 import { applyFormula, places } from './formula.js';
 import { collect } from './limits.js';
-import { splitDefault, type Entry, type Word } from './table.js';
+import { splitDefault, type ParsedMapping, type Word } from './alias-index.js';
 import { isOption, readTyped, withAlways, type Item, type Reading } from './typed.js';
 
 /** The mappings that a command's first words matched, outermost first. */
 export interface Match {
-  parents: Entry[];
-  leaf: Entry;
+  parents: ParsedMapping[];
+  leaf: ParsedMapping;
   typed: string[];
 }
 
@@ -15,7 +15,7 @@ export function expand({ parents, leaf, typed }: Match, reading: Reading): Word[
   return underParents(parents, expandLeaf(leaf, typed, reading));
 }
 
-export function underParents(parents: Entry[], words: Word[]): Word[] {
+export function underParents(parents: ParsedMapping[], words: Word[]): Word[] {
   return parents.reduceRight(
     (child, parent) =>
       places(parent, 'mapping')
@@ -25,7 +25,7 @@ export function underParents(parents: Entry[], words: Word[]): Word[] {
   );
 }
 
-function expandLeaf(leaf: Entry, typed: string[], reading: Reading): Word[] {
+function expandLeaf(leaf: ParsedMapping, typed: string[], reading: Reading): Word[] {
   const items = readTyped(leaf, typed, reading);
   const fallback = typed.length ? [] : leaf.default;
   if (!leaf.formula) return [...leaf.command, ...withAlways([...items, ...fallback.map(toItem)], leaf.always)];

@@ -1,10 +1,10 @@
-import { CmduxError, type ErrorCode } from '../validation/errors.js';
+import { CmduxError, type ErrorCode } from '../../common/errors.js';
 
 /** In characters, typed or resolved. */
-export const LONGEST_COMMAND = 2 ** 20;
-export const MOST_STAGES = 256;
-export const MOST_MAPPINGS = 100_000;
-export const DEEPEST_NESTING = 32;
+export const MAX_COMMAND_LENGTH = 2 ** 20;
+export const MAX_STAGES = 256;
+export const MAX_MAPPINGS = 100_000;
+export const MAX_DEPTH = 32;
 
 /** Leaves the resolver from any depth. Its entry points turn this into an outcome. */
 export function fail(message: string, code: ErrorCode = 'BAD_INPUT'): never {
@@ -12,7 +12,7 @@ export function fail(message: string, code: ErrorCode = 'BAD_INPUT'): never {
 }
 
 export function limitSize(size: number): void {
-  if (size > LONGEST_COMMAND) fail('The command is over 1 MB. Pass large data as input or in a file.', 'LIMIT');
+  if (size > MAX_COMMAND_LENGTH) fail('The command is over 1 MB. Pass large data as input or in a file.', 'LIMIT');
 }
 
 /** Collects words one by one, so that an expansion stops as soon as it is too long. */

@@ -1,9 +1,9 @@
 import * as v from 'valibot';
 import { nameSchema, runOptionsSchema, textSchema, type RunOptions } from '../options/run-options.js';
-import { demand, fields, isRecord } from '../validation/check.js';
-import { toFailure, type Outcome } from '../validation/errors.js';
-import { DEEPEST_NESTING, fail, MOST_MAPPINGS } from './limits.js';
-import { buildTable, type Table } from './table.js';
+import { parseOrThrow, fields, isRecord } from '../../common/validation/check.js';
+import { toFailure, type Outcome } from '../../common/errors.js';
+import { MAX_DEPTH, fail, MAX_MAPPINGS } from './limits.js';
+import { buildIndex, type AliasIndex } from './alias-index.js';
 
 /**
  * An alias and the command that it stands for.
@@ -43,20 +43,20 @@ export interface Mapping {
 export function checkMappings(input: unknown): Outcome<{ mappings: Mapping[] }> {
   try {
     const mappings = copyMappings(input);
-    buildTable(mappings);
+    buildIndex(mappings);
     return { ok: true, mappings };
   } catch (thrown) {
     return { ok: false, error: toFailure(thrown, 'BAD_INPUT') };
   }
 }
 
-const tables = new WeakMap<object, Table>();
+const indexes = new WeakMap<object, AliasIndex>();
 
 /** Validates and indexes mappings the first time that it meets them. Throws if they are invalid. */
-export function tableOf(mappings: Mapping | readonly Mapping[]): Table {
-  const table = tables.get(mappings) ?? buildTable(copyMappings(mappings));
-  tables.set(mappings, table);
-  return table;
+export function indexOfAliases(mappings: Mapping | readonly Mapping[]): AliasIndex {
+  const aliases = indexes.get(mappings) ?? buildIndex(copyMappings(mappings));
+  indexes.set(mappings, aliases);
+  return aliases;
 }
 
 const text = v.optional(textSchema);
@@ -81,7 +81,7 @@ export const mappingSchema: v.GenericSchema<unknown, Mapping> = fields({
 function copyMappings(input: unknown): Mapping[] {
   const list = isRecord(input) ? [input] : input;
   limitNesting(list);
-  const mappings = demand(v.array(mappingSchema), list, 'mappings');
+  const mappings = parseOrThrow(v.array(mappingSchema), list, 'mappings');
   restoreOptions(mappings, list as Mapping[]);
   return JSON.parse(JSON.stringify(mappings)) as Mapping[];
 }
@@ -92,8 +92,8 @@ function limitNesting(list: unknown): void {
   for (let depth = 1, level = [list]; level.length; depth++) {
     level = level.flatMap((siblings) => {
       if (!Array.isArray(siblings) || !siblings.length) return [];
-      if (depth > DEEPEST_NESTING) fail(`Mappings nest over ${DEEPEST_NESTING} deep, or contain themselves.`, 'LIMIT');
-      if ((count += siblings.length) > MOST_MAPPINGS) fail(`There are over ${MOST_MAPPINGS} mappings.`, 'LIMIT');
+      if (depth > MAX_DEPTH) fail(`Mappings nest over ${MAX_DEPTH} deep, or contain themselves.`, 'LIMIT');
+      if ((count += siblings.length) > MAX_MAPPINGS) fail(`There are over ${MAX_MAPPINGS} mappings.`, 'LIMIT');
       return siblings.map((mapping) => isRecord(mapping) && mapping.mappings);
     });
   }

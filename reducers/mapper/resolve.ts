@@ -1,13 +1,13 @@
 import * as v from 'valibot';
 import { mergeOptions, textSchema, type RunOptions } from '../options/run-options.js';
-import { demand, fields } from '../validation/check.js';
-import { excerpt, toFailure, type Outcome } from '../validation/errors.js';
-import { suggest } from '../validation/suggest.js';
+import { parseOrThrow, fields } from '../../common/validation/check.js';
+import { excerpt, toFailure, type Outcome } from '../../common/errors.js';
+import { suggest } from '../../common/validation/suggest.js';
 import { expand, type Match } from './expand.js';
-import { fail, limitSize, MOST_STAGES } from './limits.js';
-import { tableOf, type Mapping } from './mapping.js';
+import { fail, limitSize, MAX_STAGES } from './limits.js';
+import { indexOfAliases, type Mapping } from './mapping.js';
 import { expandShell } from './shell/expand-shell.js';
-import type { Entry, Rule, Table, Word } from './table.js';
+import type { ParsedMapping, Rule, AliasIndex, Word } from './alias-index.js';
 import { splitPipeline, type Token } from './words.js';
 
 /** A command line, or its words. Words are never read for quotes, operators or `NAME=value`. */
@@ -70,11 +70,11 @@ export function explainCommand(
   splitFlags?: boolean,
 ): Outcome<{ stages: ExplainedStage[] }> {
   try {
-    const table = tableOf(mappings);
-    const { unmapped } = demand(optionsSchema, options, 'options');
+    const aliases = indexOfAliases(mappings);
+    const { unmapped } = parseOrThrow(optionsSchema, options, 'options');
     let size = -1;
     const stages = readCommand(input).map((tokens) => {
-      const stage = resolveStage(table, tokens, unmapped, splitFlags);
+      const stage = resolveStage(aliases, tokens, unmapped, splitFlags);
       for (const word of [...stage.argv, ...Object.entries(stage.env ?? {}).flat()]) size += word.length + 1;
       limitSize(size);
       return stage;
@@ -89,22 +89,22 @@ const commandSchema = v.union([textSchema, v.array(textSchema)]);
 
 function readCommand(input: unknown): Token[][] {
   if (typeof input === 'string' || Array.isArray(input)) limitSize(input.length);
-  const command = demand(commandSchema, input, 'command');
+  const command = parseOrThrow(commandSchema, input, 'command');
   if (typeof command !== 'string') limitSize(command.reduce((size, word) => size + word.length + 1, -1));
   const stages = typeof command === 'string' ? splitPipeline(command) : [command.map((text) => ({ text }))];
-  if (stages.length > MOST_STAGES) fail(`The pipeline has over ${MOST_STAGES} stages.`, 'LIMIT');
+  if (stages.length > MAX_STAGES) fail(`The pipeline has over ${MAX_STAGES} stages.`, 'LIMIT');
   if (stages[1] && stages.some((words) => !words.length)) fail('A "|" needs a command on each side.');
   return stages;
 }
 
-function resolveStage(table: Table, tokens: Token[], unmapped?: string, splitFlags?: boolean): ExplainedStage {
+function resolveStage(aliases: AliasIndex, tokens: Token[], unmapped?: string, splitFlags?: boolean): ExplainedStage {
   const [typedEnv, command] = takeAssignments(tokens);
   const texts = command.map(({ text }) => text);
-  const chain = descend(table, texts);
+  const chain = descend(aliases, texts);
   const typed = texts.slice(chain.length);
   const leaf = chain.at(-1);
   if (!leaf && texts[0] && unmapped === 'refuse') {
-    const advice = suggest(texts[0], table.keys()) || ' Add a mapping for it.';
+    const advice = suggest(texts[0], aliases.keys()) || ' Add a mapping for it.';
     fail(`"${excerpt(texts[0])}" is not an alias, and unmapped commands are refused.${advice}`, 'UNKNOWN_ALIAS');
   }
   const [ownEnv, words] = takeAssignments<Word>(
@@ -130,12 +130,12 @@ function expandMatch(match: Match, splitFlags?: boolean): Word[] {
   return shell ? expandShell(match, shell, splitFlags) : expand(match, { refer: (value) => value, splitFlags });
 }
 
-function descend(table: Table, words: string[]): Entry[] {
-  const chain: Entry[] = [];
+function descend(aliases: AliasIndex, words: string[]): ParsedMapping[] {
+  const chain: ParsedMapping[] = [];
   for (const word of words) {
-    const entry = (chain.at(-1)?.children ?? table).get(word.normalize());
-    if (!entry) break;
-    chain.push(entry);
+    const parsed = (chain.at(-1)?.children ?? aliases).get(word.normalize());
+    if (!parsed) break;
+    chain.push(parsed);
   }
   return chain;
 }

@@ -1,5 +1,5 @@
 import { selectCommands } from '../state/state.js';
-import type { Failure } from '../validation/errors.js';
+import type { Failure } from '../../common/errors.js';
 import type { Preview } from './actions.js';
 import type { Mapping } from './mapping.js';
 

@@ -1,6 +1,6 @@
-import { excerpt } from '../validation/errors.js';
+import { excerpt } from '../../common/errors.js';
 import { fail, limitSize } from './limits.js';
-import type { Entry, Word } from './table.js';
+import type { ParsedMapping, Word } from './alias-index.js';
 
 /** One typed thing, translated. */
 export interface Item {
@@ -18,8 +18,8 @@ export interface Reading {
 }
 
 /** Sorts the words after an alias into arguments and options, splitting clusters and translating declared options. */
-export function readTyped(entry: Entry, typed: readonly string[], { refer, splitFlags }: Reading): Item[] {
-  const { options, mapping } = entry;
+export function readTyped(parsed: ParsedMapping, typed: readonly string[], { refer, splitFlags }: Reading): Item[] {
+  const { options, mapping } = parsed;
   const items: Item[] = [];
   let at = 0;
   let size = 0;
@@ -61,7 +61,7 @@ export function readTyped(entry: Entry, typed: readonly string[], { refer, split
     const [, long, value] = /^--([^=]{2,})(?:=(.*))?$/s.exec(text) ?? [];
     if (long) return translate(long, value);
     if (!/^-[a-z]{2,}$/i.test(text)) return translate(text.charAt(1), text.slice(2) || undefined);
-    const split = entry.splitFlags ?? splitFlags ?? [...text].some((letter) => options.has(letter));
+    const split = parsed.splitFlags ?? splitFlags ?? [...text].some((letter) => options.has(letter));
     if (split) splitCluster(text.slice(1));
     return split;
   };

@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { fields } from '../validation/check.js';
+import { fields } from '../../common/validation/check.js';
 
 /** Where a stream comes from or goes. A string that starts with `file:` is a file URL. */
 export type StdioTarget = 'pipe' | 'inherit' | 'ignore' | `file:${string}` | { file: string; append?: boolean };
@@ -77,13 +77,13 @@ export interface RunOptions {
 }
 
 /** Timers overflow beyond this, and would fire at once. */
-const LONGEST_DELAY = 2 ** 31 - 1;
+const MAX_DELAY_MS = 2 ** 31 - 1;
 
 const flag = v.optional(v.boolean());
 export const textSchema = v.pipe(v.string(), v.excludes('\0', 'must not contain a NUL character'));
 export const nameSchema = v.pipe(textSchema, v.nonEmpty('must not be empty'));
 export const countSchema = v.pipe(v.number(), v.integer('must be a whole number'), v.minValue(0));
-export const delaySchema = v.pipe(v.number(), v.minValue(0), v.maxValue(LONGEST_DELAY));
+export const delaySchema = v.pipe(v.number(), v.minValue(0), v.maxValue(MAX_DELAY_MS));
 
 export const retrySchema = v.union([
   countSchema,
@@ -166,5 +166,5 @@ export function mergeOptions(...layers: (RunOptions | undefined)[]): RunOptions 
 /** The wait before retry number `retried + 1`, or `undefined` when none is left. */
 export function retryDelay(retry: number | RetryOptions = 0, retried: number): number | undefined {
   const { count, delay = 0, backoff = 1 } = typeof retry === 'number' ? { count: retry } : retry;
-  return retried < count ? Math.min(delay && delay * backoff ** retried, LONGEST_DELAY) : undefined;
+  return retried < count ? Math.min(delay && delay * backoff ** retried, MAX_DELAY_MS) : undefined;
 }

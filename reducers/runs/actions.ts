@@ -1,7 +1,7 @@
 import type { Command, Stage } from '../mapper/resolve.js';
 import type { RunOptions } from '../options/run-options.js';
-import type { Failure } from '../validation/errors.js';
-import type { OutputOf, Shape } from './handle.js';
+import type { Failure } from '../../common/errors.js';
+import type { OutputOf, Shape } from '../../middleware/live/run-handle.js';
 import type { Exit, FinalStatus, OutputStream, RunLinks } from './run.js';
 
 declare const output: unique symbol;

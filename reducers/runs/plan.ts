@@ -2,7 +2,7 @@ import { resolveCommand, type Stage } from '../mapper/resolve.js';
 import { anchorPaths, joinPath } from '../options/paths.js';
 import { mergeOptions, type RunOptions } from '../options/run-options.js';
 import type { CommandsState } from '../state/state.js';
-import type { Outcome } from '../validation/errors.js';
+import type { Outcome } from '../../common/errors.js';
 import type { RunRequest, RunStamp } from './actions.js';
 
 /** Options that belong to one process. In a pipeline, a mapping sets these for its own stage only. */

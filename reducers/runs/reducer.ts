@@ -3,7 +3,7 @@ import { freeze } from '../state/freeze.js';
 import { remember } from '../state/recent.js';
 import type { CommandsState } from '../state/state.js';
 import { allItems, editItems, getItem, setItem } from '../state/table.js';
-import type { Failure } from '../validation/errors.js';
+import type { Failure } from '../../common/errors.js';
 import type { OutputChunk, RunEnd, RunRequest, RunStamp } from './actions.js';
 import { planRun } from './plan.js';
 import { hasEnded, type Run } from './run.js';

@@ -1,6 +1,6 @@
 import type { Command, Stage } from '../mapper/resolve.js';
 import type { RunOptions } from '../options/run-options.js';
-import type { Failure } from '../validation/errors.js';
+import type { Failure } from '../../common/errors.js';
 
 export type FinalStatus = 'succeeded' | 'failed' | 'cancelled' | 'interrupted';
 export type RunStatus = 'held' | 'queued' | 'running' | FinalStatus;

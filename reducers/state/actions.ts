@@ -3,7 +3,7 @@ import type { MapperAction } from '../mapper/actions.js';
 import type { Mapping } from '../mapper/mapping.js';
 import type { RunAction } from '../runs/actions.js';
 import type { TaskAction } from '../tasks/actions.js';
-import type { Failure } from '../validation/errors.js';
+import type { Failure } from '../../common/errors.js';
 import type { Settings } from './state.js';
 
 export type EngineAction =

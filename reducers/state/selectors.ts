@@ -1,4 +1,4 @@
-import type { Failure } from '../validation/errors.js';
+import type { Failure } from '../../common/errors.js';
 import { selectCommands } from './state.js';
 
 /**

@@ -2,9 +2,9 @@ import type { Preview } from '../mapper/actions.js';
 import type { Mapping } from '../mapper/mapping.js';
 import type { RunOptions } from '../options/run-options.js';
 import type { Run } from '../runs/run.js';
-import type { Node } from '../tasks/node.js';
+import type { ScheduleNode } from '../tasks/schedule-node.js';
 import type { Task } from '../tasks/task.js';
-import { badInput, type Failure } from '../validation/errors.js';
+import { badInput, type Failure } from '../../common/errors.js';
 import { noRecent, type Recent } from './recent.js';
 import { emptyTable, type Table } from './table.js';
 
@@ -29,7 +29,7 @@ export interface CommandsState {
   requests: number;
   finishedRuns: Recent;
   tasks: Table<Task>;
-  schedule: Table<Node>;
+  schedule: Table<ScheduleNode>;
   finishedLists: Recent;
   problems: readonly Failure[];
 }

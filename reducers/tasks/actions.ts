@@ -1,4 +1,4 @@
-import type { Failure } from '../validation/errors.js';
+import type { Failure } from '../../common/errors.js';
 import type { ListOf, ListSettings, TaskData } from './definition.js';
 import type { PlannedTask } from './plan.js';
 import type { FinalTaskStatus, Task } from './task.js';

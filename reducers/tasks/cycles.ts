@@ -1,4 +1,4 @@
-import { badInput } from '../validation/errors.js';
+import { badInput } from '../../common/errors.js';
 
 interface Vertex {
   title: string;
@@ -24,7 +24,8 @@ export function refuseCycles(tasks: readonly Vertex[]): void {
     return [...(parent < 0 ? [] : [parent * 2]), ...after.map(endOf), ...needs.map(endOf)];
   };
 
-  const [onPath, cleared] = [new Set([1]), new Set<number>()];
+  const onPath = new Set([1]);
+  const cleared = new Set<number>();
   const path = [{ point: 1, left: waitsFor(1) }];
   for (let top = path.at(-1); top; top = path.at(-1)) {
     const next = top.left.pop();

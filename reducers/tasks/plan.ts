@@ -1,6 +1,6 @@
 import { formatTyped } from '../mapper/quote.js';
-import { badInput } from '../validation/errors.js';
-import { suggest } from '../validation/suggest.js';
+import { badInput } from '../../common/errors.js';
+import { suggest } from '../../common/validation/suggest.js';
 import { refuseCycles } from './cycles.js';
 import type { FailurePolicy, TaskSettings } from './definition.js';
 import type { TaskKind } from './task.js';
@@ -31,7 +31,7 @@ export interface Plannable<Self> extends TaskSettings {
   enabled?: unknown;
 }
 
-interface Entry<Definition> extends PlannedTask {
+interface PlanItem<Definition> extends PlannedTask {
   definition: Definition;
   members: number[];
   /** Siblings that it, or something in it, needs. */
@@ -42,28 +42,28 @@ interface Entry<Definition> extends PlannedTask {
 export function planTasks<Definition extends Plannable<Definition>>(
   list: Definition,
 ): { plan: PlannedTask[]; definitions: Definition[] } {
-  const entries: Entry<Definition>[] = [];
-  flatten(list, -1, entries);
-  linkNeeds(entries);
-  for (const group of entries) if (group.members.length > 1) linkOrder(group, entries);
-  refuseCycles(entries);
+  const items: PlanItem<Definition>[] = [];
+  flatten(list, -1, items);
+  linkNeeds(items);
+  for (const group of items) if (group.members.length > 1) linkOrder(group, items);
+  refuseCycles(items);
   return {
-    plan: entries.map(({ definition, members, needsSiblings, ...planned }) => planned),
-    definitions: entries.map(({ definition }) => definition),
+    plan: items.map(({ definition, members, needsSiblings, ...planned }) => planned),
+    definitions: items.map(({ definition }) => definition),
   };
 }
 
 function flatten<Definition extends Plannable<Definition>>(
   definition: Definition,
   parent: number,
-  entries: Entry<Definition>[],
+  items: PlanItem<Definition>[],
 ): void {
   const { title, id, run, concurrent, onFailure, always, allowFailure, enabled } = definition;
-  const index = entries.length;
+  const index = items.length;
   const kind = kindOf(definition);
   const command = run && formatTyped(run);
-  const entry: Entry<Definition> = {
-    title: title ?? command ?? id ?? (parent < 0 ? 'Tasks' : `Task ${entries[parent]!.members.length + 1}`),
+  const item: PlanItem<Definition> = {
+    title: title ?? command ?? id ?? (parent < 0 ? 'Tasks' : `Task ${items[parent]!.members.length + 1}`),
     kind,
     parent,
     needs: [],
@@ -72,16 +72,16 @@ function flatten<Definition extends Plannable<Definition>>(
     members: [],
     needsSiblings: [],
   };
-  if (id !== undefined) entry.name = id;
-  if (always) entry.always = true;
-  if (allowFailure) entry.allowFailure = true;
-  if (enabled === false || entries[parent]?.disabled) entry.disabled = true;
-  if (typeof concurrent === 'number' && concurrent !== Infinity) entry.limit = Math.floor(concurrent);
-  const policy = onFailure ?? entries[parent]?.onFailure;
-  if (policy) entry.onFailure = policy;
-  entries[parent]?.members.push(index);
-  entries.push(entry);
-  if (kind === 'group') for (const member of definition.tasks ?? []) flatten(member, index, entries);
+  if (id !== undefined) item.name = id;
+  if (always) item.always = true;
+  if (allowFailure) item.allowFailure = true;
+  if (enabled === false || items[parent]?.disabled) item.disabled = true;
+  if (typeof concurrent === 'number' && concurrent !== Infinity) item.limit = Math.floor(concurrent);
+  const policy = onFailure ?? items[parent]?.onFailure;
+  if (policy) item.onFailure = policy;
+  items[parent]?.members.push(index);
+  items.push(item);
+  if (kind === 'group') for (const member of definition.tasks ?? []) flatten(member, index, items);
 }
 
 /** A group with `retry` needs fresh members for each attempt, so it adds them as a function would. */
@@ -90,64 +90,66 @@ function kindOf({ run, ready, tasks, retry }: Plannable<unknown>): TaskKind {
   return tasks && !retry ? 'group' : 'function';
 }
 
-function linkNeeds(entries: Entry<TaskSettings>[]): void {
+function linkNeeds(items: PlanItem<TaskSettings>[]): void {
   const named = new Map<string, number>();
-  entries.forEach(({ name, parent }, index) => {
+  items.forEach(({ name, parent }, index) => {
     if (name === undefined || parent < 0) return;
     if (named.has(name)) throw badInput(`Two tasks have the id "${name}". Give each its own.`);
     named.set(name, index);
   });
-  entries.forEach((entry, index) => {
-    if (entry.definition.needs === undefined) return;
-    for (const name of new Set([entry.definition.needs].flat())) {
+  items.forEach((item, index) => {
+    if (item.definition.needs === undefined) return;
+    for (const name of new Set([item.definition.needs].flat())) {
       const need = named.get(name);
       if (need === undefined) {
-        const path = lineage(index, entries).map((each) => entries[each]!.title);
+        const path = lineage(index, items).map((each) => items[each]!.title);
         throw badInput(
           `${path.slice(1).join(' › ')} needs "${name}", but no task has that id.${suggest(name, named.keys())}`,
         );
       }
-      entry.needs.push(need);
-      liftNeed(index, need, entries);
+      item.needs.push(need);
+      liftNeed(index, need, items);
     }
   });
 }
 
 /** What a need across groups means for the groups on the way. */
-function liftNeed(index: number, need: number, entries: Entry<TaskSettings>[]): void {
-  const [own, other] = [lineage(index, entries), lineage(need, entries)];
+function liftNeed(index: number, need: number, items: PlanItem<TaskSettings>[]): void {
+  const own = lineage(index, items);
+  const other = lineage(need, items);
   const fork = own.findIndex((each, depth) => each !== other[depth]);
   if (fork < 0 || fork >= other.length) return;
-  entries[own[fork]!]!.needsSiblings.push(other[fork]!);
+  items[own[fork]!]!.needsSiblings.push(other[fork]!);
   // A group that took a slot and then waited for an outsider could starve that outsider of the slot.
-  const holder = own.slice(fork, -1).find((each) => entries[entries[each]!.parent]!.limit !== undefined);
-  if (holder !== undefined) entries[holder]!.after.push(need);
+  const holder = own.slice(fork, -1).find((each) => items[items[each]!.parent]!.limit !== undefined);
+  if (holder !== undefined) items[holder]!.after.push(need);
 }
 
-function linkOrder(group: Entry<TaskSettings>, entries: Entry<TaskSettings>[]): void {
+function linkOrder(group: PlanItem<TaskSettings>, items: PlanItem<TaskSettings>[]): void {
   const inOrder = !group.definition.concurrent;
   let sinceCleanUp: number[] = [];
-  for (const index of needsFirst(group.members, entries)) {
-    const entry = entries[index]!;
+  for (const index of needsFirst(group.members, items)) {
+    const item = items[index]!;
     // Clean-up names each earlier task, because a cancel drops the ones that wait and so breaks their chain.
-    if (entry.always && (inOrder || entry.needs.length === 0)) {
-      entry.after = entry.after.concat(sinceCleanUp);
+    if (item.always && (inOrder || item.needs.length === 0)) {
+      item.after = item.after.concat(sinceCleanUp);
       sinceCleanUp = [];
     } else if (inOrder && sinceCleanUp.length > 0) {
-      entry.after.push(sinceCleanUp.at(-1)!);
+      item.after.push(sinceCleanUp.at(-1)!);
     }
     sinceCleanUp.push(index);
   }
 }
 
 /** The members as written, except that one moves up to before the first that needs it. */
-function needsFirst(members: number[], entries: Entry<TaskSettings>[]): Iterable<number> {
-  if (members.every((member) => entries[member]!.needsSiblings.length === 0)) return members;
-  const [ordered, seen] = [new Set<number>(), new Set<number>()];
+function needsFirst(members: number[], items: PlanItem<TaskSettings>[]): Iterable<number> {
+  if (members.every((member) => items[member]!.needsSiblings.length === 0)) return members;
+  const ordered = new Set<number>();
+  const seen = new Set<number>();
   const stack = members.toReversed();
   for (let top = stack.at(-1); top !== undefined; top = stack.at(-1)) {
     if (seen.has(top)) ordered.add(stack.pop()!);
-    else for (const need of entries[top]!.needsSiblings.toReversed()) if (!seen.has(need)) stack.push(need);
+    else for (const need of items[top]!.needsSiblings.toReversed()) if (!seen.has(need)) stack.push(need);
     seen.add(top);
   }
   return ordered;

@@ -5,13 +5,13 @@ import { remember } from '../state/recent.js';
 import type { CommandsState } from '../state/state.js';
 import { allItems, editItems, emptyTable, getItem, setItem, type Table } from '../state/table.js';
 import type { TaskEnd } from './actions.js';
-import { createNodes, type Node } from './node.js';
+import { createNodes, type ScheduleNode } from './schedule-node.js';
 import type { PlannedTask } from './plan.js';
 import { schedule, type ScheduleEvent } from './schedule.js';
 import { isOver, type Task } from './task.js';
 
 const KEPT_LISTS = 50;
-const LONGEST_OUTPUT = 500;
+const MAX_OUTPUT_LENGTH = 500;
 
 /** A list that a function adds gets no record of its own: its tasks become that function's children. */
 export function addList(
@@ -66,14 +66,14 @@ export function showOutput(state: CommandsState, { id, text }: { id: string; tex
 export function lastLine(text: string): string {
   const trimmed = text.trimEnd();
   const start = Math.max(trimmed.lastIndexOf('\n'), trimmed.lastIndexOf('\r')) + 1;
-  return trimmed.slice(start, start + LONGEST_OUTPUT);
+  return trimmed.slice(start, start + MAX_OUTPUT_LENGTH);
 }
 
 export function finishTask(state: CommandsState, end: TaskEnd, at: number): CommandsState {
   const ended = updateTask(state, end.id, { finishedAt: at, ...freeze(end) });
   const next = advance(ended, { type: 'end', id: end.id, status: end.status }, at);
   if (getItem(next.schedule, end.id)?.links.parent !== null) return next;
-  const nodes = removeTree(next.schedule, end.id, (node: Node) => node.links.members);
+  const nodes = removeTree(next.schedule, end.id, (node: ScheduleNode) => node.links.members);
   return retire({ ...next, schedule: nodes }, end.id);
 }
 
@@ -104,7 +104,7 @@ function retire(state: CommandsState, id: string): CommandsState {
   return { ...state, finishedLists, tasks };
 }
 
-function removeTree<Item extends Task | Node>(
+function removeTree<Item extends Task | ScheduleNode>(
   table: Table<Item>,
   id: string,
   below: (item: Item) => readonly string[],

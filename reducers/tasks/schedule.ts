@@ -1,5 +1,5 @@
 import { editItems, getItem, type Table } from '../state/table.js';
-import { copyNode, type Node, type Verdict } from './node.js';
+import { copyNode, type ScheduleNode, type Verdict } from './schedule-node.js';
 import type { FinalTaskStatus, TaskStatus } from './task.js';
 
 export type ScheduleEvent =
@@ -20,7 +20,10 @@ type Halt = { level: 'finish' | 'cancel' | 'force'; reason: string };
 const CANCELLED = 'The list was cancelled.';
 
 /** Decides all that follows from one event. It is pure, and costs by what changes, not by the size of the list. */
-export function schedule(nodes: Table<Node>, event: ScheduleEvent): { nodes: Table<Node>; decisions: Decision[] } {
+export function schedule(
+  nodes: Table<ScheduleNode>,
+  event: ScheduleEvent,
+): { nodes: Table<ScheduleNode>; decisions: Decision[] } {
   const step = new Step(nodes);
   step.take(event);
   return step.result();
@@ -28,13 +31,13 @@ export function schedule(nodes: Table<Node>, event: ScheduleEvent): { nodes: Tab
 
 /** Works on copies of the nodes that it touches. Consequences are queued, so a chain of any length needs no stack. */
 class Step {
-  readonly #nodes: Table<Node>;
-  readonly #touched = new Map<string, Node>();
+  readonly #nodes: Table<ScheduleNode>;
+  readonly #touched = new Map<string, ScheduleNode>();
   readonly #decisions: Decision[] = [];
   readonly #later: (() => void)[] = [];
-  readonly #unsettled = new Set<Node>();
+  readonly #unsettled = new Set<ScheduleNode>();
 
-  constructor(nodes: Table<Node>) {
+  constructor(nodes: Table<ScheduleNode>) {
     this.#nodes = nodes;
   }
 
@@ -58,30 +61,30 @@ class Step {
     }
   }
 
-  result(): { nodes: Table<Node>; decisions: Decision[] } {
+  result(): { nodes: Table<ScheduleNode>; decisions: Decision[] } {
     return { nodes: editItems(this.#nodes, this.#touched.values()), decisions: this.#decisions };
   }
 
-  #node(id: string): Node {
+  #node(id: string): ScheduleNode {
     let node = this.#touched.get(id);
     if (!node) this.#touched.set(id, (node = copyNode(getItem(this.#nodes, id)!)));
     return node;
   }
 
-  #peek(id: string): Node {
+  #peek(id: string): ScheduleNode {
     return this.#touched.get(id) ?? getItem(this.#nodes, id)!;
   }
 
-  #parent({ links }: Node): Node | undefined {
+  #parent({ links }: ScheduleNode): ScheduleNode | undefined {
     return links.parent === null ? undefined : this.#node(links.parent);
   }
 
-  #start(node: Node): void {
+  #start(node: ScheduleNode): void {
     node.phase = 'active';
     this.#decisions.push({ id: node.id, status: 'running' });
   }
 
-  #open(group: Node): void {
+  #open(group: ScheduleNode): void {
     group.phase = 'open';
     for (const id of group.links.members) if (this.#peek(id).unmet === 0) this.#line(this.#node(id), group);
     // Second, because a drop puts its followers in line, and none may join it twice.
@@ -97,7 +100,7 @@ class Step {
   }
 
   /** Its turn has come: it joins the line for a slot, unless it is to be dropped. */
-  #line(node: Node, group: Node): void {
+  #line(node: ScheduleNode, group: ScheduleNode): void {
     if (node.phase !== 'waiting') return;
     if (node.fate) return void this.#later.push(() => this.#drop(node, node.fate!));
     if (group.last === null) group.first = node.id;
@@ -107,7 +110,7 @@ class Step {
   }
 
   /** Fills a group's free slots, and notices when it has nothing left to do. */
-  #advance(group: Node): void {
+  #advance(group: ScheduleNode): void {
     if (group.phase !== 'open') return;
     while (group.first !== null && group.active < (group.links.limit ?? Infinity)) {
       const node = this.#node(group.first);
@@ -126,19 +129,19 @@ class Step {
     if (group.services === 0) group.phase = 'drained';
   }
 
-  #ready(service: Node): void {
+  #ready(service: ScheduleNode): void {
     this.#pass(service, null);
     service.phase = 'ready';
     service.stop ||= service.users <= 0;
     this.#node(service.links.scope!).services++;
   }
 
-  #release(service: Node): void {
+  #release(service: ScheduleNode): void {
     if (--service.users <= 0 && service.phase === 'ready') service.stop = true;
   }
 
   /** A task is out of the way: its slot is free, and what waits for it hears how it went. */
-  #pass(node: Node, fate: Node['fate']): void {
+  #pass(node: ScheduleNode, fate: ScheduleNode['fate']): void {
     for (const id of node.links.dependants) this.#node(id).fate ??= fate;
     for (const id of node.links.dependants) this.#meet(id);
     for (const id of node.links.followers) this.#meet(id);
@@ -149,13 +152,13 @@ class Step {
     this.#unsettled.add(group);
   }
 
-  #drop(node: Node, fate: Fate): void {
+  #drop(node: ScheduleNode, fate: Fate): void {
     if (node.phase !== 'waiting') return;
     this.#decisions.push({ id: node.id, ...fate });
     this.#end(node, fate);
   }
 
-  #end(node: Node, { status, reason }: Fate): void {
+  #end(node: ScheduleNode, { status, reason }: Fate): void {
     const { title, members, dependants, uses, scope, allowFailure, disabled } = node.links;
     const verdict = status === 'failed' && allowFailure ? 'succeeded' : verdictOf(status);
     // A disabled task is not shown, so it passes on its own reason.
@@ -181,27 +184,28 @@ class Step {
   }
 
   /** A service died under this task. */
-  #cutOff(node: Node, fate: NonNullable<Node['fate']>): void {
+  #cutOff(node: ScheduleNode, fate: NonNullable<ScheduleNode['fate']>): void {
     if (node.phase === 'waiting') node.fate ??= fate;
     else this.#halt(node, { level: 'cancel', reason: fate.reason });
   }
 
   /** Applies `onFailure` at once in every group that is now bound to fail, sparing the branch that it came from. */
-  #spread(from: Node, group: Node, verdict: Verdict, reason: string): void {
+  #spread(from: ScheduleNode, group: ScheduleNode, verdict: Verdict, reason: string): void {
     if (group.verdict !== 'failed') group.verdict = verdict;
     let branch = from;
-    for (let each: Node | undefined = group; each; [branch, each] = [each, this.#parent(each)]) {
+    for (let each: ScheduleNode | undefined = group; each; [branch, each] = [each, this.#parent(each)]) {
       const { onFailure, allowFailure } = each.links;
       // A group that is halted already has told those above it, or was told by them.
       if (onFailure === 'continue' || each.halted) return;
       each.halted = onFailure;
-      const [halted, spared] = [each, branch];
+      const halted = each;
+      const spared = branch;
       this.#later.push(() => this.#haltMembers(halted, { level: onFailure, reason }, spared));
       if (allowFailure) return;
     }
   }
 
-  #cancel(node: Node, force: boolean): void {
+  #cancel(node: ScheduleNode, force: boolean): void {
     // Dropping it now would let the task after it overtake the one before it.
     if (node.phase === 'waiting') node.fate ??= { status: 'cancelled', reason: 'It was cancelled.' };
     else if (node.phase === 'ready') node.stop = true;
@@ -209,7 +213,7 @@ class Step {
   }
 
   /** A service that is ready is left up, since clean-up may need it. It stops when its users have ended. */
-  #halt(node: Node, halt: Halt): void {
+  #halt(node: ScheduleNode, halt: Halt): void {
     if (node.phase === 'waiting') return this.#drop(node, node.fate ?? { status: 'cancelled', reason: halt.reason });
     if (node.phase === 'ended' || node.phase === 'ready') return;
     if (halt.level !== 'finish') node.stop = true;
@@ -217,7 +221,7 @@ class Step {
     if (node.phase === 'open') this.#haltMembers(node, halt);
   }
 
-  #haltMembers(group: Node, halt: Halt, spared?: Node): void {
+  #haltMembers(group: ScheduleNode, halt: Halt, spared?: ScheduleNode): void {
     for (const id of group.links.members) {
       const member = this.#node(id);
       if (member !== spared && (halt.level === 'force' || !member.links.always)) this.#halt(member, halt);

@@ -1,4 +1,4 @@
-import type { Failure } from '../validation/errors.js';
+import type { Failure } from '../../common/errors.js';
 
 /** `blocked` never started because a need did not succeed. `disabled` was left out by `enabled`. */
 export type FinalTaskStatus = 'succeeded' | 'failed' | 'skipped' | 'disabled' | 'blocked' | 'cancelled' | 'interrupted';

@@ -1,4 +1,4 @@
-import { badInput } from '../../reducers/validation/errors.js';
+import { badInput } from '../../common/errors.js';
 
 /**
  * Anything that carries messages in order: a DOM or Node `MessagePort`, a `Worker`, Electron's `MessagePortMain`, or an

@@ -1,4 +1,4 @@
-import type { Failure } from '../../reducers/validation/errors.js';
+import type { Failure } from '../../common/errors.js';
 
 /**
  * Beside the transport's own messages, a client sends `hello` and `request { number, action }`, and the host answers
@@ -12,8 +12,8 @@ export function requestId(prefix: string, number: number): string {
 }
 
 /** In characters of JSON. */
-export const LARGEST_REQUEST = 256 * 1024;
-export const MOST_PENDING = 1000;
+export const MAX_REQUEST_LENGTH = 256 * 1024;
+export const MAX_PENDING = 1000;
 
 export const TOO_LARGE: Failure = {
   code: 'LIMIT',

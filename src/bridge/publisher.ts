@@ -86,7 +86,10 @@ export class Publisher<Item, Reply = never> {
 
   #dropBacklog(): void {
     this.#stop?.();
-    [this.#stop, this.#items, this.#bytes, this.#needsSnapshot] = [undefined, [], 0, true];
+    this.#stop = undefined;
+    this.#items = [];
+    this.#bytes = 0;
+    this.#needsSnapshot = true;
   }
 
   #push(item: Item): void {
@@ -120,14 +123,17 @@ export class Publisher<Item, Reply = never> {
 
   #takeSnapshot(): Item[] {
     const { snapshot, stop } = this.#source((item) => this.#push(item));
-    [this.#stop, this.#needsSnapshot, this.#pace.snapshotAt] = [stop, false, performance.now()];
+    this.#stop = stop;
+    this.#needsSnapshot = false;
+    this.#pace.snapshotAt = performance.now();
     return snapshot;
   }
 
   /** A reply must not overtake the items before it, so with one waiting they all go. */
   #takeBatch(): Item[] {
     const room = this.#replies.length > 0 ? Infinity : BATCH_BYTES;
-    let [count, bytes] = [0, 0];
+    let count = 0;
+    let bytes = 0;
     while (count < this.#items.length && bytes < room) bytes += this.#items[count++]!.bytes;
     this.#bytes -= bytes;
     return this.#items.splice(0, count).map(({ item }) => item);

@@ -1,4 +1,4 @@
-import { toFailure, type ErrorCode, type Failure } from '../../reducers/validation/errors.js';
+import { toFailure, type ErrorCode, type Failure } from '../../common/errors.js';
 
 /** As shells and `timeout` exit. Any other failure is 1. */
 const EXIT_CODES: Partial<Record<ErrorCode, number>> = {

@@ -1,6 +1,6 @@
 import { formatStages, quoteWord } from '../../reducers/mapper/quote.js';
 import { explainCommand, type ExplainedStage } from '../../reducers/mapper/resolve.js';
-import { CmduxError } from '../../reducers/validation/errors.js';
+import { CmduxError } from '../../common/errors.js';
 import { loadConfig } from '../config/load-config.js';
 import { spelledOut } from '../renderers/text.js';
 import type { ConfigFlag } from './flags.js';

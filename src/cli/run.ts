@@ -1,10 +1,10 @@
 import { constants } from 'node:os';
 import { isatty } from 'node:tty';
-import type { ProcessHandle } from '../../middleware/exec/handle.js';
+import type { ProcessHandle } from '../../middleware/live/process-handle.js';
 import type { RunOptions } from '../../reducers/options/run-options.js';
 import type { Run } from '../../reducers/runs/run.js';
 import { selectHeldRuns, selectRun } from '../../reducers/runs/selectors.js';
-import { suggest } from '../../reducers/validation/suggest.js';
+import { suggest } from '../../common/validation/suggest.js';
 import { loadConfig } from '../config/load-config.js';
 import type { Config } from '../config/read-config.js';
 import type { Engine } from '../engine/engine.js';

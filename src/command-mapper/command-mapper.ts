@@ -1,7 +1,7 @@
 import { checkMappings, type Mapping } from '../../reducers/mapper/mapping.js';
 import { formatStages } from '../../reducers/mapper/quote.js';
 import { explainCommand, type Command, type Stage } from '../../reducers/mapper/resolve.js';
-import { badInput, CmduxError } from '../../reducers/validation/errors.js';
+import { badInput, CmduxError } from '../../common/errors.js';
 import { readDataFile } from '../config/data-file.js';
 
 type Mappings = Mapping | readonly Mapping[];

@@ -5,7 +5,7 @@ import { quoteWord } from '../../reducers/mapper/quote.js';
 import { resolveCommand } from '../../reducers/mapper/resolve.js';
 import { anchorPaths } from '../../reducers/options/paths.js';
 import type { RunOptions } from '../../reducers/options/run-options.js';
-import { isRecord } from '../../reducers/validation/check.js';
+import { isRecord } from '../../common/validation/check.js';
 import type { Config } from './read-config.js';
 
 /** Makes a config's relative paths absolute, from the directory of its file. */

@@ -1,6 +1,6 @@
 import { createJiti } from 'jiti';
-import { isRecord } from '../../reducers/validation/check.js';
-import { badInput, messageOf } from '../../reducers/validation/errors.js';
+import { isRecord } from '../../common/validation/check.js';
+import { badInput, messageOf } from '../../common/errors.js';
 import { readText, type DataFile } from './data-file.js';
 
 /** Runs a JavaScript or TypeScript config, and takes its default export. Types are not checked. */

@@ -1,9 +1,9 @@
 import { readFileSync, statSync } from 'node:fs';
 import { findNodeAtLocation, parseTree, printParseErrorCode, type Node, type ParseError } from 'jsonc-parser';
-import { CmduxError, excerpt, messageOf } from '../../reducers/validation/errors.js';
+import { CmduxError, excerpt, messageOf } from '../../common/errors.js';
 import { decodeText, lineAt } from './decode.js';
 
-const LARGEST_FILE = 16 * 2 ** 20;
+const MAX_FILE_BYTES = 16 * 2 ** 20;
 
 export type Path = (string | number)[];
 
@@ -44,7 +44,8 @@ export function readDataFile(file: string): DataFile {
 
 export function readText(file: string): string {
   try {
-    if (statSync(file).size > LARGEST_FILE) throw new CmduxError({ code: 'LIMIT', message: `${file} is over 16 MB.` });
+    if (statSync(file).size > MAX_FILE_BYTES)
+      throw new CmduxError({ code: 'LIMIT', message: `${file} is over 16 MB.` });
     return decodeText(readFileSync(file), file);
   } catch (thrown) {
     if (thrown instanceof CmduxError) throw thrown;

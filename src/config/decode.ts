@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { badInput } from '../../reducers/validation/errors.js';
+import { badInput } from '../../common/errors.js';
 
 /** Text as people save it: UTF-8 or UTF-16, with or without a byte-order mark. Every line end becomes `\n`. */
 export function decodeText(bytes: Uint8Array, name: string): string {

@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { isRecord } from '../../reducers/validation/check.js';
-import { badInput, toFailure } from '../../reducers/validation/errors.js';
+import { isRecord } from '../../common/validation/check.js';
+import { badInput, toFailure } from '../../common/errors.js';
 import { configDirectory } from '../home/home.js';
 import { readDataFile, readText } from './data-file.js';
 

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import * as v from 'valibot';
 import { mergeOptions, nameSchema } from '../../reducers/options/run-options.js';
-import { demand, fields } from '../../reducers/validation/check.js';
+import { parseOrThrow, fields } from '../../common/validation/check.js';
 import { packMappings } from '../packs/pack-mappings.js';
 import { anchorConfig, startTasksIn } from './anchor.js';
 import { isCode, projectConfigFile, userConfigFile } from './find.js';
@@ -36,7 +36,8 @@ export interface Layer {
   config: Config;
 }
 
-const [path, on] = [v.optional(nameSchema), v.optional(v.boolean(), true)];
+const path = v.optional(nameSchema);
+const on = v.optional(v.boolean(), true);
 const optionsSchema = fields({ cwd: path, file: path, user: on, packs: on, code: on, packHost: path });
 
 /**
@@ -51,7 +52,7 @@ export async function loadConfig(options: LoadConfigOptions = {}): Promise<Confi
 }
 
 export async function loadLayers(options: LoadConfigOptions): Promise<Layer[]> {
-  const { cwd = '.', file, user, packs, code, packHost } = demand(optionsSchema, options, 'options');
+  const { cwd = '.', file, user, packs, code, packHost } = parseOrThrow(optionsSchema, options, 'options');
   const own = user && file === undefined ? userConfigFile() : undefined;
   const project = file === undefined ? projectConfigFile(cwd) : resolve(cwd, file);
   const read = async (from: Layer['from'], file: string): Promise<Layer> => ({

@@ -3,8 +3,8 @@ import * as v from 'valibot';
 import type { TaskList } from '../../middleware/tasks/definition.js';
 import { checkMappings, type Mapping } from '../../reducers/mapper/mapping.js';
 import type { RunOptions } from '../../reducers/options/run-options.js';
-import { demand, fields, isRecord } from '../../reducers/validation/check.js';
-import { CmduxError, toFailure } from '../../reducers/validation/errors.js';
+import { parseOrThrow, fields, isRecord } from '../../common/validation/check.js';
+import { CmduxError, toFailure } from '../../common/errors.js';
 import { readDataFile, type DataFile, type Path } from './data-file.js';
 import { isCode } from './find.js';
 import { configEntries, isBareMappings, schemaFor } from './schema.js';
@@ -35,7 +35,7 @@ export async function readConfig(file: string): Promise<Config> {
   const data = (above[0] && isRecord(source.data) ? source.data.cmdux : source.data) ?? {};
   const isBare = isBareMappings(data);
   try {
-    const { mappings, tasks, defaults = {} } = demand(outerSchema, isBare ? { mappings: data } : data, '');
+    const { mappings, tasks, defaults = {} } = parseOrThrow(outerSchema, isBare ? { mappings: data } : data, '');
     const checked = checkMappings(mappings);
     if (!checked.ok) throw new CmduxError(checked.error);
     if (Object.keys(tasks).length > 0) {

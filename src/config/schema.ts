@@ -2,7 +2,7 @@ import * as v from 'valibot';
 import { listSchema, plainTaskSchema } from '../../middleware/tasks/check-list.js';
 import { mappingSchema } from '../../reducers/mapper/mapping.js';
 import { runOptionsSchema } from '../../reducers/options/run-options.js';
-import { fields, isRecord } from '../../reducers/validation/check.js';
+import { fields, isRecord } from '../../common/validation/check.js';
 
 export const CONFIG_VERSION = 1;
 

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import * as v from 'valibot';
 import { isAlias, isNode, isScalar, parseDocument, visit, type Document } from 'yaml';
-import { badInput, messageOf } from '../../reducers/validation/errors.js';
+import { badInput, messageOf } from '../../common/errors.js';
 import { readText, withinStack, type DataFile, type Path } from './data-file.js';
 import { lineAt } from './decode.js';
 

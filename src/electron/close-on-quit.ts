@@ -1,5 +1,5 @@
 import { app } from 'electron';
-import type { Commands } from '../../middleware/commands/commands.js';
+import type { Commands } from '../../middleware/engine/commands.js';
 
 /**
  * Makes quitting wait for `engine.close()`. Commands and clean-up that take over `timeout` ms are killed.

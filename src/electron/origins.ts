@@ -1,5 +1,5 @@
 import { fileURLToPath } from 'node:url';
-import { badInput } from '../../reducers/validation/errors.js';
+import { badInput } from '../../common/errors.js';
 
 /** Gives the test for a frame. All local files share one origin, so those are told apart by path. */
 export function trustOrigins(origins: unknown): (frame: { origin: string; url: string }) => boolean {

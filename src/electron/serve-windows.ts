@@ -1,11 +1,11 @@
 import { EventEmitter } from 'node:events';
 import { ipcMain, type IpcMainEvent, type WebContents, type WebFrameMain } from 'electron';
-import { hostOf } from '../../middleware/commands/host.js';
+import { internalsOf } from '../../middleware/engine/internals.js';
 import { checkAccess, type Access } from '../bridge/host/access.js';
-import { Allowance } from '../bridge/host/allowance.js';
+import { RateLimiter } from '../bridge/host/rate-limiter.js';
 import { Session } from '../bridge/host/session.js';
 import { openWire, type Message } from '../bridge/port.js';
-import { badInput } from '../../reducers/validation/errors.js';
+import { badInput } from '../../common/errors.js';
 import { CHANNEL } from './channel.js';
 import { trustOrigins } from './origins.js';
 
@@ -30,11 +30,13 @@ const PAGE_ENDINGS = ['did-navigate', 'render-process-gone', 'destroyed'];
  * serveWindows(engine, { origins: [pathToFileURL(page)], allow: ['g s'] });
  */
 export function serveWindows(engine: { close(): unknown }, { origins, ...access }: WindowAccess): () => void {
-  const [host, grants, isTrusted] = [hostOf(engine), checkAccess(access), trustOrigins(origins)];
+  const internals = internalsOf(engine);
+  const grants = checkAccess(access);
+  const isTrusted = trustOrigins(origins);
   if (ipcMain.listenerCount(CHANNEL) > 0) throw badInput('Windows are served already. Stop that first.');
   const served = new Map<WebContents, EventEmitter>();
   // By window, so that a page cannot start its limits afresh by reloading or by connecting again.
-  const allowances = new WeakMap<WebContents, Allowance>();
+  const limiters = new WeakMap<WebContents, RateLimiter>();
 
   const open = (contents: WebContents, frame: WebFrameMain): void => {
     const port = Object.assign(new EventEmitter(), { postMessage });
@@ -47,8 +49,8 @@ export function serveWindows(engine: { close(): unknown }, { origins, ...access 
       if (message.type === 'bye') end();
     }
     for (const ending of PAGE_ENDINGS) (contents as EventEmitter).on(ending, end);
-    if (!allowances.has(contents)) allowances.set(contents, new Allowance());
-    const session = new Session(host, port, grants, allowances.get(contents)!);
+    if (!limiters.has(contents)) limiters.set(contents, new RateLimiter());
+    const session = new Session(internals, port, grants, limiters.get(contents)!);
     port.once('stop', () => session.close());
     port.once('close', () => {
       for (const ending of PAGE_ENDINGS) (contents as EventEmitter).off(ending, end);

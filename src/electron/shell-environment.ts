@@ -1,7 +1,7 @@
 import { homedir, userInfo } from 'node:os';
-import { hostOf } from '../../middleware/commands/host.js';
+import { internalsOf } from '../../middleware/engine/internals.js';
 import { releaseBuffer, startBuffer } from '../../reducers/buffer/actions.js';
-import { refuse, type Outcome } from '../../reducers/validation/errors.js';
+import { refuse, type Outcome } from '../../common/errors.js';
 
 /** Start-up files print greetings, so the environment stands between two of these. */
 const MARK = '--cmdux-environment--';
@@ -20,18 +20,18 @@ export async function loadShellEnvironment(
   { shell, timeout = 5000 }: { shell?: string; timeout?: number } = {},
 ): Promise<Outcome<object>> {
   if (process.platform === 'win32') return { ok: true };
-  const host = hostOf(engine);
+  const internals = internalsOf(engine);
   const argv = [shell ?? loginShell(), '-i', '-l', '-c', `printf %s ${MARK}; /usr/bin/env -0; printf %s ${MARK}`];
-  const wasBuffering = host.state().buffering;
-  if (!wasBuffering) host.dispatch(startBuffer());
+  const wasBuffering = internals.state().buffering;
+  if (!wasBuffering) internals.dispatch(startBuffer());
 
   // The transform passes nothing on, so that the environment enters no action and no recording.
   const printed: Uint8Array[] = [];
   const stdout = { binary: true, transform: (bytes: Uint8Array) => (printed.push(bytes), []) };
   // An interactive shell ignores SIGTERM.
   const options = { cwd: homedir(), stdout, stderr: 'ignore', timeout, killSignal: 'SIGKILL' };
-  const handle = host.submit(argv, options, { stages: [{ argv }] });
-  host.dispatch(releaseBuffer(handle.id));
+  const handle = internals.submit(argv, options, { stages: [{ argv }] });
+  internals.dispatch(releaseBuffer(handle.id));
   const { error } = await handle;
 
   const [, listing, rest] = Buffer.concat(printed).toString().split(MARK);
@@ -40,7 +40,7 @@ export async function loadShellEnvironment(
     const [name, value] = entry.split(/=(.*)/s);
     if (name && value !== undefined && !LEFT_OUT.has(name)) process.env[name] = value;
   }
-  if (!wasBuffering) host.dispatch(releaseBuffer());
+  if (!wasBuffering) internals.dispatch(releaseBuffer());
   if (isWhole) return { ok: true };
   return refuse(error?.code ?? 'IO_ERROR', `${argv[0]} did not give its environment. ${error?.message ?? ''}`.trim());
 }

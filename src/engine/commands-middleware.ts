@@ -1,7 +1,7 @@
 import type { Middleware } from '@reduxjs/toolkit';
-import { assembleCommands } from '../../middleware/commands/assemble.js';
-import type { Commands, CommandsDispatch } from '../../middleware/commands/commands.js';
-import type { EngineOptions } from '../../middleware/commands/options.js';
+import { assembleCommands } from '../../middleware/engine/assemble.js';
+import type { Commands, CommandsDispatch } from '../../middleware/engine/commands.js';
+import type { EngineOptions } from '../../middleware/engine/options.js';
 import { renderers } from '../renderers/renderers.js';
 
 /**

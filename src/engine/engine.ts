@@ -1,7 +1,7 @@
 import { configureStore, type Dispatch, type Store, type StoreEnhancer } from '@reduxjs/toolkit';
-import type { Commands, CommandsDispatch } from '../../middleware/commands/commands.js';
-import { hostOf } from '../../middleware/commands/host.js';
-import type { EngineOptions } from '../../middleware/commands/options.js';
+import type { Commands, CommandsDispatch } from '../../middleware/engine/commands.js';
+import { internalsOf } from '../../middleware/engine/internals.js';
+import type { EngineOptions } from '../../middleware/engine/options.js';
 import { commandsReducer } from '../../reducers/state/reducer.js';
 import type { CommandsState } from '../../reducers/state/state.js';
 import { createCommandsMiddleware } from './commands-middleware.js';
@@ -32,7 +32,7 @@ export function createEngine({
   const { middleware, ...commands } = createCommandsMiddleware(options);
   // Subscribers hear of output later, outside any dispatch, where what they throw would end the process.
   const queueNotification = (notify: () => void): void =>
-    void Promise.resolve().then(notify).catch(hostOf(commands).reportThrown);
+    void Promise.resolve().then(notify).catch(internalsOf(commands).reportThrown);
   const store = configureStore({
     reducer: { commands: commandsReducer },
     middleware: (getDefault) =>

@@ -4,10 +4,10 @@ import type { RecordingReader } from '../../middleware/history/disk/reader.js';
 import { outputIn, type RecordedOutput } from '../../reducers/history/output.js';
 import { countSchema, nameSchema } from '../../reducers/options/run-options.js';
 import type { Run, RunStatus } from '../../reducers/runs/run.js';
-import { demand, fields } from '../../reducers/validation/check.js';
-import type { Failure } from '../../reducers/validation/errors.js';
+import { parseOrThrow, fields } from '../../common/validation/check.js';
+import type { Failure } from '../../common/errors.js';
 import { viewRecording, type Recording } from './recording.js';
-import { Shelf } from './shelf.js';
+import { RecordingDirectory } from './recording-directory.js';
 
 /**
  * Which recorded runs to give. All that is set must hold.
@@ -64,24 +64,24 @@ const filterSchema = fields({
  * for (const run of history.runs({ status: 'interrupted' })) console.log(run.command, history.output(run.id)?.all);
  */
 export function openHistory(path: string): Promise<StoredHistory> {
-  return Promise.resolve().then(() => viewShelf(new Shelf(demand(nameSchema, path, 'path'))));
+  return Promise.resolve().then(() => viewDirectory(new RecordingDirectory(parseOrThrow(nameSchema, path, 'path'))));
 }
 
-function viewShelf(shelf: Shelf): StoredHistory {
+function viewDirectory(directory: RecordingDirectory): StoredHistory {
   const withRun = (id: string): RecordingReader | undefined => {
-    for (const reader of shelf.holding(id)) if (reader.runs.has(id) || reader.header?.id === id) return reader;
+    for (const reader of directory.holding(id)) if (reader.runs.has(id) || reader.header?.id === id) return reader;
     return undefined;
   };
   return {
-    runs: (filter = {}) => findRuns(shelf, demand(filterSchema, filter, 'filter')),
+    runs: (filter = {}) => findRuns(directory, parseOrThrow(filterSchema, filter, 'filter')),
     run: (id) => withRun(id)?.runs.get(id),
     output(id) {
       const reader = withRun(id);
       return reader && outputIn(reader.timeline.entries(), id);
     },
     recordings(filter = {}) {
-      const names = [...shelf.names()].slice(0, demand(fields({ limit }), filter, 'filter').limit);
-      const recordings = names.flatMap((name) => shelf.read(name) ?? []).map(viewRecording);
+      const names = [...directory.names()].slice(0, parseOrThrow(fields({ limit }), filter, 'filter').limit);
+      const recordings = names.flatMap((name) => directory.read(name) ?? []).map(viewRecording);
       return recordings.sort((one, other) => one.startedAt - other.startedAt);
     },
     recording(id) {
@@ -89,12 +89,12 @@ function viewShelf(shelf: Shelf): StoredHistory {
       return reader && viewRecording(reader);
     },
     get problems() {
-      return [...shelf.problems.values()].flat();
+      return [...directory.problems.values()].flat();
     },
   };
 }
 
-function findRuns(shelf: Shelf, filter: v.InferOutput<typeof filterSchema>): Run[] {
+function findRuns(directory: RecordingDirectory, filter: v.InferOutput<typeof filterSchema>): Run[] {
   const { since = 0, until = Infinity, limit = Infinity } = filter;
   const statuses = filter.status && [filter.status].flat();
   const text = filter.text?.toLowerCase();
@@ -109,12 +109,12 @@ function findRuns(shelf: Shelf, filter: v.InferOutput<typeof filterSchema>): Run
       .slice(Math.max(0, runs.length - limit));
 
   let found: Run[] = [];
-  for (const name of shelf.names()) {
+  for (const name of directory.names()) {
     if (found.length >= limit) found = inOrder(found);
     // A closed recording's name begins with the time of its last request, and the names to come are earlier still.
     const earliest = found.length >= limit ? (found[0]?.requestedAt ?? Date.now()) + 1 : since;
     if (FILE_NAME.test(name) && !isOpenName(name) && name < timeInName(Math.max(0, earliest))) break;
-    for (const run of shelf.read(name)?.runs.values() ?? []) if (matches(run)) found.push(run);
+    for (const run of directory.read(name)?.runs.values() ?? []) if (matches(run)) found.push(run);
   }
   return inOrder(found);
 }

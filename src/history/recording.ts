@@ -3,7 +3,7 @@ import type { Step } from '../../reducers/history/changes.js';
 import { viewPast, type Past } from '../../reducers/history/past.js';
 import { outputIn, type RecordedOutput } from '../../reducers/history/output.js';
 import type { Run } from '../../reducers/runs/run.js';
-import type { Failure } from '../../reducers/validation/errors.js';
+import type { Failure } from '../../common/errors.js';
 
 /**
  * What one engine did, from its start, with secrets masked.

@@ -1,9 +1,9 @@
 import * as fs from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { CmduxError, codeOf } from '../../reducers/validation/errors.js';
+import { CmduxError, codeOf } from '../../common/errors.js';
 
-const LONGEST_TURN = 10_000;
-const LONGEST_WAIT = 60_000;
+const MAX_LOCK_MS = 10_000;
+const MAX_WAIT_MS = 60_000;
 /** Windows refuses to replace a file while another process reads it. */
 const WORTH_RETRYING = process.platform === 'win32' ? ['ENOENT', 'EPERM', 'EBUSY'] : ['ENOENT'];
 
@@ -17,7 +17,7 @@ const WORTH_RETRYING = process.platform === 'win32' ? ['ENOENT', 'EPERM', 'EBUSY
  */
 export function replaceFile(file: string, compose: () => string | Uint8Array): void {
   const target = followLinks(file);
-  const deadline = performance.now() + LONGEST_WAIT;
+  const deadline = performance.now() + MAX_WAIT_MS;
   while (!tryTurn(target, compose)) {
     if (performance.now() > deadline)
       throw new CmduxError({ code: 'IO_ERROR', message: `${file} stayed busy for a minute. Try again.` });
@@ -76,7 +76,7 @@ function followLinks(file: string): string {
 /** A wrong yes, as for a process in another container, only costs that writer its turn. */
 function isAbandoned(draft: string): boolean {
   const [pid = 0, since = 0] = draft.split('-').map(Number);
-  if (!(pid > 0 && Math.abs(Date.now() - since) < LONGEST_TURN)) return true;
+  if (!(pid > 0 && Math.abs(Date.now() - since) < MAX_LOCK_MS)) return true;
   try {
     return !process.kill(pid, 0);
   } catch (thrown) {

@@ -1,5 +1,5 @@
 import { checkMappings, type Mapping } from '../../reducers/mapper/mapping.js';
-import { badInput, CmduxError, excerpt } from '../../reducers/validation/errors.js';
+import { badInput, CmduxError, excerpt } from '../../common/errors.js';
 
 /** What an import gives: valid mappings, and all that the user should know about the rest. */
 export interface Imported {

@@ -7,8 +7,8 @@ import type { RunStatus } from '../../reducers/runs/run.js';
 export const BASE = 'HISTORY_START';
 
 /** The most that a page is given of a recording, and the most that it adds before it starts afresh. */
-export const MOST_STEPS = 200_000;
-export const MOST_BYTES = 128 * 2 ** 20;
+export const MAX_STEPS = 200_000;
+export const MAX_BYTES = 128 * 2 ** 20;
 
 export type Verb = 'release' | 'discard' | 'cancel' | 'rerun';
 

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { isRecord } from '../../reducers/validation/check.js';
-import { badInput, messageOf } from '../../reducers/validation/errors.js';
+import { isRecord } from '../../common/validation/check.js';
+import { badInput, messageOf } from '../../common/errors.js';
 import { readText } from '../config/data-file.js';
 
 /** A folder's package.json, if it has one. It is read as Node and npm read it, so a key may stand twice. */

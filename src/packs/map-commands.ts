@@ -1,22 +1,22 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { besideThisModule } from '../../middleware/runner/helper/beside.js';
+import { besideThisModule } from '../../middleware/runner/helper/package-files.js';
 import type { Mapping } from '../../reducers/mapper/mapping.js';
 import { quoteWords } from '../../reducers/mapper/quote.js';
 import type { RunOptions } from '../../reducers/options/run-options.js';
-import { messageOf } from '../../reducers/validation/errors.js';
+import { messageOf } from '../../common/errors.js';
 import { readMap } from './map-file.js';
 import { folderOf, readPacks, type LinkedPack } from './saved/pack-list.js';
 
-const HOST = 'pack-host.js';
+const PACK_HOST = 'pack-host.js';
 
 export function mapCommands(home: string, givenHost: string | undefined): Mapping[] {
-  const host = givenHost === undefined ? besideThisModule(HOST) : resolve(givenHost);
-  const run: RunOptions = { node: true, ipc: false, ...(!(host && existsSync(host)) && complainOf(host ?? HOST)) };
+  const host = givenHost === undefined ? besideThisModule(PACK_HOST) : resolve(givenHost);
+  const run: RunOptions = { node: true, ipc: false, ...(!(host && existsSync(host)) && complainOf(host ?? PACK_HOST)) };
   return readPacks(home).flatMap((pack) =>
     [...describeCommands(home, pack)].map(([name, description]) => {
       const alias = `${pack.namespace}/${name}`;
-      return { alias, command: quoteWords([host ?? HOST, home, alias]), description, splitFlags: false, run };
+      return { alias, command: quoteWords([host ?? PACK_HOST, home, alias]), description, splitFlags: false, run };
     }),
   );
 }

@@ -3,13 +3,13 @@ import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import * as v from 'valibot';
 import { nameSchema } from '../../reducers/options/run-options.js';
-import { check, isRecord } from '../../reducers/validation/check.js';
-import { badInput, excerpt } from '../../reducers/validation/errors.js';
+import { check, isRecord } from '../../common/validation/check.js';
+import { badInput, excerpt } from '../../common/errors.js';
 import { readDataFile, type Path } from '../config/data-file.js';
 import { isCommandName, namespaceSchema } from './names.js';
 
 const MAP_FILES = ['cmdux.map.json', 'myclt.map.json'];
-const MOST_COMMANDS = 5000;
+const MAX_COMMANDS = 5000;
 
 export interface PackMap {
   namespace: string;
@@ -45,7 +45,7 @@ export function readMap(folder: string): PackMap {
   const file = findCodeFile(named) ?? refuse(['file'], `file names ${named}, which does not exist.`);
 
   const entries = Object.entries(take(objectSchema, map.commands, 'commands'));
-  if (entries.length > MOST_COMMANDS) refuse(['commands'], `There are over ${MOST_COMMANDS} commands.`);
+  if (entries.length > MAX_COMMANDS) refuse(['commands'], `There are over ${MAX_COMMANDS} commands.`);
   const commands = entries.map(([name, entry]): [string, string] => {
     if (!isCommandName(name))
       refuse(['commands', name], `"${excerpt(name)}" is no command name. Use words joined by "/", without spaces.`);

@@ -4,7 +4,7 @@
 const ESCAPES = /\x1b[\]PX^_k][^\x07\x1b\n]*|(?:\x1b\[|\x9b)[0-?]*[ -/]*[@-~]?|\x1b[ -/]*[0-~]?/g;
 /** All but tab, newline and carriage return, and with the marks that reverse the direction of text. */
 const CONTROLS = /[\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g;
-const LONGEST_LINE = 1000;
+const MAX_LINE_LENGTH = 1000;
 
 /** Leaves nothing that a terminal would obey, except tabs and line ends. */
 export function plainText(text: string): string {
@@ -22,7 +22,7 @@ export function plainLines(text: string): string[] {
 
 /** For a title or a reason. */
 export function oneLine(text: string): string {
-  return plainText(text.slice(0, LONGEST_LINE))
+  return plainText(text.slice(0, MAX_LINE_LENGTH))
     .replace(/[\t\n\r]+/g, ' ')
     .trim();
 }
@@ -35,7 +35,8 @@ export function spelledOut(text: string): string {
 
 export function formatDuration(ms: number): string {
   if (ms < 60_000) return `${(Math.floor(Math.max(0, ms) / 100) / 10).toFixed(1)}s`;
-  const [minutes, seconds] = [Math.floor(ms / 60_000), Math.floor(ms / 1000) % 60];
+  const minutes = Math.floor(ms / 60_000);
+  const seconds = Math.floor(ms / 1000) % 60;
   return minutes < 60 ? `${minutes}m ${seconds}s` : `${Math.floor(minutes / 60)}h ${minutes % 60}m`;
 }
 

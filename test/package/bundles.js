@@ -5,7 +5,7 @@ import { build } from 'esbuild';
 import { execa } from 'execa';
 
 /** In kB, gzipped, with what the package takes from the toolkit and its other dependencies. */
-const LARGEST_BROWSER_BUNDLE = 25;
+const MAX_BROWSER_BUNDLE_KB = 25;
 
 /** With no shim, esbuild fails on any import of Node. */
 export async function checkBrowserBundle(project) {
@@ -20,7 +20,7 @@ export async function checkBrowserBundle(project) {
   const size = gzipSync(outputFiles[0].contents, { level: 9 }).length / 1000;
   console.log(`every export of core and bridge, for the browser: ${size.toFixed(1)} kB gzipped`);
   assert.doesNotMatch(outputFiles[0].text, /\b(process|Buffer)\.\w/);
-  assert.ok(size <= LARGEST_BROWSER_BUNDLE, `That is over ${LARGEST_BROWSER_BUNDLE} kB.`);
+  assert.ok(size <= MAX_BROWSER_BUNDLE_KB, `That is over ${MAX_BROWSER_BUNDLE_KB} kB.`);
 }
 
 export async function checkCommonJsBundle(project, outdir) {

@@ -6,14 +6,14 @@ if (!chromiumPath && isRequired) throw new Error(NO_CHROMIUM);
 if (!chromiumPath) process.stderr.write(`Skipping the browser tests. ${NO_CHROMIUM}\n`);
 
 /** One wait may have to outlast several processes' starts, and one test the browser's, on a busy machine. */
-const LONGEST_WAIT = 90_000;
+const MAX_WAIT_MS = 90_000;
 
 let launched;
 afterAll(async () => (await launched)?.close());
 
 /** `test`, for a test that calls `openPage`. Without a browser it is skipped, unless CI or CMDUX_REQUIRE_BROWSER is set. */
 export function browserTest(name, run) {
-  test(name, { skip: !chromiumPath, timeout: 2 * LONGEST_WAIT }, run);
+  test(name, { skip: !chromiumPath, timeout: 2 * MAX_WAIT_MS }, run);
 }
 
 /**
@@ -27,7 +27,7 @@ export function browserTest(name, run) {
 export async function openPage(url, options) {
   launched ??= launchChromium();
   const context = await (await launched).newContext({ viewport: { width: 1440, height: 900 }, ...options });
-  context.setDefaultTimeout(LONGEST_WAIT);
+  context.setDefaultTimeout(MAX_WAIT_MS);
   const page = await context.newPage();
   const faults = [];
   page.on('pageerror', (error) => faults.push(error.stack));
@@ -54,5 +54,5 @@ export function shows(locator, wanted) {
 
 /** `expect`, for something that the page will come to. */
 export function eventually(read) {
-  return expect.poll(read, { timeout: LONGEST_WAIT });
+  return expect.poll(read, { timeout: MAX_WAIT_MS });
 }

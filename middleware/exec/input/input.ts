@@ -1,16 +1,16 @@
 import { addAbortSignal, finished, PassThrough, Readable } from 'node:stream';
 import { retryDelay } from '../../../reducers/options/run-options.js';
 import type { Run } from '../../../reducers/runs/run.js';
-import { badInput, CmduxError, messageOf } from '../../../reducers/validation/errors.js';
-import type { InputSource } from '../../intake/live-options.js';
-import { defer, type Deferred } from '../../queues/deferred.js';
+import { badInput, CmduxError, messageOf } from '../../../common/errors.js';
+import type { InputSource } from '../../live/live-options.js';
+import { defer, type Deferred } from '../../async/deferred.js';
 import type { JobControl } from '../../runner/runner.js';
 import { openForReading } from '../files.js';
 import type { Route } from '../stdio.js';
-import type { Ticket } from '../ticket.js';
+import type { Ticket } from '../../live/live-run.js';
 import { applyTransforms, toBytes } from '../transforms.js';
 
-const LARGEST_WRITE = 256 * 1024;
+const MAX_WRITE_BYTES = 256 * 1024;
 
 export interface Input {
   /** Writes every source in turn, one piece at a time, then closes stdin. */
@@ -40,9 +40,9 @@ export async function openInput(ticket: Ticket, { options }: Run, { targets }: R
   return {
     async feed(control) {
       for await (const bytes of applyTransforms(join(sources, closing.signal), stdin?.transforms ?? []).bytes) {
-        for (let start = 0; start < bytes.length; start += LARGEST_WRITE) {
+        for (let start = 0; start < bytes.length; start += MAX_WRITE_BYTES) {
           pending = defer();
-          control({ type: 'write', bytes: bytes.subarray(start, start + LARGEST_WRITE) });
+          control({ type: 'write', bytes: bytes.subarray(start, start + MAX_WRITE_BYTES) });
           if (closing.signal.aborted || !(await pending.promise)) return;
         }
       }

@@ -1,8 +1,8 @@
 import type { Writable } from 'node:stream';
 import { finished } from 'node:stream/promises';
 import type { OutputStream } from '../../../reducers/runs/run.js';
-import { CmduxError, messageOf } from '../../../reducers/validation/errors.js';
-import type { LiveValues } from '../../intake/live-options.js';
+import { CmduxError, messageOf } from '../../../common/errors.js';
+import type { LiveValues } from '../../live/live-options.js';
 import { openForWriting } from '../files.js';
 import type { Routes } from '../stdio.js';
 

@@ -1,5 +1,5 @@
 import { StringDecoder } from 'node:string_decoder';
-import { badInput } from '../../../reducers/validation/errors.js';
+import { badInput } from '../../../common/errors.js';
 
 /** Holds back the start of a character until the rest of it comes. */
 export interface Decoder {

@@ -1,8 +1,8 @@
-import type { RunResult } from '../../../reducers/runs/handle.js';
+import type { RunResult } from '../../live/run-handle.js';
 import type { OutputStream, Run } from '../../../reducers/runs/run.js';
-import type { LiveValues } from '../../intake/live-options.js';
+import type { LiveValues } from '../../live/live-options.js';
 import { writeTo } from './byte-sinks.js';
-import { lineSink, type TextSink } from './text-sink.js';
+import { lineSink, type TextSink } from '../../live/text-sink.js';
 
 /** Where the logging options send each line, if anywhere. */
 export function logSink({ id, options }: Run, live: LiveValues): TextSink | undefined {

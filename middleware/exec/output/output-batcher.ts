@@ -1,7 +1,7 @@
 import type { OutputChunk } from '../../../reducers/runs/actions.js';
 import type { OutputStream } from '../../../reducers/runs/run.js';
 import { isSecondHalf, lastCharacters } from '../../../reducers/runs/tail.js';
-import type { TextSink } from './text-sink.js';
+import type { TextSink } from '../../live/text-sink.js';
 
 const BATCH_DELAY = 25;
 const BATCH_LENGTH = 64 * 1024;
@@ -46,7 +46,9 @@ export class OutputBatcher implements TextSink {
     if (this.#skipped > 0) for (const chunk of this.#chunks) chunk.text = ` ${chunk.text}`.slice(1);
     const batch = { chunks: this.#chunks, ...(this.#skipped > 0 && { skipped: this.#skipped }) };
     this.#sent += this.#length;
-    [this.#chunks, this.#length, this.#skipped] = [[], 0, 0];
+    this.#chunks = [];
+    this.#length = 0;
+    this.#skipped = 0;
     this.#send(batch);
   }
 

@@ -3,18 +3,18 @@ import { StringDecoder } from 'node:string_decoder';
 import { SHOULD_AUTOBATCH } from '@reduxjs/toolkit';
 import { retryDelay } from '../../../reducers/options/run-options.js';
 import type { OutputStream, Run } from '../../../reducers/runs/run.js';
-import { badInput, messageOf, toFailure, type Failure } from '../../../reducers/validation/errors.js';
-import type { LiveValues } from '../../intake/live-options.js';
-import type { Patience } from '../../queues/patience.js';
+import { badInput, messageOf, toFailure, type Failure } from '../../../common/errors.js';
+import type { LiveValues } from '../../live/live-options.js';
+import type { Patience } from '../../async/grace-period.js';
 import type { StoreLink } from '../../store/store-link.js';
 import type { Routes } from '../stdio.js';
-import type { Ticket } from '../ticket.js';
+import type { Ticket } from '../../live/live-run.js';
 import { endStreams, openByteSinks, writeTo } from './byte-sinks.js';
-import { Capture } from './capture.js';
+import { Capture } from '../../live/capture.js';
 import { isBinary, loadDecoder, type Decoder } from './decoder.js';
 import { logSink } from './logging.js';
 import { OutputBatcher } from './output-batcher.js';
-import type { TextSink } from './text-sink.js';
+import type { TextSink } from '../../live/text-sink.js';
 import { transformOutput, type Taken, type Transformed } from './transformed.js';
 
 export interface Output {

@@ -1,6 +1,6 @@
-import { messageOf, type Failure } from '../../../reducers/validation/errors.js';
-import type { Transform } from '../../intake/live-options.js';
-import { Feed } from '../../queues/feed.js';
+import { messageOf, type Failure } from '../../../common/errors.js';
+import type { Transform } from '../../live/live-options.js';
+import { AsyncQueue } from '../../async/async-queue.js';
 import { applyTransforms } from '../transforms.js';
 
 /** A promise when something downstream has yet to take the bytes. */
@@ -21,7 +21,7 @@ export function transformOutput(
   deliver: (bytes: Uint8Array) => Taken,
   fail: (failure: Failure) => void,
 ): Transformed {
-  const feed = new Feed<Uint8Array>();
+  const feed = new AsyncQueue<Uint8Array>();
   const { bytes, decoded } = applyTransforms(feed, transforms, settings);
   let stopWaiting: ((value?: unknown) => void) | undefined;
   const pump = async (): Promise<void> => {

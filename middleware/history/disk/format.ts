@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { hostname } from 'node:os';
-import { codeOf } from '../../../reducers/validation/errors.js';
+import { codeOf } from '../../../common/errors.js';
 
 export const FORMAT = 'cmdux-recording';
 export const VERSION = 1;

@@ -3,7 +3,8 @@ import { FORMAT } from './format.js';
 
 // Loose throughout: a later release may add fields to this version of the format, and they pass through.
 
-const [text, number] = [v.string(), v.pipe(v.number(), v.finite())];
+const text = v.string();
+const number = v.pipe(v.number(), v.finite());
 const time = v.pipe(number, v.minValue(0), v.maxValue(8.64e15));
 const texts = v.array(text);
 const failure = v.looseObject({ code: text, message: text });

@@ -8,15 +8,15 @@ import { hasEnded, type Run } from '../../../reducers/runs/run.js';
 import { initialState } from '../../../reducers/state/state.js';
 import { allItems, getItem } from '../../../reducers/state/table.js';
 import { isOver } from '../../../reducers/tasks/task.js';
-import { CmduxError, type Failure } from '../../../reducers/validation/errors.js';
-import { LineSplitter } from '../../text/line-splitter.js';
+import { CmduxError, type Failure } from '../../../common/errors.js';
+import { LineSplitter } from '../../../common/text/line-splitter.js';
 import { isAlive, isOpenName, VERSION, type Header } from './format.js';
 import { checkpointSchema, headerSchema, stepSchema, versionSchema } from './line-schemas.js';
 
-const MOST_PROBLEMS = 20;
+const MAX_PROBLEMS = 20;
 /** No line of a step is shorter, so damaged text cannot have held more steps than its length divided by this. */
-const SHORTEST_LINE = 40;
-const MOST_MISSING = 1000;
+const MIN_LINE_LENGTH = 40;
+const MAX_MISSING_STEPS = 1000;
 
 const buffer = Buffer.allocUnsafe(256 * 1024);
 
@@ -83,7 +83,7 @@ export class RecordingReader {
     }
     const parsed = v.safeParse(stepSchema, data, { abortEarly: true });
     const missing = parsed.success ? parsed.output.step - this.timeline.length - 1 : -1;
-    if (!parsed.success || missing < 0 || missing > MOST_MISSING + this.#damagedLength / SHORTEST_LINE) {
+    if (!parsed.success || missing < 0 || missing > MAX_MISSING_STEPS + this.#damagedLength / MIN_LINE_LENGTH) {
       this.#damagedLength += line.length + 1;
       return this.#complain('is damaged, and was passed over');
     }
@@ -131,7 +131,7 @@ export class RecordingReader {
 
   #complain(fault: string): void {
     this.#needsCheckpoint = true;
-    if (this.problems.length < MOST_PROBLEMS)
+    if (this.problems.length < MAX_PROBLEMS)
       this.problems.push({ code: 'HISTORY', message: `${this.path}: line ${this.#line} ${fault}.` });
   }
 

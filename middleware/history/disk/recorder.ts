@@ -2,7 +2,7 @@ import { closeSync, mkdirSync, openSync, renameSync, writeFileSync } from 'node:
 import { join, resolve } from 'node:path';
 import { applyChanges, snapshotOf, type Step } from '../../../reducers/history/changes.js';
 import { initialState } from '../../../reducers/state/state.js';
-import { messageOf, type Failure } from '../../../reducers/validation/errors.js';
+import { messageOf, type Failure } from '../../../common/errors.js';
 import type { HistorySettings } from '../options.js';
 import { fileName, FORMAT, thisWriter, VERSION, type Header } from './format.js';
 import { prune } from './prune.js';
@@ -33,7 +33,10 @@ export class Recorder {
   #state = initialState;
 
   constructor(dir: string, id: string, settings: HistorySettings, report: (failure: Failure) => void) {
-    [this.#dir, this.#id, this.#settings, this.#report] = [resolve(dir), id, settings, report];
+    this.#dir = resolve(dir);
+    this.#id = id;
+    this.#settings = settings;
+    this.#report = report;
   }
 
   record(step: Step): void {

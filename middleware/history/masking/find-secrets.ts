@@ -1,4 +1,4 @@
-import { MOST_STAGES } from '../../../reducers/mapper/limits.js';
+import { MAX_STAGES } from '../../../reducers/mapper/limits.js';
 import type { Mapping } from '../../../reducers/mapper/mapping.js';
 import { resolveCommand, type Command, type Stage } from '../../../reducers/mapper/resolve.js';
 import type { RunOptions } from '../../../reducers/options/run-options.js';
@@ -7,7 +7,7 @@ import { splitLoosely } from './loose-words.js';
 import { findByPattern, followsSecretFlag, SECRET_NAME, SECRET_ON_STDIN, SECRET_WORD } from './patterns.js';
 
 /** Each is searched for in every text, so their number is bounded. */
-export const MOST_SECRETS = 256;
+export const MAX_SECRETS = 256;
 
 /** A header's value such as `ApiKey abcd1234`, whose last word may be printed by itself. */
 const AFTER_SCHEME = /^[\w-]+ (\S{8,})$/;
@@ -24,8 +24,8 @@ export function secretsOfRun({ typed, stages, options }: Pick<Run, 'typed' | 'st
     if (input && argv.some((word) => SECRET_ON_STDIN.test(word))) found.push(input.trim());
   }
   if (found.length === 0) return found;
-  const secrets = [...new Set(found)].slice(0, MOST_SECRETS);
-  return typeof typed === 'string' ? [...secrets, ...spellingsOf(secrets, typed).slice(0, MOST_SECRETS)] : secrets;
+  const secrets = [...new Set(found)].slice(0, MAX_SECRETS);
+  return typeof typed === 'string' ? [...secrets, ...spellingsOf(secrets, typed).slice(0, MAX_SECRETS)] : secrets;
 }
 
 /** The same for a command that has not been resolved, or was refused. */
@@ -52,7 +52,7 @@ export function secretsOfMappings(mappings: readonly Mapping[], inherited?: stri
 
 function guessStages(typed: Command, mappings: readonly Mapping[]): Stage[] {
   return (typeof typed === 'string' ? wordsOf(typed) : [[...typed]]).flatMap((argv, index) => {
-    if (index >= MOST_STAGES) return [{ argv }];
+    if (index >= MAX_STAGES) return [{ argv }];
     const words = argv.slice(argv.findIndex((word) => !/^\w+=/.test(word)));
     // The fault may be no more than a last option that still lacks its value.
     const resolved = [words, words.slice(0, -1)].map((each) => resolveCommand(mappings, each)).find(({ ok }) => ok);

@@ -51,6 +51,7 @@ export function findByPattern(text: string): Range[] {
 }
 
 export function followsSecretFlag(words: readonly unknown[], index: number): boolean {
-  const [flag, word] = [words[index - 1], words[index]];
+  const flag = words[index - 1];
+  const word = words[index];
   return typeof flag === 'string' && typeof word === 'string' && SECRET_FLAG.test(flag) && FLAG_VALUE.test(word);
 }

@@ -1,13 +1,13 @@
 import type { Run } from '../../../reducers/runs/run.js';
-import { MOST_SECRETS, secretsOfRun } from './find-secrets.js';
+import { MAX_SECRETS, secretsOfRun } from './find-secrets.js';
 import { findByPattern, followsSecretFlag, SECRET_NAME, type Range } from './patterns.js';
 
 export const MASK = '***';
 
 /** A shorter value is masked where it stands, but not looked for elsewhere: `1` is in everything. */
-const SHORTEST_LEARNT = 4;
-const SHORTEST_INHERITED = 8;
-const SHORTEST_LINE = 8;
+const MIN_LEARNT_LENGTH = 4;
+const MIN_INHERITED_LENGTH = 8;
+const MIN_LINE_LENGTH = 8;
 const ENVIRONMENT_INTERVAL = 1000;
 
 /** Ids and fixed words, which readers rely on and which hold nothing of the user's. */
@@ -48,10 +48,10 @@ export class Secrets {
   learn(secrets: readonly string[]): void {
     let isNew = false;
     for (const secret of secrets) {
-      if (secret.length < SHORTEST_LEARNT) continue;
+      if (secret.length < MIN_LEARNT_LENGTH) continue;
       if (!this.#learnt.delete(secret)) isNew = true;
       this.#learnt.add(secret);
-      if (this.#learnt.size > MOST_SECRETS) this.#learnt.delete(this.#learnt.values().next().value!);
+      if (this.#learnt.size > MAX_SECRETS) this.#learnt.delete(this.#learnt.values().next().value!);
     }
     if (isNew) this.#collect();
   }
@@ -74,7 +74,7 @@ export class Secrets {
     }
     for (const secret of this.#passing) {
       for (const range of occurrences(secret, text)) {
-        if (secret.length >= SHORTEST_LEARNT || isWholeValue(text, range)) ranges.push(range);
+        if (secret.length >= MIN_LEARNT_LENGTH || isWholeValue(text, range)) ranges.push(range);
       }
     }
     const joined: Range[] = [];
@@ -110,7 +110,7 @@ export class Secrets {
     if (performance.now() - this.#inheritedAt < ENVIRONMENT_INTERVAL) return;
     this.#inheritedAt = performance.now();
     const values = Object.keys(process.env).flatMap((name) => (SECRET_NAME.test(name) ? [process.env[name]!] : []));
-    this.#inherited = values.filter((value) => value.length >= SHORTEST_INHERITED);
+    this.#inherited = values.filter((value) => value.length >= MIN_INHERITED_LENGTH);
     this.#collect();
   }
 
@@ -122,7 +122,7 @@ export class Secrets {
 /** A secret, how it stands in a quoted command line, and its long lines, since output is often shown by the line. */
 function formsOf(secret: string): string[] {
   const lines = secret.split(/[\r\n]/).map((line) => line.trim());
-  return [secret, secret.replaceAll("'", "'\\''"), ...lines.filter((line) => line.length >= SHORTEST_LINE)];
+  return [secret, secret.replaceAll("'", "'\\''"), ...lines.filter((line) => line.length >= MIN_LINE_LENGTH)];
 }
 
 /** Whether a range is a whole word, or all of the value in `-pabc` or `--pw=abc`. */
@@ -143,7 +143,8 @@ function occurrences(secret: string, text: string): Range[] {
 
 /** The text from `from` to `to`, with a mask in place of each range. */
 export function cover(text: string, ranges: readonly Range[], from = 0, to = text.length): string {
-  let [covered, at] = ['', from];
+  let covered = '';
+  let at = from;
   for (const [start, end] of ranges) {
     if (end <= at || start >= to) continue;
     covered += text.slice(at, Math.max(at, start)) + MASK;

@@ -4,7 +4,7 @@ import { cover, MASK, type Secrets } from './secrets.js';
 /** Enough of what went before to see a flag whose value comes in the next piece. */
 const CONTEXT_LENGTH = 320;
 /** An open quote would otherwise hold back an endless line. */
-const LONGEST_HELD = 64 * 1024;
+const MAX_HELD_LENGTH = 64 * 1024;
 
 /** Masks text that comes in pieces. It holds back only an end that may turn out to be part of a secret. */
 export class StreamMask {
@@ -29,7 +29,7 @@ export class StreamMask {
     const from = this.#context.length;
     const ranges = this.#secrets.find(text);
     let to = text.length;
-    if (!isLast && this.#held.length < LONGEST_HELD) {
+    if (!isLast && this.#held.length < MAX_HELD_LENGTH) {
       to -= Math.max(OPEN_URL.exec(text.slice(-1024))?.[0].length ?? 0, this.#openSecretLength(text));
       // A match that reaches the cut may go on beyond it.
       to = Math.max(from, ranges.find(([start, end]) => start < to && end >= to)?.[0] ?? to);

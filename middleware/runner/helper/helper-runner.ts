@@ -1,12 +1,12 @@
-import { badInput, type Failure, messageOf } from '../../../reducers/validation/errors.js';
+import { badInput, type Failure, messageOf } from '../../../common/errors.js';
 import { environmentOf } from '../environment.js';
-import { keepContract, refuseJob } from '../keep-contract.js';
+import { withRunnerGuarantees, refuseJob } from '../guarantees.js';
 import { explainLimit } from '../local/explain-failure.js';
 import type { Job, Runner } from '../runner.js';
 import { Helper } from './helper.js';
 import { findHelperFile, type HelperProcess, launchNode } from './launch.js';
 
-const MOST_HELPERS = 64;
+const MAX_HELPERS = 64;
 
 /** Options of {@link helperRunner}. */
 export interface HelperRunnerOptions {
@@ -26,8 +26,8 @@ export interface HelperRunnerOptions {
  * const engine = createEngine({ runner: helperRunner() });
  */
 export function helperRunner({ helpers = 2, file, launch = launchNode }: HelperRunnerOptions = {}): Runner {
-  if (!Number.isInteger(helpers) || helpers < 1 || helpers > MOST_HELPERS) {
-    const message = `helpers must be a whole number from 1 to ${MOST_HELPERS}, not ${String(helpers)}.`;
+  if (!Number.isInteger(helpers) || helpers < 1 || helpers > MAX_HELPERS) {
+    const message = `helpers must be a whole number from 1 to ${MAX_HELPERS}, not ${String(helpers)}.`;
     throw badInput(message);
   }
   let pool: Helper[] = [];
@@ -48,7 +48,7 @@ export function helperRunner({ helpers = 2, file, launch = launchNode }: HelperR
   }
 
   return {
-    start: keepContract((job, emit) => {
+    start: withRunnerGuarantees((job, emit) => {
       const refusal = checkJobCrosses(job);
       if (refusal) return refuseJob(refusal, emit);
       try {

@@ -1,5 +1,5 @@
-import { type Failure, messageOf } from '../../../reducers/validation/errors.js';
-import type { Control, Emit } from '../keep-contract.js';
+import { type Failure, messageOf } from '../../../common/errors.js';
+import type { Control, Emit } from '../guarantees.js';
 import { unsendable } from '../local/messages.js';
 import type { Job } from '../runner.js';
 import type { Root } from '../tree/process-tree.js';

@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import { resolve } from 'node:path';
 import { spawnSafely } from '../spawn-safely.js';
-import { besideThisModule } from './beside.js';
+import { besideThisModule } from './package-files.js';
 
 /**
  * A running helper, however it was launched. Messages must cross by structured clone, in order.

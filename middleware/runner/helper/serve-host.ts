@@ -1,4 +1,4 @@
-import { type Control, keepContract } from '../keep-contract.js';
+import { type Control, withRunnerGuarantees } from '../guarantees.js';
 import { runJob } from '../local/run-job.js';
 import type { HostLink } from './host-link.js';
 import { batch, pack, type Report, type Request, unbatch, unpack } from './protocol.js';
@@ -13,7 +13,7 @@ export function serveHost(host: HostLink, onHostGone: () => void): void {
     const { key } = request;
     if (request.type === 'control') return controls.get(key)?.(unpack(request.control));
 
-    const start = keepContract((job, emit) => runJob(job, emit, (reaped) => post({ key, reaped })));
+    const start = withRunnerGuarantees((job, emit) => runJob(job, emit, (reaped) => post({ key, reaped })));
     const control = start(request.job, (event) => {
       if (event.type === 'ended') controls.delete(key);
       post({ key, event: pack(event) });

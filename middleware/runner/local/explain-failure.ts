@@ -1,5 +1,5 @@
 import { accessSync, constants, statSync } from 'node:fs';
-import { codeOf, excerpt, type Failure, messageOf } from '../../../reducers/validation/errors.js';
+import { codeOf, excerpt, type Failure, messageOf } from '../../../common/errors.js';
 import type { Exit, JobStage } from '../runner.js';
 import { isWindows } from '../tree/windows.js';
 import { findProgram, readInterpreter } from './find-program.js';

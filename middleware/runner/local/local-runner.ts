@@ -1,4 +1,4 @@
-import { keepContract } from '../keep-contract.js';
+import { withRunnerGuarantees } from '../guarantees.js';
 import type { Runner } from '../runner.js';
 import { runJob } from './run-job.js';
 
@@ -9,5 +9,5 @@ import { runJob } from './run-job.js';
  * const engine = createEngine({ runner: localRunner() });
  */
 export function localRunner(): Runner {
-  return { start: keepContract(runJob), close: () => Promise.resolve() };
+  return { start: withRunnerGuarantees(runJob), close: () => Promise.resolve() };
 }

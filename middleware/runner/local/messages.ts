@@ -1,7 +1,7 @@
 import type { Serializable } from 'node:child_process';
 import type { ResultPromise } from 'execa';
-import { excerpt, type Failure, messageOf } from '../../../reducers/validation/errors.js';
-import type { Emit } from '../keep-contract.js';
+import { excerpt, type Failure, messageOf } from '../../../common/errors.js';
+import type { Emit } from '../guarantees.js';
 import type { Child } from './spawn-stages.js';
 
 /** Listens to Node's own event: execa passes on one message for each turn of the loop, so some would follow `ended`. */

@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream';
-import type { Failure } from '../../../reducers/validation/errors.js';
-import type { Emit } from '../keep-contract.js';
+import type { Failure } from '../../../common/errors.js';
+import type { Emit } from '../guarantees.js';
 import { OUTPUT_WINDOW } from '../runner.js';
 import type { Child } from './spawn-stages.js';
 

@@ -1,5 +1,5 @@
-import { type Failure, messageOf } from '../../../reducers/validation/errors.js';
-import { type Control, type Emit, refuseJob } from '../keep-contract.js';
+import { type Failure, messageOf } from '../../../common/errors.js';
+import { type Control, type Emit, refuseJob } from '../guarantees.js';
 import type { Exit, Job, JobControl } from '../runner.js';
 import { killOnHostExit } from '../tree/host-exit.js';
 import { ProcessTree } from '../tree/process-tree.js';

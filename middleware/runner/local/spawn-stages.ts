@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
 import { execa, type Options, type ResultPromise } from 'execa';
-import { type Failure, toFailure } from '../../../reducers/validation/errors.js';
+import { type Failure, toFailure } from '../../../common/errors.js';
 import type { Job, JobStage } from '../runner.js';
 import { spawnSafely } from '../spawn-safely.js';
 import { isWindows } from '../tree/windows.js';

@@ -1,5 +1,5 @@
 import { closeSync, constants, openSync } from 'node:fs';
-import { CmduxError, messageOf } from '../../../reducers/validation/errors.js';
+import { CmduxError, messageOf } from '../../../common/errors.js';
 import type { Job } from '../runner.js';
 import { explainLimit } from './explain-failure.js';
 

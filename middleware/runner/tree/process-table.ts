@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
-import { codeOf } from '../../../reducers/validation/errors.js';
+import { codeOf } from '../../../common/errors.js';
 
-export interface ProcessEntry {
+export interface ProcessInfo {
   pid: number;
   parent: number;
   group: number;
@@ -14,9 +14,9 @@ export interface ProcessEntry {
 }
 
 export interface ProcessTable {
-  byPid: Map<number, ProcessEntry>;
+  byPid: Map<number, ProcessInfo>;
   /** The processes that have this id as their parent, group or session. */
-  under: Map<number, ProcessEntry[]>;
+  under: Map<number, ProcessInfo[]>;
 }
 
 const hasProc = process.platform === 'linux' || process.platform === 'android';
@@ -31,8 +31,8 @@ export function readProcessTable(): ProcessTable | undefined {
   }
 }
 
-export function indexProcesses(entries: ProcessEntry[]): ProcessTable {
-  const under = new Map<number, ProcessEntry[]>();
+export function indexProcesses(entries: ProcessInfo[]): ProcessTable {
+  const under = new Map<number, ProcessInfo[]>();
   for (const entry of entries) {
     for (const id of new Set([entry.parent, entry.group, entry.session ?? entry.group])) {
       if (!under.get(id)?.push(entry)) under.set(id, [entry]);
@@ -41,7 +41,7 @@ export function indexProcesses(entries: ProcessEntry[]): ProcessTable {
   return { byPid: new Map(entries.map((entry) => [entry.pid, entry])), under };
 }
 
-export function listFromProc(): ProcessEntry[] {
+export function listFromProc(): ProcessInfo[] {
   return readEachProcess('stat').map(({ pid, text }) => {
     // The name comes first, in brackets, and may hold anything. The rest is as in proc(5), from the third field on.
     const fields = text.slice(text.lastIndexOf(')') + 2).split(' ');
@@ -59,7 +59,7 @@ export function listFromProc(): ProcessEntry[] {
   });
 }
 
-export function listFromPs(): ProcessEntry[] {
+export function listFromPs(): ProcessInfo[] {
   return ps(['pid', 'ppid', 'pgid', 'state', 'lstart']).map(([pid, parent, group, state = '', ...started]) => ({
     pid: Number(pid),
     parent: Number(parent),
@@ -111,7 +111,7 @@ function ps(columns: string[], flags: string[] = []): string[][] {
     .map((line) => line.trim().split(/\s+/));
 }
 
-function stateOf(letters: string): ProcessEntry['state'] {
+function stateOf(letters: string): ProcessInfo['state'] {
   if (/^[ZX]/.test(letters)) return 'zombie';
   return letters.startsWith('T') ? 'stopped' : 'running';
 }

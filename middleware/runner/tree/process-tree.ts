@@ -1,4 +1,4 @@
-import type { ProcessEntry, ProcessTable } from './process-table.js';
+import type { ProcessInfo, ProcessTable } from './process-table.js';
 
 /** A process that a job started. Once it is reaped, whoever has its pid is a stranger. */
 export interface Root {
@@ -36,7 +36,7 @@ export class ProcessTree {
     return members.length > 0;
   }
 
-  #survey({ byPid, under }: ProcessTable): ProcessEntry[] {
+  #survey({ byPid, under }: ProcessTable): ProcessInfo[] {
     const host = byPid.get(process.pid);
     const offLimits = new Set([0, 1, process.pid, host?.parent, host?.group, host?.session]);
     const ids = new Set<number>();

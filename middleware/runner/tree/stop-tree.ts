@@ -3,7 +3,7 @@ import type { ProcessTree } from './process-tree.js';
 import { isWindows, taskkill } from './windows.js';
 
 const FIRST_POLL_MS = 4;
-const SLOWEST_POLL_MS = 200;
+const MAX_POLL_MS = 200;
 
 export interface Stopping {
   /** Resolves when no process of the tree is left. */
@@ -61,5 +61,5 @@ function sweep(wait: number): void {
     stops.delete(stop);
     stop.done();
   }
-  if (stops.size > 0) nextSweep = setTimeout(sweep, wait, Math.min(wait * 2, SLOWEST_POLL_MS));
+  if (stops.size > 0) nextSweep = setTimeout(sweep, wait, Math.min(wait * 2, MAX_POLL_MS));
 }

@@ -2,7 +2,7 @@ import { expand, underParents, type Match } from '../expand.js';
 import { applyFormula, places, refuseMissing } from '../formula.js';
 import { fail } from '../limits.js';
 import { quoteWord } from '../quote.js';
-import { splitDefault, type Word } from '../table.js';
+import { splitDefault, type Word } from '../alias-index.js';
 import { readTyped } from '../typed.js';
 import { mark } from './marks.js';
 import { scanSource } from './scan.js';

@@ -1,4 +1,4 @@
-import { DEEPEST_NESTING, fail } from '../limits.js';
+import { MAX_DEPTH, fail } from '../limits.js';
 import { matchAt } from '../words.js';
 import { ASSIGNMENT, hazardIn, IN_ARITHMETIC, IN_DOCUMENT, IN_FUNCTION, reference, type Frame } from './frames.js';
 
@@ -78,7 +78,7 @@ export function scanSource(text: string, shell: string): Scan {
   }
 
   function open(kind: Frame['kind'], opener: string, closer: string, hazard?: string): void {
-    if (stack.length > DEEPEST_NESTING) fail(`Shell source nests over ${DEEPEST_NESTING} deep.`, 'LIMIT');
+    if (stack.length > MAX_DEPTH) fail(`Shell source nests over ${MAX_DEPTH} deep.`, 'LIMIT');
     take(opener);
     stack.push((frame = { kind, closer, hazard, word: '', cases: 0 }));
   }
@@ -176,8 +176,10 @@ export function scanSource(text: string, shell: string): Scan {
     if (operator === '(') return group('(', ')');
     if (operator === ')' && frame.closer === ')' && !frame.cases) return close(')');
     pass(operator);
-    if (isRedirect) [frame.redirect, wordStart] = [operator, at];
-    else if (operator[0] === '(') frame.defining = true;
+    if (isRedirect) {
+      frame.redirect = operator;
+      wordStart = at;
+    } else if (operator[0] === '(') frame.defining = true;
     else if (!/[ \t]/.test(operator)) frame.name = frame.redirect = undefined;
     if (operator === '\n') skipDocuments();
   }

@@ -1,9 +1,9 @@
-import { lineSink } from '../../../middleware/exec/output/text-sink.js';
-import { Feed } from '../../../middleware/queues/feed.js';
+import { lineSink } from '../../../middleware/live/text-sink.js';
+import { AsyncQueue } from '../../../middleware/async/async-queue.js';
 import type { OutputChunk } from '../../../reducers/runs/actions.js';
-import type { RunResult } from '../../../reducers/runs/handle.js';
+import type { RunResult } from '../../../middleware/live/run-handle.js';
 import type { OutputStream } from '../../../reducers/runs/run.js';
-import { CmduxError } from '../../../reducers/validation/errors.js';
+import { CmduxError } from '../../../common/errors.js';
 
 const STREAMS = ['stdout', 'stderr'] as const;
 
@@ -42,7 +42,7 @@ export class RemoteOutput {
   }
 
   lines(from: OutputStream | 'all', settled: Promise<unknown>): AsyncIterableIterator<string> {
-    const feed = new Feed<string>();
+    const feed = new AsyncQueue<string>();
     const sink = lineSink((_stream, lines) => feed.push(lines));
     const read = ({ stream, text }: OutputChunk): void =>
       void ((from === 'all' || from === stream) && sink.write(stream, text));

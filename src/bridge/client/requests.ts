@@ -1,12 +1,12 @@
-import { defer } from '../../../middleware/queues/deferred.js';
+import { defer } from '../../../middleware/async/deferred.js';
 import type { Change } from '../../../reducers/history/changes.js';
 import { cancelRun } from '../../../reducers/runs/actions.js';
-import { toHandle, unstartedResult, type RunHandle, type RunResult } from '../../../reducers/runs/handle.js';
+import { toHandle, unstartedResult, type RunHandle, type RunResult } from '../../../middleware/live/run-handle.js';
 import { cancelTasks } from '../../../reducers/tasks/actions.js';
-import type { Failure } from '../../../reducers/validation/errors.js';
-import { isJson } from '../../../reducers/validation/json.js';
+import type { Failure } from '../../../common/errors.js';
+import { isJson } from '../../../common/validation/json.js';
 import type { Wire } from '../port.js';
-import { LARGEST_REQUEST, MOST_PENDING, requestId, TOO_LARGE, TOO_MANY, type Reply } from '../protocol.js';
+import { MAX_REQUEST_LENGTH, MAX_PENDING, requestId, TOO_LARGE, TOO_MANY, type Reply } from '../protocol.js';
 import { RemoteOutput } from './remote-output.js';
 
 const DISCONNECTED: Failure = {
@@ -29,14 +29,17 @@ export class Requests {
   #closed = false;
 
   constructor(wire: Wire, prefix: string, next: number) {
-    [this.#wire, this.#prefix, this.#next] = [wire, prefix, next];
+    this.#wire = wire;
+    this.#prefix = prefix;
+    this.#next = next;
   }
 
   send(action: { type: string }): RunHandle {
     const number = this.#next++;
     const id = requestId(this.#prefix, number);
     const { promise, resolve } = defer<RunResult>();
-    const [type, output] = [action?.type, new RemoteOutput()];
+    const type = action?.type;
+    const output = new RemoteOutput();
     const plain = withoutUndefined(action, 0);
     const error = this.#whyNot(type, plain);
     this.#pending.set(id, { type, output, resolve });
@@ -76,9 +79,9 @@ export class Requests {
   #whyNot(type: string, action: unknown): Failure | undefined {
     if (this.#closed) return DISCONNECTED;
     // A window at its limit must still be able to cancel and release.
-    const most = type === 'MAP_AND_RUN' || type === 'RUN_TASKS' ? MOST_PENDING : 2 * MOST_PENDING;
+    const most = type === 'MAP_AND_RUN' || type === 'RUN_TASKS' ? MAX_PENDING : 2 * MAX_PENDING;
     if (this.#pending.size >= most) return TOO_MANY;
-    return isJson(action, LARGEST_REQUEST) ? undefined : TOO_LARGE;
+    return isJson(action, MAX_REQUEST_LENGTH) ? undefined : TOO_LARGE;
   }
 }
 

@@ -1,7 +1,7 @@
 import * as v from 'valibot';
 import { splitWords } from '../../../reducers/mapper/words.js';
 import { nameSchema, runOptionEntries, type RunOptions } from '../../../reducers/options/run-options.js';
-import { demand, fields } from '../../../reducers/validation/check.js';
+import { parseOrThrow, fields } from '../../../common/validation/check.js';
 
 /**
  * What a client may do. Nothing is allowed by default.
@@ -55,7 +55,7 @@ const schema = fields({
 });
 
 export function checkAccess(access: Access): Grants {
-  const { allow, ...grants } = demand(schema, access, 'access') as Required<Access>;
+  const { allow, ...grants } = parseOrThrow(schema, access, 'access') as Required<Access>;
   const rules = allow.map((rule) => (typeof rule === 'string' ? { alias: rule } : rule));
   const aliases = rules.flatMap((rule) =>
     'alias' in rule

@@ -5,8 +5,8 @@ import type { RunOptions } from '../../../reducers/options/run-options.js';
 import type { CancelRunAction } from '../../../reducers/runs/actions.js';
 import type { CommandsState } from '../../../reducers/state/state.js';
 import type { CancelTasksAction } from '../../../reducers/tasks/actions.js';
-import { check, fields, isRecord } from '../../../reducers/validation/check.js';
-import { CmduxError, excerpt } from '../../../reducers/validation/errors.js';
+import { check, fields, isRecord } from '../../../common/validation/check.js';
+import { CmduxError, excerpt } from '../../../common/errors.js';
 import type { Grants } from './access.js';
 
 export type Permitted =

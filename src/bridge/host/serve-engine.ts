@@ -1,7 +1,7 @@
-import { hostOf } from '../../../middleware/commands/host.js';
+import { internalsOf } from '../../../middleware/engine/internals.js';
 import type { Port } from '../port.js';
 import { checkAccess, type Access } from './access.js';
-import { Allowance } from './allowance.js';
+import { RateLimiter } from './rate-limiter.js';
 import { Session } from './session.js';
 
 /**
@@ -12,6 +12,6 @@ import { Session } from './session.js';
  * const stop = serveEngine(engine, port, { allow: ['g s', { alias: 'g l', args: true }] });
  */
 export function serveEngine(engine: { close(): unknown }, port: Port, access: Access = {}): () => void {
-  const session = new Session(hostOf(engine), port, checkAccess(access), new Allowance());
+  const session = new Session(internalsOf(engine), port, checkAccess(access), new RateLimiter());
   return () => session.close();
 }

@@ -2,7 +2,7 @@ import { lookupOptions } from '../../../middleware/requirements/requirements.js'
 import { checkNamedLists } from '../../../middleware/tasks/prepare-list.js';
 import type { Mapping } from '../../../reducers/mapper/mapping.js';
 import { mergeOptions, type RunOptions } from '../../../reducers/options/run-options.js';
-import { messageOf } from '../../../reducers/validation/errors.js';
+import { messageOf } from '../../../common/errors.js';
 import { loadLayers, mergeLayers, type Layer } from '../../config/load-config.js';
 import { createEngine } from '../../engine/engine.js';
 import { paintFor } from '../../renderers/terminal.js';

@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { badInput } from '../../../reducers/validation/errors.js';
+import { badInput } from '../../../common/errors.js';
 import { configFileIn } from '../../config/find.js';
 import { CONFIG_VERSION } from '../../config/schema.js';
 import { configDirectory } from '../../home/home.js';

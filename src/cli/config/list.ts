@@ -1,4 +1,4 @@
-import { excerpt } from '../../../reducers/validation/errors.js';
+import { excerpt } from '../../../common/errors.js';
 import { loadLayers } from '../../config/load-config.js';
 import { paintFor } from '../../renderers/terminal.js';
 import { oneLine } from '../../renderers/text.js';

@@ -1,5 +1,5 @@
 import type { Run } from '../../../reducers/runs/run.js';
-import { badInput, excerpt } from '../../../reducers/validation/errors.js';
+import { badInput, excerpt } from '../../../common/errors.js';
 import { openHistory, type StoredHistory } from '../../history/open-history.js';
 import { historyDirectory } from '../../home/home.js';
 import { warn } from '../exit.js';

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { badInput } from '../../../reducers/validation/errors.js';
+import { badInput } from '../../../common/errors.js';
 import { historyDirectory } from '../../home/home.js';
 import { inspect as serve } from '../../inspector.js';
 import { warn } from '../exit.js';

@@ -1,5 +1,5 @@
 import type { RunStatus } from '../../../reducers/runs/run.js';
-import { badInput, excerpt } from '../../../reducers/validation/errors.js';
+import { badInput, excerpt } from '../../../common/errors.js';
 import { openHistory } from '../../history/open-history.js';
 import { historyDirectory } from '../../home/home.js';
 import { paintFor } from '../../renderers/terminal.js';

@@ -1,6 +1,6 @@
 import { checkMappings } from '../../../reducers/mapper/mapping.js';
 import { mapAndRun } from '../../../reducers/runs/actions.js';
-import { badInput, CmduxError } from '../../../reducers/validation/errors.js';
+import { badInput, CmduxError } from '../../../common/errors.js';
 import { importGitAliases } from '../../import/git/import-git.js';
 import { mappingsIn } from '../../import/write/add-to-config.js';
 import { startEngine } from '../engine.js';

@@ -1,6 +1,6 @@
 import { createReadStream, statSync } from 'node:fs';
 import which from 'which';
-import { badInput } from '../../../reducers/validation/errors.js';
+import { badInput } from '../../../common/errors.js';
 import { importShellAliases } from '../../import/shell/import-shell.js';
 import { readSource } from '../../import/shell/read-source.js';
 import { warn } from '../exit.js';

@@ -1,8 +1,8 @@
 import { existsSync, mkdirSync, realpathSync, rmSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
 import type { RunOptions } from '../../../reducers/options/run-options.js';
-import { isRecord } from '../../../reducers/validation/check.js';
-import { badInput, CmduxError } from '../../../reducers/validation/errors.js';
+import { isRecord } from '../../../common/validation/check.js';
+import { badInput, CmduxError } from '../../../common/errors.js';
 import { readManifest } from '../../packs/manifest.js';
 import { cloneFolder } from '../../packs/places.js';
 import { startEngine } from '../engine.js';

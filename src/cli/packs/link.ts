@@ -1,5 +1,5 @@
-import { demand } from '../../../reducers/validation/check.js';
-import { badInput } from '../../../reducers/validation/errors.js';
+import { parseOrThrow } from '../../../common/validation/check.js';
+import { badInput } from '../../../common/errors.js';
 import { describeCommands } from '../../packs/map-commands.js';
 import { namespaceSchema } from '../../packs/names.js';
 import { packsHome } from '../../packs/places.js';
@@ -14,7 +14,7 @@ export interface LinkFlags {
 
 export async function link(source: string, { path, as }: LinkFlags): Promise<void> {
   const home = packsHome();
-  const name = as === undefined ? undefined : demand(namespaceSchema, as, '--as');
+  const name = as === undefined ? undefined : parseOrThrow(namespaceSchema, as, '--as');
   const origin = readOrigin(source, path);
   const pack = await install(home, origin, name, (linked, { namespace }) => {
     const other = linked.find((each) => each.namespace === namespace);

@@ -1,6 +1,6 @@
 import { existsSync, statSync } from 'node:fs';
 import { join, posix, resolve } from 'node:path';
-import { badInput, excerpt } from '../../../reducers/validation/errors.js';
+import { badInput, excerpt } from '../../../common/errors.js';
 
 /** Where a pack comes from. */
 export interface Origin {

@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { createJiti } from 'jiti';
-import { badInput } from '../../../reducers/validation/errors.js';
+import { badInput } from '../../../common/errors.js';
 import { isCommonJs } from '../../packs/commonjs.js';
 import { isCommandName } from '../../packs/names.js';
 
-const DEEPEST = 16;
+const MAX_DEPTH = 16;
 
 /** The little that is read of Babel's syntax tree. */
 interface Syntax {
@@ -69,7 +69,7 @@ function namesIn(statements: Syntax[]): string[] {
     return node?.type.startsWith('TS') ? unwrap(node.expression) : node;
   };
   const walk = (node: Syntax | undefined, path: string[]): string[] => {
-    const members = path.length < DEEPEST ? unwrap(node)?.properties : [];
+    const members = path.length < MAX_DEPTH ? unwrap(node)?.properties : [];
     if (!members) return [(path.at(-1) === 'default' ? path.slice(0, -1) : path).join('/')];
     return members.flatMap(({ key, computed, value }) =>
       key && !computed ? walk(value, [...path, key.name ?? String(key.value)]) : [],

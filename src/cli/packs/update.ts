@@ -1,4 +1,4 @@
-import { badInput, toFailure } from '../../../reducers/validation/errors.js';
+import { badInput, toFailure } from '../../../common/errors.js';
 import { packsHome } from '../../packs/places.js';
 import { findPack, readPacks, type LinkedPack } from '../../packs/saved/pack-list.js';
 import { failWith } from '../exit.js';

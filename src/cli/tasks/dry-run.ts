@@ -5,7 +5,7 @@ import type { RunOptions } from '../../../reducers/options/run-options.js';
 import { planRun } from '../../../reducers/runs/plan.js';
 import { initialState } from '../../../reducers/state/state.js';
 import { planTasks } from '../../../reducers/tasks/plan.js';
-import type { Failure } from '../../../reducers/validation/errors.js';
+import type { Failure } from '../../../common/errors.js';
 import type { Config } from '../../config/read-config.js';
 import { oneLine, spelledOut } from '../../renderers/text.js';
 
@@ -21,48 +21,48 @@ interface Resolved {
 }
 
 /** A task as it would run, with the flags that its definition sets. */
-interface Step extends Record<string, unknown> {
+interface PreviewedTask extends Record<string, unknown> {
   title: string;
   run?: Resolved;
   rollback?: Resolved;
-  tasks?: Step[];
+  tasks?: PreviewedTask[];
 }
 
 /** Resolves every command of a checked list. Nothing runs. */
-export function previewList(list: TaskDefinition, config: Config): Step {
+export function previewList(list: TaskDefinition, config: Config): PreviewedTask {
   // A group with `retry` leaves its members to a plan of their own, which this is.
   const { plan, definitions } = planTasks<TaskDefinition>({ ...list, retry: undefined });
-  const steps = plan.map(({ title, kind }, at): Step => {
+  const previews = plan.map(({ title, kind }, at): PreviewedTask => {
     const definition = definitions[at]!;
     const { run, options: { cwd, shell, hold } = {}, rollback } = definition;
     const flags = Object.entries(at === 0 ? { ...definition, id: undefined } : definition).flatMap(
       ([name, value]): [string, unknown][] =>
         FLAGS.includes(name) && value !== undefined ? [[name, asData(value)]] : [],
     );
-    const step: Step = { title, ...Object.fromEntries(flags) };
+    const preview: PreviewedTask = { title, ...Object.fromEntries(flags) };
     // The other options may be streams or functions, and none of them changes what is shown.
     const place = { cwd: cwd?.toString() };
-    if (run) step.run = resolve(run, { ...place, shell, hold }, config);
+    if (run) preview.run = resolve(run, { ...place, shell, hold }, config);
     if (rollback)
-      step.rollback = typeof rollback === 'function' ? { command: FUNCTION } : resolve(rollback, place, config);
-    if (step.run?.hold) step.hold = true;
-    if (definition.tasks) step.tasks = kind === 'group' ? [] : previewList(definition, config).tasks;
-    return step;
+      preview.rollback = typeof rollback === 'function' ? { command: FUNCTION } : resolve(rollback, place, config);
+    if (preview.run?.hold) preview.hold = true;
+    if (definition.tasks) preview.tasks = kind === 'group' ? [] : previewList(definition, config).tasks;
+    return preview;
   });
-  plan.forEach(({ parent }, at) => steps[parent]?.tasks!.push(steps[at]!));
-  return steps[0]!;
+  plan.forEach(({ parent }, at) => previews[parent]?.tasks!.push(previews[at]!));
+  return previews[0]!;
 }
 
 /** Why commands cannot be resolved, apart from those whose turn never comes. */
-export function faultsIn({ run, rollback, skip, enabled, tasks = [] }: Step): string[] {
+export function faultsIn({ run, rollback, skip, enabled, tasks = [] }: PreviewedTask): string[] {
   if ((skip && skip !== FUNCTION) || enabled === false) return [];
   const own = [run, rollback].flatMap((each) => (each?.error ? [`${each.command}: ${each.error.message}`] : []));
   return [...own, ...tasks.flatMap(faultsIn)];
 }
 
-export function formatStep({ title, run, rollback, tasks = [], ...flags }: Step): string[] {
+export function formatTask({ title, run, rollback, tasks = [], ...flags }: PreviewedTask): string[] {
   const notes = Object.entries(flags).flatMap(([name, value]) => formatFlag(name, value, title));
-  const below = [...formatCommand('$', run), ...formatCommand('rollback: $', rollback), ...tasks.flatMap(formatStep)];
+  const below = [...formatCommand('$', run), ...formatCommand('rollback: $', rollback), ...tasks.flatMap(formatTask)];
   return [oneLine(title) + (notes.length > 0 ? `  [${notes.join('; ')}]` : ''), ...below.map((line) => `  ${line}`)];
 }
 

@@ -1,6 +1,6 @@
 import { dirname } from 'node:path';
 import { checkNamedLists, prepareList } from '../../../middleware/tasks/prepare-list.js';
-import { CmduxError } from '../../../reducers/validation/errors.js';
+import { CmduxError } from '../../../common/errors.js';
 import { loadLayers, mergeLayers } from '../../config/load-config.js';
 import { oneLine } from '../../renderers/text.js';
 import { warn } from '../exit.js';
@@ -41,8 +41,8 @@ export async function tasks(name: string | undefined, flags: TasksFlags): Promis
     return (await import('./run-list.js')).runList(name, config, project && dirname(project.file!), flags);
   }
 
-  const { previewList, formatStep, faultsIn } = await import('./dry-run.js');
+  const { previewList, formatTask, faultsIn } = await import('./dry-run.js');
   const plan = previewList({ ...named.get(name), id: name }, config);
-  print(flags, plan, formatStep(plan));
+  print(flags, plan, formatTask(plan));
   if (faultsIn(plan).length > 0) process.exitCode = 2;
 }

@@ -1,6 +1,6 @@
-import { DEEPEST_NESTING } from '../../../reducers/mapper/limits.js';
+import { MAX_DEPTH } from '../../../reducers/mapper/limits.js';
 import { quoteWords } from '../../../reducers/mapper/quote.js';
-import { excerpt } from '../../../reducers/validation/errors.js';
+import { excerpt } from '../../../common/errors.js';
 import { leaveOut, tryAlias, type Imported, type Note } from '../imported.js';
 import { splitGitWords } from './words.js';
 
@@ -36,7 +36,7 @@ function expand(words: string[], aliases: Aliases, seen: string[] = []): string[
   const name = words[at]!.toLowerCase();
   if (!aliases.has(name)) return words;
   if (seen.includes(name)) leaveOut(`is part of a loop: ${excerpt([...seen, name].join(' → '))}.`);
-  if (seen.length > DEEPEST_NESTING) leaveOut(`is built on aliases over ${DEEPEST_NESTING} deep.`);
+  if (seen.length > MAX_DEPTH) leaveOut(`is built on aliases over ${MAX_DEPTH} deep.`);
   const value = aliases.get(name) || leaveOut('is empty, or is built on an alias that is.');
   if (value.includes('\ufffd')) leaveOut('holds bytes that are not UTF-8 text.');
   // Only git knows the top level, GIT_PREFIX and its own PATH, so git still runs these, from a definition given to it.

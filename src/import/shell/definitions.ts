@@ -1,4 +1,4 @@
-import { excerpt } from '../../../reducers/validation/errors.js';
+import { excerpt } from '../../../common/errors.js';
 import { leftOut, type Note } from '../imported.js';
 import type { Dialect, Place } from './syntax/token.js';
 

@@ -1,11 +1,11 @@
-import { DEEPEST_NESTING, fail } from '../../../reducers/mapper/limits.js';
-import { excerpt } from '../../../reducers/validation/errors.js';
+import { MAX_DEPTH, fail } from '../../../reducers/mapper/limits.js';
+import { excerpt } from '../../../common/errors.js';
 import { leaveOut } from '../imported.js';
 import type { Alias, Definitions } from './definitions.js';
 import { parse } from './syntax/parse.js';
 import { withInner, type Token } from './syntax/token.js';
 
-const LONGEST_EXPANSION = 2 ** 16;
+const MAX_EXPANSION_LENGTH = 2 ** 16;
 const ALL_EXPANSIONS = 2 ** 22;
 const LONE_PARAMETER = /^("?)\$(?:[1-9@*]|\{[1-9@*]\})\1$/;
 
@@ -17,10 +17,11 @@ interface Expansion {
 
 /** Gives a function that puts into an alias's value the aliases that it uses, as the shell does when it runs. */
 export function createExpander({ aliases, dialect }: Definitions): (alias: Alias) => string {
-  let [spent, limit] = [0, 0];
+  let spent = 0;
+  let limit = 0;
   return (alias) => {
     if (spent > ALL_EXPANSIONS) fail('The aliases expand to over 4 MB. Import fewer at a time.', 'LIMIT');
-    limit = spent + LONGEST_EXPANSION;
+    limit = spent + MAX_EXPANSION_LENGTH;
     return expand(alias, [], true).text;
   };
 
@@ -28,12 +29,14 @@ export function createExpander({ aliases, dialect }: Definitions): (alias: Alias
   function expand(alias: Alias, outer: Alias[], isCommand: boolean): Expansion {
     const { name, value, fault } = alias;
     if (fault) leaveOut(outer[0] ? `uses "${excerpt(name)}", which ${fault}` : fault);
-    if (outer.length > DEEPEST_NESTING) leaveOut(`is built on aliases over ${DEEPEST_NESTING} deep.`);
+    if (outer.length > MAX_DEPTH) leaveOut(`is built on aliases over ${MAX_DEPTH} deep.`);
     if (spent + value.length >= limit) leaveOut('expands to over 64 kB.');
     spent += value.length + 1;
     const active = [...outer, alias];
     const { tokens, grammar } = parse(value, dialect);
-    let [text, at, isOpen] = ['', 0, false];
+    let text = '';
+    let at = 0;
+    let isOpen = false;
     const replace = ({ start, raw }: Token, replacement: string): void => {
       text += value.slice(at, start) + replacement;
       at = start + raw.length;

@@ -1,7 +1,7 @@
-import { fail, MOST_MAPPINGS } from '../../../reducers/mapper/limits.js';
+import { fail, MAX_MAPPINGS } from '../../../reducers/mapper/limits.js';
 import type { Mapping } from '../../../reducers/mapper/mapping.js';
 import { resolveCommand } from '../../../reducers/mapper/resolve.js';
-import { excerpt } from '../../../reducers/validation/errors.js';
+import { excerpt } from '../../../common/errors.js';
 import { leaveOut, tryAlias, type Imported } from '../imported.js';
 import { chooseShell } from './choose-shell.js';
 import type { Alias } from './definitions.js';
@@ -31,7 +31,7 @@ export function importShellAliases(text: string, { file, isInstalled }: ShellSou
   const isListing = !file && looksLikeListing(text);
   const dialect = dialectOf(text, file ?? '', isListing);
   const definitions = dialect === 'fish' ? readFish(text) : readRc(text, dialect, isListing);
-  if (definitions.aliases.size > MOST_MAPPINGS) fail(`There are over ${MOST_MAPPINGS} aliases.`, 'LIMIT');
+  if (definitions.aliases.size > MAX_MAPPINGS) fail(`There are over ${MAX_MAPPINGS} aliases.`, 'LIMIT');
   const expand = createExpander(definitions);
 
   const convert = (alias: Alias, remark: (text: string) => void): Mapping => {

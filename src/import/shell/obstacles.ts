@@ -1,4 +1,4 @@
-import { excerpt } from '../../../reducers/validation/errors.js';
+import { excerpt } from '../../../common/errors.js';
 import { leaveOut } from '../imported.js';
 import { BASH_BUILTINS, callsIn, CHANGING, INTERACTIVE, POSIX_BUILTINS, ZSH_BUILTINS } from './calls.js';
 import type { Definitions } from './definitions.js';

@@ -25,7 +25,8 @@ export function readFish(text: string): Definitions {
   const blocks: Place[] = [];
   for (const { start, words, isGuarded, isComputed } of statementsOf(text)) {
     const [command = '', ...rest] = words;
-    const [outer, branch] = [blocks.at(-1) ?? TOP, start + 1];
+    const outer = blocks.at(-1) ?? TOP;
+    const branch = start + 1;
     if (command === 'function') definitions.functions.add(rest[0] ?? '');
     if (command === 'function') blocks.push({ ...outer, inFunction: true });
     else if (command === 'begin' && !isGuarded) blocks.push(outer);

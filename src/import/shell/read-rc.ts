@@ -1,4 +1,4 @@
-import { excerpt } from '../../../reducers/validation/errors.js';
+import { excerpt } from '../../../common/errors.js';
 import { leftOut } from '../imported.js';
 import { Definitions, type Alias } from './definitions.js';
 import { lineCounter } from './lines.js';
@@ -84,7 +84,8 @@ function define(word: Token, kind: Alias['kind'], definitions: Definitions, line
   const { text, fault } = evaluate(word, definitions);
   const equals = text.indexOf('=', 1);
   if (equals < 0) return definitions.note(line, leftOut(word.raw, 'is no name=value. Check its quotes and spaces.'));
-  const [name, value] = [text.slice(0, equals), text.slice(equals + 1)];
+  const name = text.slice(0, equals);
+  const value = text.slice(equals + 1);
   if (/[\0$`]/.test(name) && word.parts.some((part) => part.kind !== 'text')) {
     return definitions.note(
       line,

@@ -1,8 +1,8 @@
 import { fail } from '../../../reducers/mapper/limits.js';
-import { badInput, CmduxError, messageOf } from '../../../reducers/validation/errors.js';
+import { badInput, CmduxError, messageOf } from '../../../common/errors.js';
 import { decodeText } from '../../config/decode.js';
 
-const LARGEST_SOURCE = 2 ** 21;
+const MAX_SOURCE_BYTES = 2 ** 21;
 
 /** Reads a file or a pipe to its end. Bytes that are not UTF-8 become U+FFFD, so an old comment spoils nothing. */
 export async function readSource(stream: AsyncIterable<Buffer>, name: string): Promise<string> {
@@ -10,7 +10,7 @@ export async function readSource(stream: AsyncIterable<Buffer>, name: string): P
   let size = 0;
   try {
     for await (const chunk of stream) {
-      if ((size += chunk.length) > LARGEST_SOURCE) fail(`${name} is over 2 MB. Import it in parts.`, 'LIMIT');
+      if ((size += chunk.length) > MAX_SOURCE_BYTES) fail(`${name} is over 2 MB. Import it in parts.`, 'LIMIT');
       chunks.push(chunk);
     }
   } catch (thrown) {

@@ -1,7 +1,7 @@
 import type { Mapping } from '../../../reducers/mapper/mapping.js';
 import { quoteWord } from '../../../reducers/mapper/quote.js';
 import { scanSource } from '../../../reducers/mapper/shell/scan.js';
-import { messageOf } from '../../../reducers/validation/errors.js';
+import { messageOf } from '../../../common/errors.js';
 import { leaveOut } from '../imported.js';
 import { textOf, type Token } from './syntax/token.js';
 

@@ -1,4 +1,4 @@
-import { excerpt } from '../../../reducers/validation/errors.js';
+import { excerpt } from '../../../common/errors.js';
 import type { Definitions } from './definitions.js';
 import { parse } from './syntax/parse.js';
 import { withInner, type Dialect, type Part, type Token } from './syntax/token.js';
@@ -13,11 +13,12 @@ export interface Evaluated {
 const INHERITED = /^(PATH|HOME|USER|SHELL|TERM|LANG|LC_\w+|TMPDIR)$/;
 /** These differ between the moment of the definition and that of a run. */
 const MOMENTARY = /^(\W|\d+|_|PWD|OLDPWD|RANDOM|SECONDS|LINENO|BASH_SOURCE)$/;
-const LONGEST_VALUE = 2 ** 16;
+const MAX_VALUE_LENGTH = 2 ** 16;
 
 /** What the shell would make of a word as it reads the file, as far as that shows without running anything. */
 export function evaluate({ parts, place }: Token, { variables }: Definitions): Evaluated {
-  let [text, fault] = ['', undefined as string | undefined];
+  let text = '';
+  let fault: string | undefined;
   const unknown = ({ raw }: Part): string => {
     fault ??= `takes the value of ${excerpt(raw, 40)} as it is defined. Pipe in the output of \`alias\` to import it.`;
     return raw;
@@ -27,7 +28,7 @@ export function evaluate({ parts, place }: Token, { variables }: Definitions): E
     if (part.kind !== 'variable' || MOMENTARY.test(part.text)) return unknown(part);
     const { value, branch = 0, isExported = true } = variables.get(part.text) ?? {};
     const isKnown = value !== undefined && [0, place.branch].includes(branch);
-    if (isKnown && text.length + value.length <= LONGEST_VALUE) return value;
+    if (isKnown && text.length + value.length <= MAX_VALUE_LENGTH) return value;
     return isExported ? `\0${part.text}\0` : unknown(part);
   };
   for (const part of parts) text += valueOf(part);

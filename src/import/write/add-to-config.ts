@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import iconv from 'iconv-lite';
 import type { Mapping } from '../../../reducers/mapper/mapping.js';
-import { badInput } from '../../../reducers/validation/errors.js';
+import { badInput } from '../../../common/errors.js';
 import { encodingOf } from '../../config/decode.js';
 import { replaceFile } from '../../home/replace-file.js';
 import { isCode } from '../../config/find.js';

@@ -8,10 +8,8 @@ export function append(text: string, container: Node, items: string[]): Edit[] {
   if (items.length === 0) return [];
   const { eol, unit } = layoutOf(text);
   const last = container.children?.at(-1);
-  const [from, closer] = [
-    last ? last.offset + last.length : container.offset + 1,
-    container.offset + container.length - 1,
-  ];
+  const from = last ? last.offset + last.length : container.offset + 1;
+  const closer = container.offset + container.length - 1;
   const tail = text.slice(from, closer);
   const hasComma = tail.replace(/\/\/.*|\/\*[^]*?\*\//g, '').includes(',');
   const outer = indentAt(text, container.offset);

@@ -1,6 +1,6 @@
 import { createRoot } from 'react-dom/client';
 import { Provider } from 'react-redux';
-import { messageOf } from '../../../reducers/validation/errors.js';
+import { messageOf } from '../../../common/errors.js';
 import { App } from './frame/app.js';
 import { listenToKeys } from './frame/keyboard.js';
 import { Link, LinkContext } from './link/link.js';

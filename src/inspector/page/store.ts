@@ -6,7 +6,7 @@ import { clamp } from './display/clamp.js';
 import { Trace } from './trace/trace.js';
 import type { Status } from './trace/track.js';
 
-const MOST_ZOOM = 4096;
+const MAX_ZOOM = 4096;
 
 interface Filter {
   query: string;
@@ -84,7 +84,7 @@ function reducer(state = opening(new Trace([])), action: PageAction): PageState 
       return { ...state, collapsed };
     }
     case 'zoomed':
-      return { ...state, zoom: clamp(state.zoom * action.by, 1, MOST_ZOOM) };
+      return { ...state, zoom: clamp(state.zoom * action.by, 1, MAX_ZOOM) };
     case 'filtered':
       return select({ ...state, ...action.filter }, state.selected);
     case 'heard':

@@ -3,8 +3,8 @@ import { FILE_NAME, isOpenName } from '../../../middleware/history/disk/format.j
 import type { RecordingReader } from '../../../middleware/history/disk/reader.js';
 import type { RunStatus } from '../../../reducers/runs/run.js';
 import { selectTaskLists } from '../../../reducers/tasks/selectors.js';
-import { excerpt } from '../../../reducers/validation/errors.js';
-import type { Shelf } from '../../history/shelf.js';
+import { excerpt } from '../../../common/errors.js';
+import type { RecordingDirectory } from '../../history/recording-directory.js';
 import type { Listing, Summary } from '../protocol.js';
 import { termsOf } from '../terms.js';
 
@@ -23,11 +23,11 @@ interface Card {
 
 /** Lists and searches a directory, reading each finished recording once and only when the list gets to it. */
 export class Catalog {
-  readonly #shelf: Shelf;
+  readonly #directory: RecordingDirectory;
   readonly #cards = new Map<string, Card>();
 
-  constructor(shelf: Shelf) {
-    this.#shelf = shelf;
+  constructor(directory: RecordingDirectory) {
+    this.#directory = directory;
   }
 
   /** Those still being written, then the latest first. */
@@ -49,7 +49,7 @@ export class Catalog {
 
   /** A crash leaves a name open for good, so only a look inside tells which are live. */
   #names(): string[] {
-    const names = new Set([...this.#shelf.names()].sort().reverse());
+    const names = new Set([...this.#directory.names()].sort().reverse());
     for (const name of this.#cards.keys()) if (!names.has(name)) this.#cards.delete(name);
     const live = [...names].filter((name) => {
       const card = this.#cards.get(name);
@@ -61,8 +61,8 @@ export class Catalog {
   #read(name: string, known?: RecordingReader): Card {
     let reader = known;
     try {
-      if (reader) this.#shelf.refresh(reader);
-      else reader = this.#shelf.read(name);
+      if (reader) this.#directory.refresh(reader);
+      else reader = this.#directory.read(name);
     } catch {
       // Opening the recording shows the reason.
       reader = undefined;

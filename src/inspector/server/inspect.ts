@@ -2,14 +2,14 @@ import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import * as v from 'valibot';
-import type { Commands } from '../../../middleware/commands/commands.js';
-import { demand, fields } from '../../../reducers/validation/check.js';
-import { CmduxError, messageOf } from '../../../reducers/validation/errors.js';
+import type { Commands } from '../../../middleware/engine/commands.js';
+import { parseOrThrow, fields } from '../../../common/validation/check.js';
+import { CmduxError, messageOf } from '../../../common/errors.js';
 import { engineSubject } from './engine-subject.js';
 import { Guard, LOOPBACK } from './guard.js';
 import { Pages } from './pages.js';
 import { route } from './routes.js';
-import { shelfSubject } from './shelf-subject.js';
+import { directorySubject } from './directory-subject.js';
 
 /**
  * How to serve the inspector.
@@ -52,8 +52,8 @@ const optionsSchema = fields({
  * console.log(`Inspector: ${url}`);
  */
 export async function inspect(source: Commands | string, options: InspectOptions = {}): Promise<Inspector> {
-  const { port } = demand(optionsSchema, options, 'options');
-  const pages = new Pages(typeof source === 'string' ? shelfSubject(source) : engineSubject(source));
+  const { port } = parseOrThrow(optionsSchema, options, 'options');
+  const pages = new Pages(typeof source === 'string' ? directorySubject(source) : engineSubject(source));
   const server = createServer();
   const guard = new Guard(await listen(server, port));
   server.on('request', (request, response) => void route({ request, response, guard, pages }));

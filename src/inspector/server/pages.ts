@@ -4,7 +4,7 @@ import { Refusal } from './guard.js';
 import { servePage, type Subject } from './serve-page.js';
 
 /** A browser opens six connections to one server. Each page keeps one, and all need one more to send on. */
-const MOST_PAGES = 5;
+const MAX_PAGES = 5;
 
 /** The connected pages. Each is a port: lines of JSON go down one long response, and messages come up in POSTs. */
 export class Pages {
@@ -17,8 +17,8 @@ export class Pages {
 
   connect(id: string, response: ServerResponse): void {
     if (this.#ports.has(id)) throw new Refusal(409, 'This page is connected already.');
-    if (this.#ports.size >= MOST_PAGES) {
-      throw new Refusal(429, `${MOST_PAGES} pages are open on this inspector already. Close one of them.`);
+    if (this.#ports.size >= MAX_PAGES) {
+      throw new Refusal(429, `${MAX_PAGES} pages are open on this inspector already. Close one of them.`);
     }
     const port = Object.assign(new EventEmitter(), {
       postMessage: (message: unknown) => void response.write(`${JSON.stringify(message)}\n`),

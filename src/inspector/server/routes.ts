@@ -1,10 +1,10 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { messageOf } from '../../../reducers/validation/errors.js';
+import { messageOf } from '../../../common/errors.js';
 import { FILES } from './files.js';
 import { Refusal, type Guard } from './guard.js';
 import type { Pages } from './pages.js';
 
-const LONGEST_BODY = 64 * 1024;
+const MAX_BODY_BYTES = 64 * 1024;
 
 const POLICY = [
   "default-src 'none'",
@@ -61,7 +61,8 @@ async function readMessages(request: IncomingMessage): Promise<unknown[]> {
   let body = '';
   for await (const text of request.setEncoding('utf8').iterator({ destroyOnReturn: false })) {
     body += text as string;
-    if (body.length > LONGEST_BODY) throw new Refusal(413, `A request may hold ${LONGEST_BODY} characters at most.`);
+    if (body.length > MAX_BODY_BYTES)
+      throw new Refusal(413, `A request may hold ${MAX_BODY_BYTES} characters at most.`);
   }
   try {
     const messages: unknown = JSON.parse(body);

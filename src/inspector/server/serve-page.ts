@@ -1,7 +1,7 @@
 import * as v from 'valibot';
 import type { Step } from '../../../reducers/history/changes.js';
-import { demand, fields } from '../../../reducers/validation/check.js';
-import { messageOf } from '../../../reducers/validation/errors.js';
+import { parseOrThrow, fields } from '../../../common/validation/check.js';
+import { messageOf } from '../../../common/errors.js';
 import { openWire, type Message, type Port } from '../../bridge/port.js';
 import { Publisher, type Source } from '../../bridge/publisher.js';
 import type { About, Answer, Reply, Request } from '../protocol.js';
@@ -36,7 +36,7 @@ export function servePage(port: Port, subject: Subject, onClose: () => void): vo
 
   function answer(given: unknown): Answer {
     try {
-      const request: Request = demand(requestSchema, given, 'request');
+      const request: Request = parseOrThrow(requestSchema, given, 'request');
       if (request.verb !== 'open') return subject.answer(request);
       recording = request.id;
       publisher.receive({ type: 'sync' });

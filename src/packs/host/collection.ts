@@ -1,5 +1,5 @@
-import { isRecord } from '../../../reducers/validation/check.js';
-import { badInput, excerpt } from '../../../reducers/validation/errors.js';
+import { isRecord } from '../../../common/validation/check.js';
+import { badInput, excerpt } from '../../../common/errors.js';
 import type { Collection } from '../context.js';
 
 type Holder = Record<string, unknown>;

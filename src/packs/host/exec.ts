@@ -1,7 +1,7 @@
 import { spawnSync, type SpawnSyncReturns } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { constants } from 'node:os';
-import { excerpt } from '../../../reducers/validation/errors.js';
+import { excerpt } from '../../../common/errors.js';
 import type { ExecOptions } from '../context.js';
 import { log } from './log.js';
 

@@ -1,6 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import { inspect } from 'node:util';
-import { badInput, CmduxError, excerpt } from '../../../reducers/validation/errors.js';
+import { badInput, CmduxError, excerpt } from '../../../common/errors.js';
 import { VERSION } from '../../home/version.js';
 import type { Installation, PackCommand, PackContext } from '../context.js';
 import { readMap } from '../map-file.js';

@@ -1,8 +1,8 @@
 import { mkdirSync, readFileSync } from 'node:fs';
 import Module, { createRequire } from 'node:module';
 import { dirname } from 'node:path';
-import { isRecord } from '../../../reducers/validation/check.js';
-import { badInput } from '../../../reducers/validation/errors.js';
+import { isRecord } from '../../../common/validation/check.js';
+import { badInput } from '../../../common/errors.js';
 import { defineCommand, defineCommands } from '../../pack.js';
 import { isCommonJs } from '../commonjs.js';
 import { cacheFolder } from '../places.js';

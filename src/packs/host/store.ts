@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import * as v from 'valibot';
-import { isRecord } from '../../../reducers/validation/check.js';
-import { badInput, messageOf } from '../../../reducers/validation/errors.js';
+import { isRecord } from '../../../common/validation/check.js';
+import { badInput, messageOf } from '../../../common/errors.js';
 import type { Collection, PackStore } from '../context.js';
 import { changeSaved, readSaved, type Format } from '../saved/saved-file.js';
 import { createCollection, own } from './collection.js';
@@ -39,7 +39,8 @@ export function openStore(file: string): PackStore {
 function merge(base: unknown, mine: unknown, theirs: unknown): unknown {
   if (isDeepStrictEqual(base, mine)) return theirs;
   if (!isRecord(mine)) return mine;
-  const [before, now] = [isRecord(base) ? base : {}, isRecord(theirs) ? theirs : {}];
+  const before = isRecord(base) ? base : {};
+  const now = isRecord(theirs) ? theirs : {};
   const keys = [...new Set([...Object.keys(now), ...Object.keys(mine)])];
   return Object.fromEntries(keys.map((key) => [key, merge(own(before, key), own(mine, key), own(now, key))]));
 }

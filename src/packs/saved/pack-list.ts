@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import * as v from 'valibot';
 import { nameSchema } from '../../../reducers/options/run-options.js';
-import { demand } from '../../../reducers/validation/check.js';
-import { badInput } from '../../../reducers/validation/errors.js';
-import { suggest } from '../../../reducers/validation/suggest.js';
+import { parseOrThrow } from '../../../common/validation/check.js';
+import { badInput } from '../../../common/errors.js';
+import { suggest } from '../../../common/validation/suggest.js';
 import { isCommandName, namespaceSchema } from '../names.js';
 import { cloneFolder, listFile } from '../places.js';
 import { changeSaved, readSaved, type Format } from './saved-file.js';
@@ -35,7 +35,7 @@ export function changePacks(home: string, change: (packs: LinkedPack[]) => Linke
 }
 
 export function findPack(packs: readonly LinkedPack[], name: string): LinkedPack {
-  const wanted = demand(namespaceSchema, name, "A pack's name");
+  const wanted = parseOrThrow(namespaceSchema, name, "A pack's name");
   const found = packs.find(({ namespace }) => namespace === wanted);
   if (found) return found;
   const linked = packs.map(({ namespace }) => namespace);

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import * as v from 'valibot';
-import { demand } from '../../../reducers/validation/check.js';
-import { CmduxError, messageOf } from '../../../reducers/validation/errors.js';
+import { parseOrThrow } from '../../../common/validation/check.js';
+import { CmduxError, messageOf } from '../../../common/errors.js';
 import { decodeText } from '../../config/decode.js';
 import { replaceFile } from '../../home/replace-file.js';
 
@@ -18,12 +18,12 @@ export function readSaved<Data>(file: string, format: Format<Data>): Data {
   if (!existsSync(file)) return format.empty();
   const bytes = readFileSync(file);
   const envelope = v.looseObject({ format: v.literal(format.name), version: v.number() });
-  const { version, data } = unlessDamaged(file, () => demand(envelope, JSON.parse(decodeText(bytes, file)), ''));
+  const { version, data } = unlessDamaged(file, () => parseOrThrow(envelope, JSON.parse(decodeText(bytes, file)), ''));
   if (version > format.version) {
     const message = `${file} is version ${version}, and this cmdux reads up to version ${format.version}. Upgrade cmdux.`;
     throw new CmduxError({ code: 'IO_ERROR', message });
   }
-  return unlessDamaged(file, () => demand(format.schema, data, 'data'));
+  return unlessDamaged(file, () => parseOrThrow(format.schema, data, 'data'));
 }
 
 /** Changes what the file holds at this moment. A file that cannot be read is left alone. */

@@ -37,7 +37,9 @@ export class Canvas {
     }
     Object.assign(this.#target, { columns, rows });
     if (frame.length > 0) this.#update(`${frame.join('\n')}\n`);
-    [this.#shown, this.#prompt, this.#wrapped] = [frame, wraps ? '' : prompt, wraps];
+    this.#shown = frame;
+    this.#prompt = wraps ? '' : prompt;
+    this.#wrapped = wraps;
     return this.#pending + this.#prompt;
   }
 

@@ -1,4 +1,4 @@
-import { Fifo } from '../../../middleware/queues/fifo.js';
+import { Fifo } from '../../../middleware/async/fifo.js';
 import { isOver, type Task } from '../../../reducers/tasks/task.js';
 import { describeGap } from '../text.js';
 

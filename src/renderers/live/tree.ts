@@ -10,7 +10,7 @@ import type { Size } from './screen.js';
 import { cut } from './width.js';
 
 const BAR_WIDTH = 20;
-const SHORTEST_TITLE = 12;
+const MIN_TITLE_LENGTH = 12;
 /** A blank line and the progress, or, in the end, the summary. */
 const FOOTER_HEIGHT = 2;
 
@@ -55,8 +55,9 @@ function drawSome(state: object, rows: Row[], size: Size, paint: Paint): string[
 function drawRow(row: Row, { mark, notes, time }: Look, columns: number, paint: Paint): string {
   const { title, status } = row.task;
   const margin = indent(row, columns);
-  const [note, duration] = [notes.length > 0 ? ` [${notes.join(', ')}]` : '', time && ` ${time}`];
-  const room = Math.max(SHORTEST_TITLE, columns - margin.length - 2 - note.length - duration.length);
+  const note = notes.length > 0 ? ` [${notes.join(', ')}]` : '';
+  const duration = time && ` ${time}`;
+  const room = Math.max(MIN_TITLE_LENGTH, columns - margin.length - 2 - note.length - duration.length);
   const name = cut(oneLine(title), room);
   const isIdle = status === 'waiting' || status === 'blocked';
   return `${margin}${paint(...mark)} ${isIdle ? paint('dim', name) : name}${paint(mark[0], note)}${paint('dim', duration)}`;

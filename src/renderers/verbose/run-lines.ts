@@ -1,4 +1,4 @@
-import { LineSplitter } from '../../../middleware/text/line-splitter.js';
+import { LineSplitter } from '../../../common/text/line-splitter.js';
 import type { OutputStream, Run } from '../../../reducers/runs/run.js';
 import type { CommandsAction } from '../../../reducers/state/actions.js';
 import type { Paint } from '../terminal.js';

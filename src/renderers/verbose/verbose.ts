@@ -10,7 +10,8 @@ import { RunLines } from './run-lines.js';
 
 /** Prints a line for each event and each line of output, behind the task's name. */
 export function renderVerbose(list: List, stream: NodeJS.WriteStream): Rendering {
-  const [paint, print] = [paintFor(stream), printerFor(stream)];
+  const paint = paintFor(stream);
+  const print = printerFor(stream);
   const seen = new Map<string, Task>();
   const runs = new RunLines(paint);
   /** A task is running while its `enabled` and `skip` are asked, so its start is told only once it does something. */

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { Readable } from 'node:stream';
 import { Observable, of } from 'rxjs';
 import { describe, expect, test } from 'vitest';
-import { defer } from '../../../middleware/queues/deferred.js';
+import { defer } from '../../../middleware/async/deferred.js';
 import {
   discardBuffer,
   releaseBuffer,

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { Shelf } from '../../../src/history/shelf.js';
+import { RecordingDirectory } from '../../../src/history/recording-directory.js';
 import { Catalog } from '../../../src/inspector/server/catalog.js';
 import { testEngine } from '../../rig/engine.js';
 import { scratchDirectory } from '../../rig/processes.js';
@@ -14,7 +14,7 @@ test('a listing that runs out of time goes further when it is asked again, and q
   let now = 0;
   const slowClock = vi.spyOn(performance, 'now').mockImplementation(() => (now += 1000));
   onTestFinished(() => slowClock.mockRestore());
-  const catalog = new Catalog(new Shelf(dir));
+  const catalog = new Catalog(new RecordingDirectory(dir));
   const listings = [1, 2, 3].map(() => catalog.list('', 50));
   expect(listings.map(({ recordings, rest }) => `${recordings.length} ${rest}`)).toEqual([
     '1 searching',

@@ -6,7 +6,8 @@ export function decodeEscapes(body: string): string {
   // One character a byte, since `\xc3\xa9` is a single letter.
   const bytes = toBytes(body).replace(ESCAPE, (whole, ...groups: (string | undefined)[]) => {
     const [octal, hex, short, long, control, zshControl, letter = ''] = groups;
-    const [point, key] = [short ?? long, control ?? zshControl];
+    const point = short ?? long;
+    const key = control ?? zshControl;
     if (octal ?? hex) return String.fromCharCode(octal ? parseInt(octal, 8) & 0xff : parseInt(hex!, 16));
     if (point) return toBytes(parseInt(point, 16) > 0x10ffff ? '\ufffd' : String.fromCodePoint(parseInt(point, 16)));
     if (key) return String.fromCharCode(key === '?' ? 0x7f : key.charCodeAt(0) & 0x1f);

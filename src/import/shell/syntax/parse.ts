@@ -1,5 +1,5 @@
 import { matchAt } from '../../../../reducers/mapper/words.js';
-import { CmduxError } from '../../../../reducers/validation/errors.js';
+import { CmduxError } from '../../../../common/errors.js';
 import { Grammar } from './grammar.js';
 import { textOf, type Dialect, type Lexeme, type Place, type Role, type Token } from './token.js';
 import { FUNCTION_MARK, readWord, unclosed, type Cursor } from './word.js';
@@ -17,7 +17,7 @@ const GAP = /[ \t]+|\\\n|#[^\n]*/y;
 const ZSH_GAP = /[ \t]+|\\\n|(?<![()])#[^\n]*/y;
 const OPERATOR = /\d?(?:<<[<-]?|[<>]&|>[>|]|<>|[<>](?!\())|&>>?|&[&!|]?|\|[|&]?|;;?[&|]?|\([ \t]*\)|\((?!\()|[)\n]/y;
 /** Each fault may cost a reading of all the text after it. */
-const MOST_FAULTS = 20;
+const MAX_FAULTS = 20;
 
 /**
  * Splits shell source into tokens and gives each its role. After a line that cannot be read, it goes on with the next.
@@ -38,7 +38,7 @@ export function parse(text: string, dialect: Dialect, takeLine?: (tokens: Token[
     } catch (thrown) {
       if (!(thrown instanceof CmduxError)) throw thrown;
       tokens.length = tokens.findLastIndex((token) => token.start < start) + 1;
-      const givesUp = faults.length === MOST_FAULTS;
+      const givesUp = faults.length === MAX_FAULTS;
       faults.push({
         start,
         cause: thrown.message + (givesUp ? ', and after so many faults the rest is not read' : ''),

@@ -1,6 +1,6 @@
-import { DEEPEST_NESTING } from '../../../../reducers/mapper/limits.js';
+import { MAX_DEPTH } from '../../../../reducers/mapper/limits.js';
 import { matchAt } from '../../../../reducers/mapper/words.js';
-import { badInput } from '../../../../reducers/validation/errors.js';
+import { badInput } from '../../../../common/errors.js';
 import { decodeEscapes } from './escapes.js';
 import type { Lexeme, Part, Token } from './token.js';
 
@@ -90,7 +90,7 @@ export function readWord(cursor: Cursor, readInner: ReadInner): Lexeme {
   }
 
   function nest<Value>(read: () => Value): Value {
-    if (++cursor.depth > DEEPEST_NESTING) throw badInput(`brackets nested over ${DEEPEST_NESTING} deep`);
+    if (++cursor.depth > MAX_DEPTH) throw badInput(`brackets nested over ${MAX_DEPTH} deep`);
     const value = read();
     cursor.depth--;
     return value;

@@ -1,4 +1,4 @@
-import { excerpt } from '../../../../reducers/validation/errors.js';
+import { excerpt } from '../../../../common/errors.js';
 import { formatCount, formatDuration, spelledOut } from '../../../renderers/text.js';
 
 const TIME = { hour: '2-digit', minute: '2-digit', hourCycle: 'h23' } as const;
@@ -18,7 +18,8 @@ export function formatOffset(ms: number, spacing: number): string {
   // Rounded before it is split, or the seconds could come to 60.
   const unit = 10 ** (3 - decimals);
   const rounded = Math.round(Math.abs(ms) / unit) * unit;
-  const [minutes, seconds] = [Math.floor(rounded / 60_000), (rounded % 60_000) / 1000];
+  const minutes = Math.floor(rounded / 60_000);
+  const seconds = (rounded % 60_000) / 1000;
   const parts = [minutes >= 60 && `${Math.floor(minutes / 60)}h`, minutes > 0 && `${minutes % 60}m`];
   return (ms < 0 && rounded > 0 ? '−' : '') + [...parts.filter(Boolean), `${seconds.toFixed(decimals)}s`].join(' ');
 }

@@ -1,6 +1,6 @@
 import { useEffect, useReducer } from 'react';
 import { selectIsLive, usePage } from '../store.js';
-import { LONGEST_PAUSE } from '../trace/axis.js';
+import { MAX_PAUSE_MS } from '../trace/axis.js';
 
 const TICK = 100;
 
@@ -10,7 +10,7 @@ export function useNow(): { now: number; isPresent: boolean } {
   const { at } = trace.entry(usePage((state) => state.step));
   const isPresent = usePage((state) => state.isFollowing && selectIsLive(state));
   const now = isPresent ? Math.max(at, Date.now()) : at;
-  const isMoving = isPresent && (!trace.isIdle || now - at < LONGEST_PAUSE);
+  const isMoving = isPresent && (!trace.isIdle || now - at < MAX_PAUSE_MS);
   const [, tick] = useReducer((count: number) => count + 1, 0);
   useEffect(() => {
     const timer = isMoving ? setInterval(tick, TICK) : undefined;

@@ -64,7 +64,8 @@ function stepsOfSelected(state: PageState): number[] {
 }
 
 function selectNeighbour(state: PageState, offset: number): PageAction | undefined {
-  const [rows, selected] = [selectRows(state), selectRow(state, state.selected)];
+  const rows = selectRows(state);
+  const selected = selectRow(state, state.selected);
   const index = selected ? rows.indexOf(selected) : -1;
   const row = index < 0 ? rows[0] : (rows[index + offset] ?? selected);
   return row && { type: 'selected', id: row.id };

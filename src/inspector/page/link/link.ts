@@ -1,10 +1,10 @@
 import { createContext, use } from 'react';
 import type { Step } from '../../../../reducers/history/changes.js';
 import { weigh } from '../../../../reducers/history/timeline.js';
-import { messageOf } from '../../../../reducers/validation/errors.js';
+import { messageOf } from '../../../../common/errors.js';
 import { openWire, type Port, type Wire } from '../../../bridge/port.js';
 import { subscribe, type Batch } from '../../../bridge/subscriber.js';
-import { MOST_BYTES, MOST_STEPS, type Answer, type Reply, type Request } from '../../protocol.js';
+import { MAX_BYTES, MAX_STEPS, type Answer, type Reply, type Request } from '../../protocol.js';
 import type { PageStore } from '../store.js';
 import { Trace } from '../trace/trace.js';
 import { openStreamPort } from './stream-port.js';
@@ -72,7 +72,7 @@ export class Link {
     this.#store.dispatch({ type: 'grew' });
     this.#added = { steps: this.#added.steps + steps.length, bytes: this.#added.bytes + weigh(steps) };
     // A snapshot has only the latest steps, so a page left open for days stays bounded.
-    if (this.#added.steps > MOST_STEPS || this.#added.bytes > MOST_BYTES) this.#wire?.send({ type: 'sync' });
+    if (this.#added.steps > MAX_STEPS || this.#added.bytes > MAX_BYTES) this.#wire?.send({ type: 'sync' });
   }
 
   #settle(number: number, answer: Answer): void {

@@ -1,4 +1,4 @@
-import { LineSplitter } from '../../../../middleware/text/line-splitter.js';
+import { LineSplitter } from '../../../../common/text/line-splitter.js';
 import type { Port } from '../../../bridge/port.js';
 
 /** Connects to our server. It rejects with the server's reason if that refuses. */

@@ -10,7 +10,7 @@ import { Screen } from './screen.js';
 
 const ROW_HEIGHT = 19;
 /** Browsers cannot scroll an element that is much taller. */
-const MOST_LINES = 500_000;
+const MAX_LINES = 500_000;
 
 /** What a run or a function had printed by the chosen step. A search scrolls to the first line that it finds. */
 export function Output({ track }: { track: Track }): ReactNode {
@@ -18,7 +18,7 @@ export function Output({ track }: { track: Track }): ReactNode {
   const query = usePage((state) => state.query);
   const screen = useMemo(() => new Screen(track.printed), [track]);
   const { count, line } = screen.at(step);
-  const hidden = Math.max(0, count - MOST_LINES);
+  const hidden = Math.max(0, count - MAX_LINES);
 
   const terms = termsOf(query);
   const isFound = (index: number): boolean =>
@@ -39,7 +39,7 @@ export function Output({ track }: { track: Track }): ReactNode {
       <header>
         <h2>Output</h2>
         <span className="note">
-          {hidden > 0 && `the last ${formatCount(MOST_LINES)} of `}
+          {hidden > 0 && `the last ${formatCount(MAX_LINES)} of `}
           {counted(count, 'line')} at step {formatCount(step)}
         </span>
         <CopyButton text={() => Array.from({ length: count }, (_, index) => plainLine(line(index).text)).join('\n')} />

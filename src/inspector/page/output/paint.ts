@@ -4,7 +4,7 @@ import type { CSSProperties } from 'react';
 import { formatCount, plainText } from '../../../renderers/text.js';
 import { STYLE_CODE } from './screen.js';
 
-const LONGEST_LINE = 4000;
+const MAX_LINE_LENGTH = 4000;
 /** Progress bars go back to the first column with either of these. */
 const RETURN = /\r|\x1b\[[01]?G/;
 const PIECES = new RegExp(`(${STYLE_CODE.source})`);
@@ -20,9 +20,9 @@ export interface Span {
 export function paint(codes: string, line: string): Span[] {
   const { overwritten, standing } = lastVersion(line);
   const inherited = codes + (overwritten.match(STYLE_CODE)?.join('') ?? '');
-  const pieces = standing.slice(0, LONGEST_LINE).split(PIECES);
+  const pieces = standing.slice(0, MAX_LINE_LENGTH).split(PIECES);
   const styled = pieces.map((piece, index) => (index % 2 ? piece : plainText(piece))).join('');
-  const cut = standing.length - LONGEST_LINE;
+  const cut = standing.length - MAX_LINE_LENGTH;
   const note = cut > 0 ? `\x1b[0;2;3m … ${formatCount(cut)} more characters: Copy gives them all` : '';
   return Anser.ansiToJson(inherited + styled + note, { use_classes: true, remove_empty: true }).map((part) => ({
     text: part.content,
@@ -33,7 +33,7 @@ export function paint(codes: string, line: string): Span[] {
 
 /** Of a line that was rewritten, the last version with any text stands. A bar can be megabytes, so look at its end. */
 function lastVersion(line: string): { overwritten: string; standing: string } {
-  const start = Math.max(0, line.length - 2 * LONGEST_LINE);
+  const start = Math.max(0, line.length - 2 * MAX_LINE_LENGTH);
   const versions = line.slice(start).split(RETURN);
   const index = versions.findLastIndex((version) => plainText(version));
   if (index > 0) return { overwritten: versions.slice(0, index).join(''), standing: versions[index]! };

@@ -6,7 +6,7 @@ import type { Printed } from '../trace/track.js';
 export const STYLE_CODE = /\x1b\[[\d;]{0,64}m/g;
 const RESET = /^\x1b\[0*[;m]/;
 /** A line starts in the style that this many of the codes before it give. */
-const MOST_CODES = 48;
+const MAX_CODES = 48;
 
 /** How far the output had got after a step. */
 interface Mark {
@@ -61,7 +61,7 @@ export class Screen {
       if (RESET.test(code)) from = this.#codes.length;
       this.#codes.push(code);
     }
-    this.#codesFrom.push(Math.max(from, this.#codes.length - MOST_CODES));
+    this.#codesFrom.push(Math.max(from, this.#codes.length - MAX_CODES));
     this.#codesTo.push(this.#codes.length);
     this.#lines.push('');
   }

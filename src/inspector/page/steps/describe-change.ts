@@ -1,11 +1,11 @@
 import type { Change } from '../../../../reducers/history/changes.js';
-import { excerpt } from '../../../../reducers/validation/errors.js';
+import { excerpt } from '../../../../common/errors.js';
 import { selectRun, selectTask, type CommandsState } from '../../../core.js';
 import { formatClock } from '../display/format.js';
 
-const LONGEST_VALUE = 2000;
+const MAX_VALUE_LENGTH = 2000;
 /** The run's detail has all of it. */
-const LONGEST_CHUNK = 300;
+const MAX_CHUNK_LENGTH = 300;
 
 export interface Difference {
   heading: string;
@@ -36,7 +36,7 @@ export function describeChange(change: Change, before: CommandsState): Differenc
     case 'output': {
       const chunks = change.chunks.map(({ stream, text }) => ({
         name: stream,
-        is: show(stream, excerpt(text, LONGEST_CHUNK)),
+        is: show(stream, excerpt(text, MAX_CHUNK_LENGTH)),
       }));
       const skipped = change.skipped ? [{ name: 'skipped', is: String(change.skipped) }] : [];
       return { heading: 'Output', id: change.id, fields: [...skipped, ...chunks] };
@@ -57,7 +57,7 @@ function compare(old: object = {}, set: object, unset: string[] = []): Differenc
 export function show(name: string, value: unknown): string | undefined {
   if (value === undefined) return undefined;
   const isTime = name.endsWith('At') && typeof value === 'number';
-  return isTime ? formatClock(value) : excerpt(JSON.stringify(value), LONGEST_VALUE);
+  return isTime ? formatClock(value) : excerpt(JSON.stringify(value), MAX_VALUE_LENGTH);
 }
 
 function isEmpty(value: unknown): boolean {

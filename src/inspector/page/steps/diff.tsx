@@ -1,7 +1,7 @@
 import { useMemo, useState, type ReactNode } from 'react';
 import { counted, label } from '../display/format.js';
 import { usePage } from '../store.js';
-import type { Entry, Trace } from '../trace/trace.js';
+import type { TraceStep, Trace } from '../trace/trace.js';
 import { nameOf } from '../trace/track.js';
 import { describeChange, show, type Difference } from './describe-change.js';
 
@@ -65,13 +65,13 @@ function Fields({ difference: { heading, id, fields }, trace }: { difference: Di
   );
 }
 
-function describe({ first, timeline }: Trace, { step, changes }: Entry, limit: number): Difference[] {
+function describe({ first, timeline }: Trace, { step, changes }: TraceStep, limit: number): Difference[] {
   if (step === first) return [];
   const before = timeline.stateAt(step - 1);
   return changes.slice(0, limit).map((change) => describeChange(change, before));
 }
 
-function explainNothing({ first }: Trace, { step, action }: Entry): string {
+function explainNothing({ first }: Trace, { step, action }: TraceStep): string {
   if (step === 0) return 'Nothing has happened yet.';
   if (step === first) return `History no longer keeps ${counted(first, 'earlier step')}.`;
   return action.type === 'RECORDING_DAMAGED'

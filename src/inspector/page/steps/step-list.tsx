@@ -6,14 +6,14 @@ import { useViewport } from '../display/use-viewport.js';
 import { memoised, usePage, usePageDispatch, type PageState } from '../store.js';
 import { selectFound } from '../timeline/rows.js';
 import { countWhile } from '../trace/count-while.js';
-import type { Entry } from '../trace/trace.js';
+import type { TraceStep } from '../trace/trace.js';
 import { nameOf, phaseAt } from '../trace/track.js';
 import { tracksOf } from '../trace/tree.js';
 
 const ROW_HEIGHT = 24;
 
 /** With a search, the steps of the runs that it found, and those of a type that it names. */
-const selectEntries: (state: PageState) => readonly Entry[] = memoised(
+const selectEntries: (state: PageState) => readonly TraceStep[] = memoised(
   [(state) => state.trace, selectFound, (state) => state.query, (state) => state.last],
   ({ entries }, found, query) => {
     if (!found) return entries;
@@ -33,7 +33,7 @@ export function StepList(): ReactNode {
   const reached = countWhile(entries, (entry) => entry.step <= step);
   const { ref, style, indexes } = useViewport({ count, rowHeight: ROW_HEIGHT, target: reached - 1, follows: false });
 
-  const choose = (entry: Entry | undefined): void => {
+  const choose = (entry: TraceStep | undefined): void => {
     if (entry) dispatch({ type: 'moved', step: entry.step });
     if (entry?.subject) dispatch({ type: 'selected', id: entry.subject.id });
   };

@@ -2,11 +2,11 @@ import type { PointerEvent, ReactNode } from 'react';
 import { clamp } from '../display/clamp.js';
 import { formatOffset, formatSpan } from '../display/format.js';
 import { usePage, usePageDispatch } from '../store.js';
-import { LONGEST_PAUSE } from '../trace/axis.js';
+import { MAX_PAUSE_MS } from '../trace/axis.js';
 import { fractionAt, place, ticksOf, type Scale } from './scale.js';
 
 /** Pauses are marked only while each is wide enough to see. */
-const MOST_PAUSES = 60;
+const MAX_PAUSES = 60;
 /** Further right, the edge would cut a label off. */
 const LAST_LABEL = 0.92;
 
@@ -17,10 +17,10 @@ export function Ruler({ scale }: { scale: Scale }): ReactNode {
   const { ticks, spacing } = ticksOf(scale);
   const cursor = fractionAt(scale, scale.cursor);
   const pauses =
-    scale.width > MOST_PAUSES * LONGEST_PAUSE
+    scale.width > MAX_PAUSES * MAX_PAUSE_MS
       ? []
-      : axis.pauses.filter(({ x }) => x + LONGEST_PAUSE > scale.from && x < scale.from + scale.width);
-  const isInPause = (tick: number): boolean => pauses.some(({ x }) => tick > x && tick < x + LONGEST_PAUSE);
+      : axis.pauses.filter(({ x }) => x + MAX_PAUSE_MS > scale.from && x < scale.from + scale.width);
+  const isInPause = (tick: number): boolean => pauses.some(({ x }) => tick > x && tick < x + MAX_PAUSE_MS);
 
   const seek = ({ currentTarget, clientX, pointerId, type }: PointerEvent): void => {
     if (type === 'pointerdown') currentTarget.setPointerCapture(pointerId);
@@ -34,7 +34,7 @@ export function Ruler({ scale }: { scale: Scale }): ReactNode {
     <div className="ruler" aria-hidden>
       <div className="grip" onPointerDown={seek} onPointerMove={seek} />
       {pauses.map(({ x, duration }) => (
-        <div key={x} className="pause" style={place(scale, x, x + LONGEST_PAUSE)}>
+        <div key={x} className="pause" style={place(scale, x, x + MAX_PAUSE_MS)}>
           <span>idle {formatSpan(duration)}</span>
         </div>
       ))}

@@ -31,7 +31,8 @@ export function fractionAt({ from, width }: Scale, x: number): number {
 
 /** CSS for something that reaches from one place on the axis to another. */
 export function place(scale: Scale, from: number, to = from): { left: string; width: string } {
-  const [left, right] = [fractionAt(scale, from), fractionAt(scale, to)];
+  const left = fractionAt(scale, from);
+  const right = fractionAt(scale, to);
   return { left: `${(100 * left).toFixed(3)}%`, width: `${(100 * (right - left)).toFixed(3)}%` };
 }
 

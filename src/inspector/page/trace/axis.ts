@@ -2,7 +2,7 @@ import { clamp } from '../display/clamp.js';
 import { countWhile } from './count-while.js';
 
 /** An app may sit idle for hours between commands that take milliseconds, so a longer pause is drawn this long. */
-export const LONGEST_PAUSE = 2000;
+export const MAX_PAUSE_MS = 2000;
 
 export interface Pause {
   x: number;
@@ -20,15 +20,16 @@ export class Axis {
   }
 
   append(at: number, isIdle: boolean): void {
-    const [x, duration] = [this.#xs.at(-1)!, at - this.#times.at(-1)!];
-    if (isIdle && duration > LONGEST_PAUSE) this.pauses.push({ x, duration });
+    const x = this.#xs.at(-1)!;
+    const duration = at - this.#times.at(-1)!;
+    if (isIdle && duration > MAX_PAUSE_MS) this.pauses.push({ x, duration });
     this.#xs.push(this.project(at, isIdle));
     this.#times.push(at);
   }
 
   /** Where a next step at this time would be. The clock may have been set back. */
   project(at: number, isIdle: boolean): number {
-    return this.#xs.at(-1)! + clamp(at - this.#times.at(-1)!, 0, isIdle ? LONGEST_PAUSE : Infinity);
+    return this.#xs.at(-1)! + clamp(at - this.#times.at(-1)!, 0, isIdle ? MAX_PAUSE_MS : Infinity);
   }
 
   xOf(index: number): number {

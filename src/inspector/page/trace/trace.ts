@@ -7,7 +7,7 @@ import { Axis } from './axis.js';
 import type { Phase, Track } from './track.js';
 
 /** A step, with what the page has worked out about it. */
-export interface Entry extends Step {
+export interface TraceStep extends Step {
   /** The run or task that it is mostly about. */
   subject?: Track;
   /** How many commands and functions run after it. */
@@ -21,7 +21,7 @@ export class Trace {
   readonly timeline: Timeline<Step>;
   readonly axis: Axis;
   /** The base, then each step. */
-  readonly entries: Entry[] = [];
+  readonly entries: TraceStep[] = [];
   readonly tracks = new Map<string, Track>();
   /** The steps at which a run failed or was interrupted. */
   readonly failures: number[] = [];
@@ -48,7 +48,7 @@ export class Trace {
     return this.#running.size === 0;
   }
 
-  entry(step: number): Entry {
+  entry(step: number): TraceStep {
     return this.entries[step - this.first]!;
   }
 

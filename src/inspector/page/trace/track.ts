@@ -56,7 +56,8 @@ export function nameOf(track: Track): string {
 
 /** How long it had worked by this step, which is at the time `now`. Nothing if it had not started. */
 export function durationAt(track: Track, step: number, now: number): number | undefined {
-  const [start, phase] = [track.phases.find(({ status }) => isWorking(status)), phaseAt(track, step)];
+  const start = track.phases.find(({ status }) => isWorking(status));
+  const phase = phaseAt(track, step);
   if (!start || !phase || start.step > step) return undefined;
   if (isOpen(phase.status)) return now - start.at;
   return (track.kind === 'run' ? track.record.durationMs : undefined) ?? phase.at - start.at;

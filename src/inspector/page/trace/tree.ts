@@ -24,7 +24,8 @@ export function growTree({ tracks }: Trace): Tree {
     const owner = tracks.get((track.kind === 'run' ? track.record.task : track.record.parent) ?? '');
     if (!members.get(owner)?.push(track)) members.set(owner, [track]);
   }
-  const [rows, byId] = [[] as Row[], new Map<string, Row>()];
+  const rows: Row[] = [];
+  const byId = new Map<string, Row>();
   const add = (track: Track, parent?: Row): void => {
     const row: Row = {
       id: track.id,
@@ -59,7 +60,8 @@ export function tracksOf({ task, run }: Row): Track[] {
 
 /** A task counts as running while its command still waits, and then the wait says more. */
 export function statusAt({ task, run }: Row, step: number): Status | undefined {
-  const [ofTask, ofRun] = [task && phaseAt(task, step)?.status, run && phaseAt(run, step)?.status];
+  const ofTask = task && phaseAt(task, step)?.status;
+  const ofRun = run && phaseAt(run, step)?.status;
   return ofRun === 'held' || ofRun === 'queued' ? ofRun : (ofTask ?? ofRun);
 }
 

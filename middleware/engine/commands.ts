@@ -1,0 +1,41 @@
+import type { Preview } from '../../reducers/mapper/actions.js';
+import type { Command } from '../../reducers/mapper/resolve.js';
+import type { MapAndRunAction } from '../../reducers/runs/actions.js';
+import type { RunTasksAction } from '../../reducers/tasks/actions.js';
+import type { TasksHandle } from '../live/tasks-handle.js';
+import type { ProcessHandle, RunFunction } from '../live/process-handle.js';
+import type { History } from '../history/journal.js';
+import type { RequiredProgram } from '../requirements/requirements.js';
+import type { AnyContext, TaskList } from '../tasks/definition.js';
+import type { RunTasksOptions } from '../tasks/prepare-list.js';
+
+/** What the middleware adds to a store's `dispatch`. */
+export interface CommandsDispatch {
+  <Output = string>(action: MapAndRunAction<Output>): ProcessHandle<Output>;
+  (action: RunTasksAction): TasksHandle;
+}
+
+/**
+ * What an engine can do. `createCommandsMiddleware` gives the same to an app with its own store.
+ *
+ * @example
+ * const status = (commands: Commands) => commands.run('g s').unwrap();
+ */
+export interface Commands {
+  /** Dispatches `MAP_AND_RUN`, and also takes what an action cannot carry: streams, signals and functions. */
+  run: RunFunction;
+  /** Dispatches `RUN_TASKS` for a named list, or for tasks that may hold functions. */
+  runTasks<Context extends object = AnyContext>(
+    this: void,
+    tasks: string | TaskList<Context>,
+    options?: RunTasksOptions<Context>,
+  ): TasksHandle<Context>;
+  /** What a command would resolve to now. It runs nothing and changes nothing. */
+  map(this: void, command: Command): Preview;
+  /** Checks for a program, as in `'git >=2.30 <3'`. Rejects with `REQUIREMENT`. */
+  require(this: void, requirement: string): Promise<RequiredProgram>;
+  /** What has happened, step by step. */
+  history: History;
+  /** Cancels what is left, lets tasks clean up, and resolves when no child lives. `force` kills all at once. */
+  close(this: void, options?: { force?: boolean }): Promise<void>;
+}

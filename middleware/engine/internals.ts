@@ -1,0 +1,31 @@
+import type { CommandsState } from '../../reducers/state/state.js';
+import type { UnstampedAction } from '../../reducers/state/actions.js';
+import type { RunResult } from '../live/run-handle.js';
+import type { TaskReport } from '../live/tasks-handle.js';
+import { badInput } from '../../common/errors.js';
+import type { Journal } from '../history/journal.js';
+import type { Intake } from '../intake/intake.js';
+import type { Tasks } from '../tasks/tasks.js';
+
+/** Registered, so that it is the same key in each of an app's bundles. */
+export const INTERNALS = Symbol.for('cmdux.host');
+
+/** What the bridge and the inspector need from an engine. It is no public API, and it brings in no Node code. */
+export interface EngineInternals {
+  state: () => CommandsState;
+  dispatch: (action: UnstampedAction) => void;
+  reportThrown: (thrown: unknown) => void;
+  submit: Intake['submit'];
+  submitTasks: Tasks['submit'];
+  follow: Journal['follow'];
+  /** These two give what may leave the process. A report's context stays behind. */
+  exportResult: (result: RunResult<unknown>) => RunResult<unknown>;
+  exportReport: (report: TaskReport) => TaskReport;
+  nextId: () => string;
+}
+
+export function internalsOf(engine: object): EngineInternals {
+  const internals = (engine as { [INTERNALS]?: EngineInternals } | undefined)?.[INTERNALS];
+  if (!internals) throw badInput('Pass what createEngine() or createCommandsMiddleware() returned.');
+  return internals;
+}

@@ -1,0 +1,78 @@
+import { formatStages } from '../../reducers/mapper/quote.js';
+import type { RunResult } from '../live/run-handle.js';
+import type { FinalStatus, Run } from '../../reducers/runs/run.js';
+import { excerpt, type Failure } from '../../common/errors.js';
+import type { Exit } from '../runner/runner.js';
+import type { Attempt } from './attempt.js';
+import type { Capture } from '../live/capture.js';
+import type { Ticket } from '../live/live-run.js';
+
+/** What a shell exits with when its command died of `SIGPIPE`. */
+const SIGPIPE_EXIT_CODE = 141;
+
+/** Decides how an attempt went, and shapes its output as the options ask. */
+export function judge(run: Run, ticket: Ticket, attempt: Attempt): RunResult<unknown> {
+  const capture = ticket.capture!;
+  const stages = attempt.exits.map((exit, index) => ({
+    command: attempt.exits.length === 1 ? run.command : formatStages(run.stages.slice(index, index + 1)),
+    ...exit,
+  }));
+  // As under `pipefail`, the last stage to fail speaks for the pipeline.
+  const failed = stages.findLast((stage, index) => !isFine(stage, run, index));
+  const { exitCode = null, signal = null } = failed ?? stages.at(-1) ?? {};
+  const result: RunResult<unknown> = {
+    id: run.id,
+    status: 'succeeded',
+    command: run.command,
+    exitCode,
+    signal,
+    stdout: capture.shaped('stdout'),
+    stderr: capture.shaped('stderr'),
+    truncated: capture.truncated(),
+    durationMs: 0,
+    attempts: 0,
+    stages,
+  };
+  if (run.options.all) result.all = capture.shaped('all');
+  if (ticket.mailbox) result.ipcOutput = ticket.mailbox.received;
+
+  let error = attempt.error ?? (failed && explainExit(failed, stages.indexOf(failed), stages.length, capture));
+  if (run.options.json) {
+    // A failing command may still say why in JSON, as npm does.
+    const parsed = parseJson(capture);
+    if ('json' in parsed) result.json = parsed.json;
+    else error ??= parsed;
+  }
+  return error ? { ...result, error } : result;
+}
+
+export function statusOf(error: Failure | undefined): FinalStatus {
+  if (!error) return 'succeeded';
+  return error.code === 'CANCELLED' ? 'cancelled' : error.code === 'INTERRUPTED' ? 'interrupted' : 'failed';
+}
+
+function isFine({ exitCode, signal, brokenPipe }: Exit, { options, stages }: Run, index: number): boolean {
+  if (index < stages.length - 1 && (brokenPipe ?? (signal === 'SIGPIPE' || exitCode === SIGPIPE_EXIT_CODE)))
+    return true;
+  const accepted = stages[index]?.run?.okExitCodes ?? options.okExitCodes;
+  return exitCode !== null && (exitCode === 0 || accepted?.includes(exitCode) === true);
+}
+
+function explainExit(stage: RunResult['stages'][number], index: number, count: number, capture: Capture): Failure {
+  const name = `\`${excerpt(stage.command, 200)}\`${count > 1 ? `, stage ${index + 1} of ${count},` : ''}`;
+  if (stage.signal) return { code: 'SIGNAL', message: `${name} was ended by ${stage.signal}.` };
+  const said = capture.text('stderr').slice(-1000).trimEnd().split('\n').slice(-5).join('\n');
+  return { code: 'EXIT_CODE', message: `${name} exited with code ${stage.exitCode}${said ? `:\n${said}` : '.'}` };
+}
+
+function parseJson(capture: Capture): { json: unknown } | Failure {
+  if (capture.truncated('stdout')) {
+    return { code: 'BAD_JSON', message: 'The JSON on stdout is longer than `maxBuffer`. Raise it.' };
+  }
+  const text = capture.text('stdout').trim();
+  try {
+    return { json: JSON.parse(text) };
+  } catch {
+    return { code: 'BAD_JSON', message: `stdout is not JSON. It ${text ? `begins: ${excerpt(text)}` : 'is empty.'}` };
+  }
+}

@@ -1,0 +1,78 @@
+import { CmduxError, type Failure } from '../../common/errors.js';
+import type { Exit, FinalStatus, OutputStream } from '../../reducers/runs/run.js';
+
+/**
+ * How a run ended. `Output` is `string[]` under `lines: true` and `Uint8Array` under `encoding: 'buffer'`.
+ *
+ * @example
+ * const { status, stdout, error } = await engine.run('g s');
+ */
+export interface RunResult<Output = string> extends Exit {
+  id: string;
+  status: FinalStatus;
+  /** The resolved command, as one line. */
+  command: string;
+  stdout: Output;
+  stderr: Output;
+  /** Whether the start of the output was dropped to stay within `maxBuffer`. */
+  truncated: boolean;
+  durationMs: number;
+  attempts: number;
+  /** How each stage of a pipeline ended. Empty when nothing ran. */
+  stages: (Exit & { command: string })[];
+  error?: Failure;
+  /** With `all: true`. */
+  all?: Output;
+  /** With `json: true`. */
+  json?: unknown;
+  /** With `ipc`: the last 10,000 messages from the child. */
+  ipcOutput?: unknown[];
+}
+
+/** The two options that decide the type of `result.stdout`. */
+export interface Shape<Lines, Encoding> {
+  lines?: Lines;
+  encoding?: Encoding;
+}
+export type OutputOf<Lines, Encoding> = Encoding extends 'buffer' ? Uint8Array : Lines extends true ? string[] : string;
+
+/** A promise that never rejects, of something that can be cancelled. */
+export interface Handle<Result> extends Promise<Result> {
+  readonly id: string;
+  /** Ends it, in any status. */
+  cancel(): void;
+  /** The result if it succeeded. Otherwise throws a `CmduxError` that carries the result. */
+  unwrap(): Promise<Result>;
+}
+
+/**
+ * What dispatching `MAP_AND_RUN` returns.
+ *
+ * @example
+ * const handle = store.dispatch(mapAndRun('npm test'));
+ * for await (const line of handle.lines()) show(line);
+ * await handle.unwrap();
+ */
+export interface RunHandle<Output = string> extends Handle<RunResult<Output>> {
+  /** Every line of stdout, or of the stream named, from the first. The command waits for a slow reader. */
+  lines(options?: { from?: OutputStream | 'all' }): AsyncIterableIterator<string>;
+}
+
+export function toHandle<Result extends { status: string; error?: Failure }>(
+  settled: Promise<Result>,
+  id: string,
+  cancel: () => void,
+): Handle<Result> {
+  const unwrap = async (): Promise<Result> => {
+    const result = await settled;
+    if (result.error) throw new CmduxError(result.error, result);
+    return result;
+  };
+  return Object.assign(settled, { id, cancel, unwrap });
+}
+
+/** The result of a request that never spawned. */
+export function unstartedResult(id: string, command: string, status: FinalStatus, error?: Failure): RunResult {
+  const nothing = { exitCode: null, signal: null, stdout: '', stderr: '', truncated: false, durationMs: 0 };
+  return { id, status, command, ...nothing, attempts: 0, stages: [], ...(error && { error }) };
+}

@@ -1,0 +1,99 @@
+import { Stream, Writable } from 'node:stream';
+import type { WritableStream } from 'node:stream/web';
+import { fileURLToPath } from 'node:url';
+import * as v from 'valibot';
+import { mergeOptions, runOptionEntries, type RunOptions } from '../../reducers/options/run-options.js';
+import { parseOrThrow, fields, isRecord } from '../../common/validation/check.js';
+import { isJson } from '../../common/validation/json.js';
+import type { LiveValues } from './live-options.js';
+
+/** Longer input goes to the command all the same, but stays out of the action and the record. */
+const MAX_RECORDED_INPUT = 16 * 1024;
+
+const callback = v.optional(v.function());
+const listenerEntries = {
+  cancelSignal: v.optional(v.instance(AbortSignal)),
+  log: callback,
+  logStdout: callback,
+  logStderr: callback,
+  onOutput: callback,
+};
+const optionsSchema = fields({ ...runOptionEntries, ...listenerEntries });
+const transformSchema = fields({
+  transform: v.custom((value) => typeof value === 'function' || isDuplex(value), 'must be a generator or a duplex'),
+  final: callback,
+  binary: v.optional(v.boolean()),
+  preserveNewlines: v.optional(v.boolean()),
+});
+
+/** Checks run options, and parts what an action can carry from what it cannot. Throws `BAD_INPUT`. */
+export function splitOptions(options: unknown, name: string): { plain: RunOptions; live: LiveValues } {
+  const given: Record<string, unknown> = {
+    ...parseOrThrow(v.custom<object>(isRecord, 'must be an object'), options, name),
+  };
+  const live: Record<string, unknown> = {};
+  const move = (key: string): void => {
+    live[key] = given[key];
+    delete given[key];
+  };
+
+  for (const key of ['cwd', 'localDir', 'inputFile']) {
+    if (given[key] instanceof URL) given[key] = fileURLToPath(given[key]);
+  }
+  if (typeof given.prefix === 'function') move('prefix');
+  if (typeof given.input === 'string' ? given.input.length > MAX_RECORDED_INPUT : isSource(given.input)) {
+    muteErrors(given.input);
+    move('input');
+  }
+  if (given.ipcInput !== undefined) {
+    if (isJson(given.ipcInput, MAX_RECORDED_INPUT)) given.ipcInput = structuredClone(given.ipcInput);
+    else move('ipcInput');
+  }
+  for (const key of ['stdin', 'stdout', 'stderr']) {
+    if (given[key] === undefined) continue;
+    const { targets, ...rest } = splitTargets(given[key], key === 'stdin', `${name}.${key}`);
+    if (rest.ends.length + rest.transforms.length > 0) live[key] = rest;
+    given[key] = Array.isArray(given[key]) || key in live ? targets : targets[0];
+  }
+
+  const plain: Record<string, unknown> = parseOrThrow(optionsSchema, given, name);
+  for (const key of Object.keys(listenerEntries)) {
+    if (plain[key]) live[key] = plain[key];
+    delete plain[key];
+  }
+  return { plain: mergeOptions(plain), live };
+}
+
+function splitTargets(given: unknown, isInput: boolean, name: string): Record<Part, unknown[]> {
+  const parts: Record<Part, unknown[]> = { targets: [], ends: [], transforms: [] };
+  for (const item of Array.isArray(given) ? (given as unknown[]) : [given]) {
+    muteErrors(item);
+    if (item instanceof URL) parts.targets.push(item.href);
+    else if (isInput ? isSource(item) : has(item, 'write')) parts.ends.push(item);
+    else if (!isInput && has(item, 'getWriter')) parts.ends.push(muteErrors(Writable.fromWeb(item as WritableStream)));
+    else if (typeof item === 'function' || isDuplex(item)) parts.transforms.push(item);
+    else if (isRecord(item) && 'transform' in item) parts.transforms.push(parseOrThrow(transformSchema, item, name));
+    else parts.targets.push(item);
+  }
+  return parts;
+}
+type Part = 'targets' | 'ends' | 'transforms';
+
+function isSource(value: unknown): boolean {
+  return has(value, Symbol.iterator) || has(value, Symbol.asyncIterator);
+}
+
+function isDuplex(value: unknown): boolean {
+  return typeof value === 'object' && value !== null && 'readable' in value && 'writable' in value;
+}
+
+function has(value: unknown, method: string | symbol): boolean {
+  return typeof value === 'object' && value !== null && typeof Reflect.get(value, method) === 'function';
+}
+
+/** A stream may fail while its run still waits. That must not crash the host: the run meets the error when it starts. */
+function muteErrors<Value>(value: Value): Value {
+  const isOurs = value === process.stdout || value === process.stderr;
+  if (value instanceof Stream && !isOurs && value.listenerCount('error') === 0) value.on('error', () => {});
+  return value;
+}

@@ -1,0 +1,139 @@
+import type { FailurePolicy } from './definition.js';
+import type { PlannedTask } from './plan.js';
+
+export type Verdict = 'succeeded' | 'cancelled' | 'failed';
+
+/**
+ * The scheduler's view of one task, kept while its list runs. The middleware follows `phase` and `stop`: it starts what
+ * becomes `active`, finishes a group that becomes `drained`, and aborts what gets `stop`.
+ */
+export interface ScheduleNode {
+  readonly id: string;
+  readonly links: Links;
+  /** `open` and `drained` are a group's, and `ready` a service's. */
+  phase: 'waiting' | 'active' | 'open' | 'drained' | 'ready' | 'ended';
+  stop: boolean;
+  /** How many tasks it still waits for. */
+  unmet: number;
+  /** Set when it must be dropped, and not started, once its turn comes. */
+  fate: { status: 'blocked' | 'cancelled'; reason: string } | null;
+  /** Of a service: how many still want it up. */
+  users: number;
+  /** Of a group: members that have neither ended nor got ready, those among them that hold a slot, and live services. */
+  pending: number;
+  active: number;
+  services: number;
+  halted: Exclude<FailurePolicy, 'continue'> | null;
+  verdict: Verdict;
+  /** The members that wait only for a slot, as a linked list: an array would be copied at every step. */
+  first: string | null;
+  last: string | null;
+  next: string | null;
+}
+
+/** What never changes about a node. */
+interface Links extends Pick<PlannedTask, 'title' | 'kind' | 'disabled'> {
+  index: number;
+  limit: number | null;
+  onFailure: FailurePolicy;
+  always: boolean;
+  allowFailure: boolean;
+  parent: string | null;
+  members: string[];
+  /** They need its success. */
+  dependants: string[];
+  /** They wait only for its end. */
+  followers: string[];
+  /** The services that it keeps up: those that it needs, and, for a group, members that nobody needs. */
+  uses: string[];
+  hosts: string[];
+  /** Of a service: the group that does not end before the service has stopped. */
+  scope: string | null;
+}
+
+const LISTS = ['members', 'dependants', 'followers', 'uses', 'hosts'] as const;
+const NONE = Object.freeze([]);
+
+function taskId(listId: string, index: number): string {
+  return index === 0 ? listId : `${listId}.${index}`;
+}
+
+/** Field by field, since spreading a frozen object takes fifteen times as long. */
+export function copyNode(node: ScheduleNode): ScheduleNode {
+  const { id, links, phase, stop, unmet, fate, users, pending, active, services, halted, verdict, first, last, next } =
+    node;
+  return { id, links, phase, stop, unmet, fate, users, pending, active, services, halted, verdict, first, last, next };
+}
+
+export function createNodes(listId: string, plan: readonly PlannedTask[]): ScheduleNode[] {
+  const nodes = plan.map(
+    ({ title, kind, parent, needs, after, limit, onFailure, always, allowFailure }, index): ScheduleNode => {
+      return {
+        id: taskId(listId, index),
+        links: {
+          index,
+          title,
+          kind,
+          parent: parent < 0 ? null : taskId(listId, parent),
+          limit: limit ?? null,
+          onFailure: onFailure ?? 'cancel',
+          always: always ?? false,
+          allowFailure: allowFailure ?? false,
+          members: [],
+          dependants: [],
+          followers: [],
+          uses: [],
+          hosts: [],
+          scope: null,
+        },
+        phase: 'waiting',
+        stop: false,
+        unmet: needs.length + after.length,
+        fate: null,
+        users: 0,
+        pending: 0,
+        active: 0,
+        services: 0,
+        halted: null,
+        verdict: 'succeeded',
+        first: null,
+        last: null,
+        next: null,
+      };
+    },
+  );
+
+  const isWithin = (index: number, group: number): boolean =>
+    index > 0 && (plan[index]!.parent === group || isWithin(plan[index]!.parent, group));
+  nodes.forEach(({ id, links }, index) => {
+    const { parent, needs, after, always, disabled } = plan[index]!;
+    if (disabled) links.disabled = true;
+    nodes[parent]?.links.members.push(id);
+    for (const earlier of after) nodes[earlier]!.links.followers.push(id);
+    for (const need of needs) {
+      const needed = nodes[need]!;
+      needed.links[always ? 'followers' : 'dependants'].push(id);
+      if (needed.links.kind !== 'service') continue;
+      needed.users++;
+      links.uses.push(needed.id);
+      // Its own group must be free to end, or the user outside might never get its turn.
+      if (links.kind === 'service' || !isWithin(index, plan[need]!.parent)) needed.links.scope = listId;
+    }
+  });
+  nodes.forEach((node, index) => {
+    node.pending = node.links.members.length;
+    if (node.links.kind !== 'service') return;
+    node.links.scope ??= node.links.parent;
+    if (node.users > 0) return;
+    node.users = 1;
+    nodes[plan[index]!.parent]!.links.hosts.push(node.id);
+  });
+  for (const { links } of nodes) seal(links);
+  return nodes;
+}
+
+/** By hand, since a general deep freeze would be most of the cost of a long list. Most of these lists are empty. */
+function seal(links: Links): void {
+  for (const name of LISTS) links[name] = (links[name].length > 0 ? Object.freeze(links[name]) : NONE) as string[];
+  Object.freeze(links);
+}

@@ -1,0 +1,99 @@
+import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import type { RecordingReader } from '../../../middleware/history/disk/reader.js';
+import { snapshotOf, type Step } from '../../../reducers/history/changes.js';
+import { nameSchema } from '../../../reducers/options/run-options.js';
+import { parseOrThrow } from '../../../common/validation/check.js';
+import { badInput, excerpt, messageOf } from '../../../common/errors.js';
+import type { Source } from '../../bridge/publisher.js';
+import { RecordingDirectory } from '../../history/recording-directory.js';
+import { BASE, MAX_BYTES, MAX_STEPS, type About } from '../protocol.js';
+import { Catalog, idIn } from './catalog.js';
+import type { Subject } from './serve-page.js';
+
+/** Polling works on every file system, which watching does not. */
+const POLL_INTERVAL = 100;
+
+type Condition = Pick<About, 'isLive' | 'problems'>;
+
+export function directorySubject(given: string): Subject {
+  const path = resolve(parseOrThrow(nameSchema, given, 'source'));
+  const found = statSync(path, { throwIfNoEntry: false });
+  if (!found && path.endsWith('.jsonl')) throw badInput(`There is no recording at ${path}.`);
+  const kind = found?.isFile() ? 'file' : 'directory';
+  const directory = new RecordingDirectory(path);
+  const catalog = new Catalog(directory);
+  // A wrong path is the caller's to hear of, and not the page's.
+  if (kind === 'file') directory.read(path);
+  else directory.names().next();
+
+  return {
+    watch: (recording, tell) => (push) => {
+      const report = (condition: Condition): void => tell({ kind, name: path, recording, ...condition });
+      try {
+        if (kind === 'file') return follow(directory, read(directory, path), report)(push);
+        if (recording) return follow(directory, read(directory, nameOf(directory, recording)), report)(push);
+        report({ isLive: false, problems: [] });
+      } catch (thrown) {
+        report({ isLive: false, problems: [messageOf(thrown)] });
+      }
+      return { snapshot: [], stop() {} };
+    },
+    answer(request) {
+      if (request.verb !== 'list') throw badInput(`Cannot ${request.verb}: this is a recording, not a live engine.`);
+      return { listing: catalog.list(request.text, request.limit) };
+    },
+  };
+}
+
+/** A page names a recording by its id, and so can reach no other file. */
+function nameOf(directory: RecordingDirectory, id: string): string {
+  const name = [...directory.names()].find((each) => idIn(each) === id);
+  if (!name) throw badInput(`There is no recording ${excerpt(id)} here. It may have been removed as too old.`);
+  return name;
+}
+
+function read(directory: RecordingDirectory, name: string): RecordingReader {
+  const reader = directory.read(name);
+  if (!reader) throw badInput(directory.problems.get(name)?.[0]?.message ?? `${name} has been removed.`);
+  return reader;
+}
+
+function follow(
+  directory: RecordingDirectory,
+  reader: RecordingReader,
+  report: (condition: Condition) => void,
+): Source<Step> {
+  const { timeline } = reader;
+  const problems = (): string[] => reader.problems.map(({ message }) => message);
+
+  return (push) => {
+    const poll = (): void => {
+      const length = timeline.length;
+      const known = reader.problems.length;
+      try {
+        directory.refresh(reader);
+      } catch (thrown) {
+        stop();
+        return report({ isLive: false, problems: [...problems(), messageOf(thrown)] });
+      }
+      for (const step of timeline.entries(length + 1)) push(step);
+      timeline.trim(0, 0);
+      if (!reader.isLive) stop();
+      if (!reader.isLive || reader.problems.length > known) report({ isLive: reader.isLive, problems: problems() });
+    };
+    const timer = reader.isLive ? setInterval(poll, POLL_INTERVAL) : undefined;
+    const stop = (): void => clearInterval(timer);
+
+    report({ isLive: reader.isLive, problems: problems() });
+    return { snapshot: latestSteps(reader), stop };
+  };
+}
+
+function latestSteps({ timeline, header }: RecordingReader): Step[] {
+  timeline.trim(MAX_STEPS, MAX_BYTES);
+  const steps = timeline.entries();
+  const at = steps[0]?.at ?? header?.startedAt ?? Date.now();
+  const changes = snapshotOf(timeline.stateAt(timeline.first));
+  return [{ step: timeline.first, at, action: { type: BASE }, changes }, ...steps];
+}
