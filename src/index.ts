@@ -1,6 +1,6 @@
 export * from './core.js';
 
-export type { Commands } from '../middleware/engine/commands.js';
+export type { Commands, CommandsDispatch } from '../middleware/engine/commands.js';
 export type { EngineOptions } from '../middleware/engine/options.js';
 export type { ProcessHandle } from '../middleware/live/process-handle.js';
 export type { History } from '../middleware/history/journal.js';

@@ -16,7 +16,7 @@ export class AsyncQueue<Item> implements AsyncIterableIterator<Item> {
   #error?: Error;
   #change?: Deferred<void>;
 
-  /** False once the feed has ended or its reader has left. */
+  /** False once the queue has ended or its reader has left. */
   get open(): boolean {
     return !this.#ended;
   }

@@ -1,33 +1,44 @@
+import { onAbort } from './abort.js';
 import { defer } from './deferred.js';
 
-const GRACE = 500;
+const GRACE_MS = 500;
 
-/** Waits for the app's own code or streams, which may never finish: for ever at first, and briefly once stopped. */
-export class Patience {
-  readonly #gone = defer<undefined>();
-  #isOut = false;
-  #waiting = false;
-  #timer?: NodeJS.Timeout;
+/**
+ * Waits for the app's own code or streams, which may never finish. There is no limit at first. Once the signal aborts
+ * or `start` is called, the work gets half a second more and is then left behind.
+ */
+export class GracePeriod {
+  readonly #signal: AbortSignal;
+  readonly #started = defer();
+  #hasExpired = false;
 
-  runOut(): void {
-    this.#isOut = true;
-    this.#countDown();
+  constructor(signal: AbortSignal) {
+    this.#signal = signal;
   }
 
-  /** Resolves to `undefined` when the work was given up on. */
+  start(): void {
+    this.#started.resolve();
+  }
+
+  /** Resolves to `undefined` when the work was left behind. */
   async waitFor<Value>(work: Promise<Value>): Promise<Value | undefined> {
-    this.#waiting = true;
-    this.#countDown();
+    const expired = defer<undefined>();
+    const expire = (): void => {
+      this.#hasExpired = true;
+      expired.resolve(undefined);
+    };
+    let isWaiting = true;
+    let timer: NodeJS.Timeout | undefined;
+    void this.#started.promise.then(() => {
+      if (isWaiting) timer = setTimeout(expire, this.#hasExpired ? 0 : GRACE_MS);
+    });
+    const stopWatching = onAbort(this.#signal, () => this.start());
     try {
-      return await Promise.race([work, this.#gone.promise]);
+      return await Promise.race([work, expired.promise]);
     } finally {
-      this.#waiting = false;
-      clearTimeout(this.#timer);
-      this.#timer = undefined;
+      isWaiting = false;
+      clearTimeout(timer);
+      stopWatching();
     }
-  }
-
-  #countDown(): void {
-    if (this.#isOut && this.#waiting) this.#timer ??= setTimeout(this.#gone.resolve, GRACE, undefined);
   }
 }

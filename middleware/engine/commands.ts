@@ -1,18 +1,25 @@
-import type { Preview } from '../../reducers/mapper/actions.js';
+import type { Preview } from '../../reducers/mapper/preview.js';
 import type { Command } from '../../reducers/mapper/resolve.js';
 import type { MapAndRunAction } from '../../reducers/runs/actions.js';
 import type { RunTasksAction } from '../../reducers/tasks/actions.js';
-import type { TasksHandle } from '../live/tasks-handle.js';
-import type { ProcessHandle, RunFunction } from '../live/process-handle.js';
 import type { History } from '../history/journal.js';
+import type { ProcessHandle, RunFunction } from '../live/process-handle.js';
+import type { TasksHandle } from '../live/tasks-handle.js';
 import type { RequiredProgram } from '../requirements/requirements.js';
 import type { AnyContext, TaskList } from '../tasks/definition.js';
 import type { RunTasksOptions } from '../tasks/prepare-list.js';
 
-/** What the middleware adds to a store's `dispatch`. */
+/**
+ * What the middleware adds to a store's `dispatch`: a request for a run or a list returns its handle.
+ *
+ * @example
+ * const useCommandsDispatch = useDispatch.withTypes<CommandsDispatch & Dispatch>();
+ */
 export interface CommandsDispatch {
-  <Output = string>(action: MapAndRunAction<Output>): ProcessHandle<Output>;
-  (action: RunTasksAction): TasksHandle;
+  // TypeScript tries a signature with a literal parameter type first. Without `_`, the thunk middleware's signature for
+  // any action would win, and hide the handle.
+  <Output = string, Json = unknown>(action: MapAndRunAction<Output, Json>, _?: null): ProcessHandle<Output, Json>;
+  (action: RunTasksAction, _?: null): TasksHandle;
 }
 
 /**

@@ -1,10 +1,10 @@
+import { badInput } from '../../common/errors.js';
+import type { CheckedAction } from '../../reducers/state/actions.js';
 import type { CommandsState } from '../../reducers/state/state.js';
-import type { UnstampedAction } from '../../reducers/state/actions.js';
+import type { Journal } from '../history/journal.js';
+import type { Submit } from '../live/live-runs.js';
 import type { RunResult } from '../live/run-handle.js';
 import type { TaskReport } from '../live/tasks-handle.js';
-import { badInput } from '../../common/errors.js';
-import type { Journal } from '../history/journal.js';
-import type { Intake } from '../intake/intake.js';
 import type { Tasks } from '../tasks/tasks.js';
 
 /** Registered, so that it is the same key in each of an app's bundles. */
@@ -13,9 +13,9 @@ export const INTERNALS = Symbol.for('cmdux.host');
 /** What the bridge and the inspector need from an engine. It is no public API, and it brings in no Node code. */
 export interface EngineInternals {
   state: () => CommandsState;
-  dispatch: (action: UnstampedAction) => void;
+  dispatch: (action: CheckedAction) => void;
   reportThrown: (thrown: unknown) => void;
-  submit: Intake['submit'];
+  submit: Submit;
   submitTasks: Tasks['submit'];
   follow: Journal['follow'];
   /** These two give what may leave the process. A report's context stays behind. */

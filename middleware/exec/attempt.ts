@@ -1,15 +1,25 @@
+import { toFailure, type Failure } from '../../common/errors.js';
 import type { Run } from '../../reducers/runs/run.js';
-import { CmduxError, toFailure, type Failure } from '../../common/errors.js';
 import { defer } from '../async/deferred.js';
-import { Patience } from '../async/grace-period.js';
-import { OUTPUT_WINDOW, type Exit, type JobControl, type Runner, type RunnerEvent } from '../runner/runner.js';
+import { GracePeriod } from '../async/grace-period.js';
+import type { LiveRun } from '../live/live-run.js';
+import type { Control } from '../runner/guarantees.js';
+import { OUTPUT_WINDOW, type Exit, type Runner, type RunnerEvent } from '../runner/runner.js';
 import type { StoreLink } from '../store/store-link.js';
 import { openInput } from './input/input.js';
 import { describeJob } from './job.js';
-import { Mailbox } from '../live/mailbox.js';
 import { openOutput } from './output/output.js';
 import { routeStdio } from './stdio.js';
-import type { Ticket } from '../live/live-run.js';
+
+/** A run that has its slot, and what it needs to be executed. */
+export interface Execution {
+  live: LiveRun;
+  run: Run;
+  /** Aborts when the run is stopped from outside. */
+  stopper: AbortController;
+  store: StoreLink;
+  runner: Runner;
+}
 
 export interface Attempt {
   exits: Exit[];
@@ -19,44 +29,40 @@ export interface Attempt {
 
 /** Gives a run to the runner once, and sees its input and output through. Throws if it cannot get that far. */
 export async function attempt(
-  ticket: Ticket,
-  run: Run,
-  { store, runner }: { store: StoreLink; runner: Runner },
+  { live, run, stopper, store, runner }: Execution,
+  onStart: (pids: number[]) => void,
 ): Promise<Attempt> {
-  const routes = routeStdio(run.options, ticket.live);
-  const job = describeJob(run, ticket.live, routes);
-  const patience = new Patience();
+  const routes = routeStdio(run.options, live.options);
+  const job = describeJob(run, live.options, routes);
+  const grace = new GracePeriod(stopper.signal);
   let failure: Failure | undefined;
-  const stop = (control: JobControl): void => {
-    ticket.control?.(control);
-    patience.runOut();
-  };
   const fail = (reason: Failure): void => {
     failure ??= reason;
-    stop({ type: 'stop', force: false });
+    live.control({ type: 'stop', force: false });
+    grace.start();
   };
 
-  const input = job.stdin === 'pipe' ? await openInput(ticket, run, routes.stdin) : undefined;
-  const output = await openOutput({ ticket, run, routes, store, fail }).catch((thrown) => {
+  const input = job.stdin === 'pipe' ? await openInput(live, run, routes.stdin) : undefined;
+  const output = await openOutput({ live, run, routes, store, fail }).catch((thrown) => {
     input?.close();
     throw thrown;
   });
 
   const ended = defer<Attempt>();
-  const acknowledge = acknowledger(ticket);
+  let control: Control;
+  const acknowledge = createAcknowledger((bytes) => control({ type: 'consumed', bytes }));
   const onEvent = (event: RunnerEvent): void => {
     switch (event.type) {
       case 'started':
-        ticket.attempts++;
-        return store.dispatch({ type: 'RUN_STARTED', payload: { id: run.id, pids: event.pids } });
+        return onStart(event.pids);
       case 'output':
         return acknowledge(event.bytes.length, output.write(event.stream, event.bytes));
       case 'written':
         return input?.written(event.open);
       case 'message':
-        return ticket.mailbox?.receive(event.value);
+        return live.mailbox.receive(event.value);
       case 'ended':
-        ticket.control = undefined;
+        live.state = { phase: 'active', run, stopper };
         return ended.resolve(event);
     }
   };
@@ -66,41 +72,42 @@ export async function attempt(
   let outcome: Attempt;
   try {
     // Opening a file takes long enough for a cancel to come in between.
-    if (ticket.stopped) throw new CmduxError(ticket.stopped);
-    const control = (ticket.control = runner.start(job, onEvent));
-    ticket.onStop = stop;
-    if (job.ipc) sendFirstMessages(ticket, run, control);
+    if (stopper.signal.aborted) throw stopper.signal.reason;
+    control = runner.start(job, onEvent);
+    live.state = { phase: 'running', run, stopper, control };
+    if (job.ipc) sendFirstMessages(live, run);
     input?.feed(control).catch((thrown) => fail(toFailure(thrown, 'IO_ERROR')));
     outcome = await ended.promise;
-    await output.drain(patience);
+    await output.drain(grace);
   } finally {
     input?.close();
-    await output.close(patience);
+    await output.close(grace);
     clearTimeout(timer);
   }
   return { exits: outcome.exits, error: failure ?? outcome.error };
 }
 
 /** Tells the runner how much output has been dealt with, a quarter of its window at a time. */
-function acknowledger(ticket: Ticket): (bytes: number, taken: Promise<unknown> | undefined) => void {
-  let owed = 0;
-  let control: Ticket['control'];
-  const settle = (bytes: number): void => {
-    if ((owed += bytes) < OUTPUT_WINDOW / 4) return;
-    control?.({ type: 'consumed', bytes: owed });
-    owed = 0;
+function createAcknowledger(
+  tell: (bytes: number) => void,
+): (bytes: number, taken: Promise<unknown> | undefined) => void {
+  let untold = 0;
+  const count = (bytes: number): void => {
+    untold += bytes;
+    if (untold < OUTPUT_WINDOW / 4) return;
+    tell(untold);
+    untold = 0;
   };
   return (bytes, taken) => {
-    control ??= ticket.control;
-    if (taken) void taken.then(() => settle(bytes));
-    else settle(bytes);
+    if (taken) void taken.then(() => count(bytes));
+    else count(bytes);
   };
 }
 
-function sendFirstMessages(ticket: Ticket, { options }: Run, control: (control: JobControl) => void): void {
-  const first = ticket.live.ipcInput === undefined ? options.ipcInput : ticket.live.ipcInput;
-  if (first !== undefined) control({ type: 'message', value: first });
-  for (const value of (ticket.mailbox ??= new Mailbox()).unsent.splice(0)) control({ type: 'message', value });
+function sendFirstMessages(live: LiveRun, { options }: Run): void {
+  const first = live.options.ipcInput === undefined ? options.ipcInput : live.options.ipcInput;
+  if (first !== undefined) live.control({ type: 'message', value: first });
+  for (const value of live.mailbox.unsent.splice(0)) live.control({ type: 'message', value });
 }
 
 function timedOut({ options }: Run): Failure {

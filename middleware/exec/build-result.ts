@@ -1,24 +1,25 @@
-import { formatStages } from '../../reducers/mapper/quote.js';
-import type { RunResult } from '../live/run-handle.js';
-import type { FinalStatus, Run } from '../../reducers/runs/run.js';
 import { excerpt, type Failure } from '../../common/errors.js';
+import { formatStages } from '../../reducers/mapper/quote.js';
+import type { FinalStatus, Run } from '../../reducers/runs/run.js';
+import type { Capture } from '../live/capture.js';
+import type { LiveRun } from '../live/live-run.js';
+import { usesIpc } from '../live/mailbox.js';
+import type { RunResult } from '../live/run-handle.js';
 import type { Exit } from '../runner/runner.js';
 import type { Attempt } from './attempt.js';
-import type { Capture } from '../live/capture.js';
-import type { Ticket } from '../live/live-run.js';
 
 /** What a shell exits with when its command died of `SIGPIPE`. */
 const SIGPIPE_EXIT_CODE = 141;
 
 /** Decides how an attempt went, and shapes its output as the options ask. */
-export function judge(run: Run, ticket: Ticket, attempt: Attempt): RunResult<unknown> {
-  const capture = ticket.capture!;
+export function buildResult(run: Run, live: LiveRun, attempt: Attempt): RunResult<unknown> {
+  const { capture } = live.output;
   const stages = attempt.exits.map((exit, index) => ({
     command: attempt.exits.length === 1 ? run.command : formatStages(run.stages.slice(index, index + 1)),
     ...exit,
   }));
-  // As under `pipefail`, the last stage to fail speaks for the pipeline.
-  const failed = stages.findLast((stage, index) => !isFine(stage, run, index));
+  // As under `pipefail`, a pipeline has the exit of the last stage that failed.
+  const failed = stages.findLast((stage, index) => !isSuccess(stage, run, index));
   const { exitCode = null, signal = null } = failed ?? stages.at(-1) ?? {};
   const result: RunResult<unknown> = {
     id: run.id,
@@ -34,7 +35,7 @@ export function judge(run: Run, ticket: Ticket, attempt: Attempt): RunResult<unk
     stages,
   };
   if (run.options.all) result.all = capture.shaped('all');
-  if (ticket.mailbox) result.ipcOutput = ticket.mailbox.received;
+  if (usesIpc(run.options, live.options)) result.ipcOutput = live.mailbox.received;
 
   let error = attempt.error ?? (failed && explainExit(failed, stages.indexOf(failed), stages.length, capture));
   if (run.options.json) {
@@ -51,7 +52,7 @@ export function statusOf(error: Failure | undefined): FinalStatus {
   return error.code === 'CANCELLED' ? 'cancelled' : error.code === 'INTERRUPTED' ? 'interrupted' : 'failed';
 }
 
-function isFine({ exitCode, signal, brokenPipe }: Exit, { options, stages }: Run, index: number): boolean {
+function isSuccess({ exitCode, signal, brokenPipe }: Exit, { options, stages }: Run, index: number): boolean {
   if (index < stages.length - 1 && (brokenPipe ?? (signal === 'SIGPIPE' || exitCode === SIGPIPE_EXIT_CODE)))
     return true;
   const accepted = stages[index]?.run?.okExitCodes ?? options.okExitCodes;

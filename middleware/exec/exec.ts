@@ -1,64 +1,47 @@
-import { unstartedResult, type RunResult } from '../live/run-handle.js';
-import type { Run } from '../../reducers/runs/run.js';
-import type { CommandsAction } from '../../reducers/state/actions.js';
-import type { CommandsState } from '../../reducers/state/state.js';
-import { getItem } from '../../reducers/state/table.js';
 import type { Failure } from '../../common/errors.js';
-import type { LiveValues } from '../live/live-options.js';
+import { cancelRun, execRequest, runFinished } from '../../reducers/runs/actions.js';
+import type { Run } from '../../reducers/runs/run.js';
+import { getItem } from '../../reducers/state/table.js';
+import { abortWith, onAbort } from '../async/abort.js';
 import { Slots } from '../async/slots.js';
-import type { Runner } from '../runner/runner.js';
+import type { LiveRun } from '../live/live-run.js';
+import type { LiveRuns } from '../live/live-runs.js';
+import { unstartedResult, type RunResult } from '../live/run-handle.js';
+import type { JobControl, Runner } from '../runner/runner.js';
 import type { StoreLink } from '../store/store-link.js';
-import { onAbort } from '../async/abort.js';
-import { endWritables } from './output/byte-sinks.js';
-import { perform } from './execute.js';
-import { Ticket } from '../live/live-run.js';
 import { statusOf } from './build-result.js';
-
-const MAX_PENDING = 100_000;
+import { execute } from './execute.js';
+import { endWritables } from './output/byte-sinks.js';
 
 const CANCELLED: Failure = { code: 'CANCELLED', message: 'The run was cancelled.' };
 const DISCARDED: Failure = { code: 'CANCELLED', message: 'The run was discarded while it was held.' };
 const CLOSED: Failure = { code: 'CANCELLED', message: 'The engine was closed.' };
 const LEFT_RUNNING: Failure = { code: 'INTERRUPTED', message: 'The engine was closed. The detached command runs on.' };
-const TOO_MANY: Failure = { code: 'LIMIT', message: '100,000 runs are pending already. Wait for some to end.' };
 
 interface Parts {
   store: StoreLink;
+  runs: LiveRuns;
   runner: Runner;
   concurrency: number;
-  /** Takes a request out of the buffer. */
-  unhold: (id: string) => void;
   /** Resolves to what is missing. Gives no promise for a run that requires nothing. */
   checkRequirements: (run: Run) => Promise<Failure | undefined> | undefined;
 }
 
-/** Takes each request from its record to its one `RUN_FINISHED`: through the queue and the runner, or not that far. */
+/** Moves each run through the phases of `RunState`, from its record to its one `RUN_FINISHED`. */
 export class Exec {
   readonly #parts: Parts;
-  readonly #tickets = new Map<string, Ticket>();
-  readonly #slots: Slots<Ticket>;
+  readonly #slots: Slots<LiveRun>;
+  /** While the engine closes, it still accepts the runs of tasks, which may be cleaning up. */
   #accepts: 'all' | 'tasks' | 'none' = 'all';
 
   constructor(parts: Parts) {
     this.#parts = parts;
-    this.#slots = new Slots(parts.concurrency, (ticket) => this.#start(ticket));
-  }
-
-  /** Why one more request cannot be taken. */
-  get refusal(): Failure | undefined {
-    return this.#tickets.size >= MAX_PENDING ? TOO_MANY : undefined;
-  }
-
-  admit(id: string, live: LiveValues): Ticket {
-    const ticket = new Ticket(id, live);
-    this.#tickets.set(id, ticket);
-    return ticket;
-  }
-
-  react(action: CommandsAction, state: CommandsState): void {
-    if (action.type === 'MAP_AND_RUN') this.#request(getItem(state.runs, action.meta.id)!);
-    else if (action.type === 'EXEC_REQUEST') this.#enqueue(action.payload.id);
-    else if (action.type === 'CANCEL_RUN') this.#stop(action.payload.id, CANCELLED);
+    this.#slots = new Slots(parts.concurrency, (live) => this.#start(live));
+    parts.store.react((action, state) => {
+      if (action.type === 'MAP_AND_RUN') this.#request(getItem(state.runs, action.meta.id)!);
+      else if (action.type === 'EXEC_REQUEST') this.#check(action.payload.id);
+      else if (action.type === 'CANCEL_RUN') this.#stop(action.payload.id, CANCELLED);
+    });
   }
 
   discard(id: string): void {
@@ -67,8 +50,8 @@ export class Exec {
 
   /** Lets a service run on outside the concurrency limit. */
   freeSlot(id: string): void {
-    const ticket = this.#tickets.get(id);
-    if (ticket) this.#slots.free(ticket);
+    const live = this.#parts.runs.get(id);
+    if (live) this.#slots.free(live);
   }
 
   /** Ends every run, except that tasks can run their clean-up until `cleanedUp`. With `force`, trees get `SIGKILL`. */
@@ -82,16 +65,16 @@ export class Exec {
   }
 
   #stopRefused(force: boolean): Promise<unknown> {
-    const { runs } = this.#parts.store.state;
-    const refused = [...this.#tickets.values()].filter(({ id }) => this.#refuses(getItem(runs, id)));
-    for (const ticket of refused) {
-      if (ticket.control && ticket.run?.options.detached) ticket.stop(LEFT_RUNNING, { type: 'abandon' });
-      else this.#stop(ticket.id, CLOSED, force);
+    const { runs, store } = this.#parts;
+    const refused = runs.all().filter(({ id }) => this.#refuses(getItem(store.state.runs, id)));
+    for (const { id, state } of refused) {
+      if (state.phase === 'running' && state.run.options.detached) this.#stop(id, LEFT_RUNNING, { type: 'abandon' });
+      else this.#stop(id, CLOSED, { type: 'stop', force });
     }
     return Promise.all(refused.map(({ result }) => result.promise));
   }
 
-  /** Nobody is left to release a held run once the engine is closing. */
+  /** A held run is refused even for a task, since nobody is left to release it once the engine is closing. */
   #refuses(run: Run | undefined): boolean {
     return this.#accepts === 'tasks'
       ? !(run?.task ?? run?.requiredBy) || run.status === 'held'
@@ -100,62 +83,68 @@ export class Exec {
 
   #request(run: Run): void {
     const { id, command, options } = run;
-    const { store } = this.#parts;
-    const ticket = this.#tickets.get(id);
-    // It was cancelled on its way through the app's middleware, before it had a record to end.
-    if (!ticket) return this.#finish(this.admit(id, {}), unstartedResult(id, command, 'cancelled', CANCELLED));
-    ticket.run = run;
-    const { cancelSignal } = ticket.live;
-    if (run.error) return this.#endUnstarted(ticket, run.error);
-    if (this.#refuses(run)) return this.#endUnstarted(ticket, CLOSED);
-    if (cancelSignal?.aborted) return this.#endUnstarted(ticket, CANCELLED);
-    if (cancelSignal) {
-      void ticket.result.promise.then(
-        onAbort(cancelSignal, () => store.dispatch({ type: 'CANCEL_RUN', payload: { id } })),
-      );
-    }
-    store.dispatch({ type: 'EXEC_REQUEST', payload: { id, command }, meta: { id, hold: options.hold === true } });
+    const { runs, store } = this.#parts;
+    const live = runs.get(id);
+    // The run was withdrawn on its way here. Its handle has settled, but its new record must end too.
+    if (!live) return this.#announceEnd(unstartedResult(id, command, 'cancelled', CANCELLED));
+    live.state = { phase: 'held', run };
+    const { cancelSignal } = live.options;
+    if (run.error) return this.#endUnstarted(live, run.error);
+    if (this.#refuses(run)) return this.#endUnstarted(live, CLOSED);
+    if (cancelSignal?.aborted) return this.#endUnstarted(live, CANCELLED);
+    if (cancelSignal) void live.result.promise.then(onAbort(cancelSignal, () => store.dispatch(cancelRun(id))));
+    store.dispatch(execRequest({ id, command }, options.hold === true));
   }
 
-  #enqueue(id: string): void {
-    const ticket = this.#tickets.get(id);
-    if (ticket?.phase !== 'waiting' || !ticket.run) return;
-    const join = (missing?: Failure): void => {
-      if (ticket.phase !== 'checking') return;
-      if (missing) return this.#endUnstarted(ticket, missing);
-      ticket.phase = 'queued';
-      this.#slots.add(ticket);
-    };
-    ticket.phase = 'checking';
-    const checked = this.#parts.checkRequirements(ticket.run);
-    if (checked) void checked.then(join);
-    else join();
+  #check(id: string): void {
+    const live = this.#parts.runs.get(id);
+    if (live?.state.phase !== 'held') return;
+    const { run } = live.state;
+    live.state = { phase: 'checking', run };
+    const checked = this.#parts.checkRequirements(run);
+    if (checked) void checked.then((missing) => this.#enqueue(live, missing));
+    else this.#enqueue(live, undefined);
   }
 
-  #start(ticket: Ticket): void {
-    ticket.phase = 'running';
-    void perform(ticket, ticket.run!, this.#parts).then((result) => this.#finish(ticket, result));
+  #enqueue(live: LiveRun, missing: Failure | undefined): void {
+    if (live.state.phase !== 'checking') return;
+    if (missing) return this.#endUnstarted(live, missing);
+    live.state = { phase: 'queued', run: live.state.run };
+    this.#slots.add(live);
   }
 
-  #stop(id: string, reason: Failure, force = false): void {
-    const ticket = this.#tickets.get(id);
-    if (ticket?.phase === 'running') ticket.stop(reason, { type: 'stop', force });
-    else if (ticket) this.#endUnstarted(ticket, reason);
+  #start(live: LiveRun): void {
+    if (live.state.phase !== 'queued') return;
+    const { run } = live.state;
+    const { store, runner } = this.#parts;
+    const stopper = new AbortController();
+    live.state = { phase: 'active', run, stopper };
+    void execute({ live, run, stopper, store, runner }).then((result) => this.#finish(live, result));
   }
 
-  #endUnstarted(ticket: Ticket, error: Failure): void {
-    this.#parts.unhold(ticket.id);
-    endWritables(ticket.live).catch(() => {});
-    this.#finish(ticket, unstartedResult(ticket.id, ticket.run?.command ?? '', statusOf(error), error));
+  #stop(id: string, reason: Failure, control: JobControl = { type: 'stop', force: false }): void {
+    const live = this.#parts.runs.get(id);
+    if (!live) return;
+    if (!('stopper' in live.state)) return this.#endUnstarted(live, reason);
+    abortWith(live.state.stopper, reason);
+    live.control(control);
   }
 
-  #finish(ticket: Ticket, result: RunResult<unknown>): void {
-    const { id, status, exitCode, signal, durationMs, error } = result;
-    ticket.phase = 'ended';
-    this.#tickets.delete(id);
-    this.#slots.free(ticket);
-    const payload = { id, status, exitCode, signal, durationMs, ...(error && { error }) };
-    this.#parts.store.dispatch({ type: 'RUN_FINISHED', payload });
-    ticket.result.resolve(result);
+  #endUnstarted(live: LiveRun, error: Failure): void {
+    endWritables(live.options).catch(() => {});
+    this.#finish(live, unstartedResult(live.id, live.record?.command ?? '', statusOf(error), error));
+  }
+
+  #finish(live: LiveRun, result: RunResult<unknown>): void {
+    const run = live.record;
+    live.state = run ? { phase: 'ended', run } : { phase: 'withdrawn' };
+    this.#parts.runs.remove(live.id);
+    this.#slots.free(live);
+    this.#announceEnd(result);
+    live.result.resolve(result);
+  }
+
+  #announceEnd({ id, status, exitCode, signal, durationMs, error }: RunResult<unknown>): void {
+    this.#parts.store.dispatch(runFinished({ id, status, exitCode, signal, durationMs, ...(error && { error }) }));
   }
 }

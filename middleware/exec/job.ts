@@ -1,12 +1,13 @@
+import { badInput } from '../../common/errors.js';
 import type { Stage } from '../../reducers/mapper/resolve.js';
 import { mergeOptions, type RunOptions } from '../../reducers/options/run-options.js';
 import type { Run } from '../../reducers/runs/run.js';
-import { badInput } from '../../common/errors.js';
 import type { LiveValues } from '../live/live-options.js';
+import { usesIpc } from '../live/mailbox.js';
 import type { Job, JobStage } from '../runner/runner.js';
+import { isSignal } from '../runner/signals.js';
 import { defaultNodePath, outsideArchive } from './electron-paths.js';
-import { isSignal } from '../live/process-handle.js';
-import { toPath, usesIpc, type Routes } from './stdio.js';
+import { toPath, type Routes } from './stdio.js';
 
 const FORCE_KILL_AFTER = 5000;
 

@@ -42,7 +42,7 @@ export function routeStdio(options: RunOptions, live: LiveValues): Routes {
   return routes;
 }
 
-export function targetsOf(given: StdioTarget | StdioTarget[] | undefined): Target[] {
+function targetsOf(given: StdioTarget | StdioTarget[] | undefined): Target[] {
   return (Array.isArray(given) ? given : given ? [given] : []).map((target) => {
     if (target === 'pipe' || target === 'inherit' || target === 'ignore') return target;
     const { file, append = false } = typeof target === 'string' ? { file: target } : target;
@@ -52,10 +52,6 @@ export function targetsOf(given: StdioTarget | StdioTarget[] | undefined): Targe
 
 export function toPath(pathOrUrl: string): string {
   return pathOrUrl.startsWith('file:') ? fileURLToPath(pathOrUrl) : resolve(pathOrUrl);
-}
-
-export function usesIpc(options: RunOptions, live: LiveValues): boolean {
-  return options.ipc ?? (options.node === true || options.ipcInput !== undefined || live.ipcInput !== undefined);
 }
 
 function filesOf({ job, targets }: Route): string[] {

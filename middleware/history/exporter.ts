@@ -9,7 +9,13 @@ import type { Secrets } from './masking/secrets.js';
 import { maskCutStart, StreamMask } from './masking/stream-mask.js';
 
 /** Their payloads are long, and the changes say the same. */
-const BULKY = new Set<CommandsAction['type']>(['ENGINE_STARTED', 'SET_MAPPINGS', 'RUN_TASKS', 'RUN_OUTPUT']);
+const BULKY = new Set<CommandsAction['type']>([
+  'ENGINE_STARTED',
+  'STORE_SYNCED',
+  'SET_MAPPINGS',
+  'RUN_TASKS',
+  'RUN_OUTPUT',
+]);
 
 /** Turns history into masked steps: the one form in which it leaves the process, for a disk, a window or the inspector. */
 export class Exporter {
@@ -25,14 +31,7 @@ export class Exporter {
     this.#streams.clear();
     const changes = snapshotOf(state);
     for (const change of changes) this.#learn(change, state);
-    return changes.map((change) => {
-      if (change.op !== 'add-run') return this.#maskChange(change, state);
-      const run = this.#maskRun(change.set);
-      const stdout = this.#maskTail(change.set, 'stdout');
-      const stderr = this.#maskTail(change.set, 'stderr');
-      const output = this.#maskTail(change.set, 'output');
-      return { op: change.op, set: { ...run, stdout, stderr, output } };
-    });
+    return changes.map((change) => this.#maskChange(change, state));
   }
 
   step(step: number, action: CommandsAction, before: CommandsState, after: CommandsState): Step {
@@ -82,9 +81,15 @@ export class Exporter {
     return this.#secrets.maskWith(found, value);
   }
 
+  /** A new run has no output yet, but one in a snapshot or a restored state does. */
   #maskRun(run: Run): Run {
-    const masked = this.#secrets.mask(run);
+    let masked = this.#secrets.mask(run);
     const isWhole = masked.stages === run.stages && masked.options === run.options && masked.cwd === run.cwd;
+    if (run.output) {
+      const stdout = this.#maskTail(run, 'stdout');
+      const stderr = this.#maskTail(run, 'stderr');
+      masked = { ...masked, stdout, stderr, output: this.#maskTail(run, 'output') };
+    }
     return isWhole ? masked : { ...masked, masked: true };
   }
 
@@ -104,7 +109,7 @@ export class Exporter {
       return chunks.length > 0 ? [{ op: 'output', id, chunks }] : [];
     }
     const { chunks: given, skipped } = action.payload;
-    // What was held back for the text that never came is half of something: it goes with the rest that was skipped.
+    // The text that was held back may be the start of a secret whose end was skipped, so it is dropped too.
     if (skipped) this.#streams.delete(id);
     const chunks = given
       .map(({ stream, text }) => ({

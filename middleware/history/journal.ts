@@ -1,14 +1,14 @@
+import { badInput } from '../../common/errors.js';
 import type { Change, Step } from '../../reducers/history/changes.js';
 import { viewPast, type Past } from '../../reducers/history/past.js';
-import { Timeline } from '../../reducers/history/timeline.js';
+import { Timeline, weigh } from '../../reducers/history/timeline.js';
 import type { Run } from '../../reducers/runs/run.js';
 import type { CommandsAction } from '../../reducers/state/actions.js';
 import { commandsReducer } from '../../reducers/state/reducer.js';
 import { initialState } from '../../reducers/state/state.js';
 import { getItem } from '../../reducers/state/table.js';
-import { badInput } from '../../common/errors.js';
+import type { Submit } from '../live/live-runs.js';
 import type { ProcessHandle } from '../live/process-handle.js';
-import type { Intake } from '../intake/intake.js';
 import type { StoreLink } from '../store/store-link.js';
 import { Exporter } from './exporter.js';
 import { Secrets } from './masking/secrets.js';
@@ -50,7 +50,8 @@ export class Journal {
     store.react((action, state, before) => {
       // The store may have been preloaded.
       if (this.#timeline.length === 0) this.#timeline = new Timeline<CommandsAction>(commandsReducer, before);
-      this.#timeline.append(action, state);
+      // The state in a `STORE_SYNCED` shares its records with the checkpoints, so it weighs next to nothing.
+      this.#timeline.append(action, state, weigh(action.type === 'STORE_SYNCED' ? action.meta : action));
       this.#timeline.trim(settings.maxSteps, settings.maxBytes);
     });
   }
@@ -59,9 +60,9 @@ export class Journal {
     return (this.#secrets ??= new Secrets(this.#settings.secrets));
   }
 
-  view(id: string, submit: Intake['submit']): History {
+  view(id: string, submit: Submit): History {
     const past = viewPast(
-      () => (this.#store.start(), { timeline: this.#timeline, key: this.#store.key }),
+      () => (this.#store.start(), { timeline: this.#timeline, path: this.#store.path }),
       (action, step) => ({ step, at: action.meta.at, action }),
     );
     const rerun = (given: string | Run): ProcessHandle => {

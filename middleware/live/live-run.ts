@@ -1,40 +1,62 @@
 import { PassThrough } from 'node:stream';
-import type { RunResult } from './run-handle.js';
 import type { Run } from '../../reducers/runs/run.js';
-import type { Failure } from '../../common/errors.js';
-import type { LiveValues } from './live-options.js';
 import { defer } from '../async/deferred.js';
+import type { Control } from '../runner/guarantees.js';
 import type { JobControl } from '../runner/runner.js';
-import type { Mailbox } from './mailbox.js';
-import type { Capture } from './capture.js';
+import { Capture } from './capture.js';
+import type { LiveValues } from './live-options.js';
+import { Mailbox } from './mailbox.js';
+import type { RunResult } from './run-handle.js';
 import type { TextSink } from './text-sink.js';
 
-/** The live side of one request: all that its record cannot hold. Most fields wait until they are needed. */
-export class Ticket {
+/**
+ * Where a run stands, with what it has only then. `run` is its record as it was planned.
+ *
+ *   submitted ──▶ held ──▶ checking ──▶ queued ──▶ active ◀──▶ running
+ *       │           └──────────┴───────────┴─────────┴──▶ ended
+ *       └──▶ withdrawn
+ */
+export type RunState =
+  /** Its request is on the way through the app's middleware, so it has no record yet. */
+  | { phase: 'submitted' }
+  /** It was cancelled before it had a record. */
+  | { phase: 'withdrawn' }
+  /** It waits for the buffer, for its requirements to be checked, or for a slot. */
+  | { phase: 'held' | 'checking' | 'queued'; run: Run }
+  /** It has a slot but no process: files are being opened or closed, or it waits to be tried again. */
+  | { phase: 'active'; run: Run; stopper: AbortController }
+  | { phase: 'running'; run: Run; stopper: AbortController; control: Control }
+  | { phase: 'ended'; run: Run };
+
+/** The side of one request that its record cannot hold. Its parts are made on first use, since most runs need few. */
+export class LiveRun {
   readonly id: string;
-  readonly live: LiveValues;
+  readonly options: LiveValues;
   readonly result = defer<RunResult<unknown>>();
-  /** `waiting` is before the buffer lets it go; `checking` is while its requirements are looked up. */
-  phase: 'waiting' | 'checking' | 'queued' | 'running' | 'ended' = 'waiting';
-  /** The record as it was planned. */
-  run?: Run;
-  /** How many times its processes have really started. */
-  attempts = 0;
-  /** Why the run is being ended from outside. */
-  stopped?: Failure;
-  /** Set by whatever the run is waiting on: an attempt, or the pause before the next. */
-  onStop?: (control: JobControl) => void;
-  /** Reaches the current attempt's processes. */
-  control?: (control: JobControl) => void;
-  /** The output of the latest attempt. */
-  capture?: Capture;
-  readers?: Set<TextSink>;
-  mailbox?: Mailbox;
+  state: RunState = { phase: 'submitted' };
+  #output?: RunOutput;
+  #mailbox?: Mailbox;
   #stdin?: PassThrough;
 
-  constructor(id: string, live: LiveValues) {
+  constructor(id: string, options: LiveValues) {
     this.id = id;
-    this.live = live;
+    this.options = options;
+  }
+
+  get record(): Run | undefined {
+    return 'run' in this.state ? this.state.run : undefined;
+  }
+
+  get hasEnded(): boolean {
+    return this.state.phase === 'ended' || this.state.phase === 'withdrawn';
+  }
+
+  get output(): RunOutput {
+    return (this.#output ??= { capture: new Capture({}), readers: new Set() });
+  }
+
+  get mailbox(): Mailbox {
+    return (this.#mailbox ??= new Mailbox());
   }
 
   /** What is written after the command has gone is dropped, as the command never asked for it. */
@@ -45,8 +67,17 @@ export class Ticket {
     return stdin;
   }
 
-  stop(reason: Failure, control: JobControl): void {
-    this.stopped ??= reason;
-    this.onStop?.(control);
+  /** Sends a control to the run's processes, and says whether it has any. */
+  control(control: JobControl): boolean {
+    if (this.state.phase !== 'running') return false;
+    this.state.control(control);
+    return true;
   }
+}
+
+interface RunOutput {
+  /** What the latest attempt has printed. */
+  capture: Capture;
+  /** One for each call of `lines()`. */
+  readers: Set<TextSink>;
 }

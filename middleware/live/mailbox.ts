@@ -1,5 +1,7 @@
+import type { RunOptions } from '../../reducers/options/run-options.js';
 import { AsyncQueue } from '../async/async-queue.js';
 import { Fifo } from '../async/fifo.js';
+import type { LiveValues } from './live-options.js';
 
 const KEPT_MESSAGES = 10_000;
 
@@ -28,4 +30,8 @@ export class Mailbox {
     void ended.then(() => reader.end());
     return reader;
   }
+}
+
+export function usesIpc(options: RunOptions, live: LiveValues): boolean {
+  return options.ipc ?? (options.node === true || options.ipcInput !== undefined || live.ipcInput !== undefined);
 }

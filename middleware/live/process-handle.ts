@@ -1,13 +1,14 @@
-import { constants } from 'node:os';
 import type { Writable } from 'node:stream';
-import type { Command } from '../../reducers/mapper/resolve.js';
-import { toHandle, type OutputOf, type RunHandle, type RunResult, type Shape } from './run-handle.js';
 import { badInput, CmduxError } from '../../common/errors.js';
+import type { Command } from '../../reducers/mapper/resolve.js';
+import type { JsonOf, OutputOf, Shape } from '../../reducers/options/result-shape.js';
+import type { RunOptions } from '../../reducers/options/run-options.js';
+import { isSignal } from '../runner/signals.js';
 import type { LiveRunOptions } from './live-options.js';
-import { Mailbox } from './mailbox.js';
+import type { LiveRun } from './live-run.js';
+import { usesIpc, type Mailbox } from './mailbox.js';
 import { readLines } from './read-lines.js';
-import { targetsOf, usesIpc } from '../exec/stdio.js';
-import type { Ticket } from './live-run.js';
+import { toHandle, type RunHandle, type RunResult } from './run-handle.js';
 
 /**
  * A run's handle on the host, where it can also reach the process.
@@ -17,7 +18,7 @@ import type { Ticket } from './live-run.js';
  * repl.stdin.end('6 * 7\n');
  * const { stdout } = await repl;
  */
-export interface ProcessHandle<Output = string> extends RunHandle<Output> {
+export interface ProcessHandle<Output = string, Json = unknown> extends RunHandle<Output, Json> {
   /** Needs the option `stdin: 'pipe'`. What is written before the command starts waits for it. */
   readonly stdin: Writable;
   /** Signals the command's own process; `SIGTERM` by default. A run that has no process yet is cancelled. */
@@ -31,59 +32,51 @@ export interface ProcessHandle<Output = string> extends RunHandle<Output> {
 }
 
 /** Dispatches `MAP_AND_RUN`, and also takes what an action cannot carry: streams, signals and functions. */
-export type RunFunction = <Lines extends boolean = false, Encoding extends string = 'utf8'>(
+export type RunFunction = <const JsonOrLines = false, Encoding extends string = 'utf8'>(
   command: Command,
-  options?: LiveRunOptions & Shape<Lines, Encoding>,
-) => ProcessHandle<OutputOf<Lines, Encoding>>;
+  options?: LiveRunOptions & Shape<JsonOrLines, Encoding>,
+) => ProcessHandle<OutputOf<JsonOrLines, Encoding>, JsonOf<JsonOrLines>>;
 
-export function createHandle(ticket: Ticket, cancel: () => void): ProcessHandle {
-  const settled = ticket.result.promise;
+export function createHandle(live: LiveRun, cancel: () => void): ProcessHandle {
+  const settled = live.result.promise;
   let unread: AsyncIterator<unknown> | undefined;
   const methods: Omit<ProcessHandle, keyof ReturnType<typeof toHandle> | 'stdin'> = {
-    lines: (options) => readLines(ticket, options?.from),
+    lines: (options) => readLines(live, options?.from),
     kill: (signal = 'SIGTERM') => {
       if (!isSignal(signal)) throw badInput(`${String(signal)} is not a signal. Name one such as "SIGTERM".`);
-      if (ticket.control) ticket.control({ type: 'signal', signal });
-      else if (ticket.phase !== 'ended') cancel();
+      if (!live.control({ type: 'signal', signal }) && !live.hasEnded) cancel();
     },
     sendMessage: (message) => {
-      const { unsent } = mailboxOf(ticket);
+      const { unsent } = mailboxOf(live);
       const value: unknown = structuredClone(message);
-      if (ticket.phase === 'ended') throw badInput('The run has ended, so the message was not sent.');
-      if (ticket.control) ticket.control({ type: 'message', value });
-      else unsent.push(value);
+      if (live.hasEnded) throw badInput('The run has ended, so the message was not sent.');
+      if (!live.control({ type: 'message', value })) unsent.push(value);
     },
     getOneMessage: async () => {
-      const next = await (unread ??= mailboxOf(ticket).read(settled)).next();
+      const next = await (unread ??= mailboxOf(live).read(settled)).next();
       if (next.done) throw new CmduxError({ code: 'IO_ERROR', message: 'The run ended without another message.' });
       return next.value;
     },
-    getEachMessage: () => mailboxOf(ticket).read(settled),
+    getEachMessage: () => mailboxOf(live).read(settled),
   };
-  const handle = Object.assign(toHandle(settled as Promise<RunResult>, ticket.id, cancel), methods);
-  return Object.defineProperty(handle, 'stdin', { get: () => stdinOf(ticket) }) as ProcessHandle;
+  const handle = Object.assign(toHandle(settled as Promise<RunResult>, live.id, cancel), methods);
+  return Object.defineProperty(handle, 'stdin', { get: () => stdinOf(live) }) as ProcessHandle;
 }
 
-export function isSignal(signal: string | number): boolean {
-  return typeof signal === 'number'
-    ? Object.values(constants.signals).includes(signal)
-    : Object.hasOwn(constants.signals, signal);
+function stdinOf(live: LiveRun): Writable {
+  const options = acceptedOptions(live);
+  if (options && ![options.stdin].flat().includes('pipe')) throw badInput("Pass `stdin: 'pipe'` to write to stdin.");
+  return live.stdin;
 }
 
-function stdinOf(ticket: Ticket): Writable {
-  const options = acceptedOptions(ticket);
-  if (options && !targetsOf(options.stdin).includes('pipe')) throw badInput("Pass `stdin: 'pipe'` to write to stdin.");
-  return ticket.stdin;
-}
-
-function mailboxOf(ticket: Ticket): Mailbox {
-  const options = acceptedOptions(ticket);
-  if (options && !usesIpc(options, ticket.live))
+function mailboxOf(live: LiveRun): Mailbox {
+  const options = acceptedOptions(live);
+  if (options && !usesIpc(options, live.options))
     throw badInput('Pass `ipc: true` or `node: true` to exchange messages.');
-  return (ticket.mailbox ??= new Mailbox());
+  return live.mailbox;
 }
 
 /** A request that was refused has lost its options. Its result says why, and a second error would hide that. */
-function acceptedOptions({ run }: Ticket): NonNullable<Ticket['run']>['options'] | undefined {
-  return run?.error ? undefined : run?.options;
+function acceptedOptions({ record }: LiveRun): RunOptions | undefined {
+  return record?.error ? undefined : record?.options;
 }

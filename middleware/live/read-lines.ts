@@ -1,35 +1,35 @@
-import type { OutputStream } from '../../reducers/runs/run.js';
 import { badInput, CmduxError } from '../../common/errors.js';
-import { AsyncQueue } from '../async/async-queue.js';
 import { LineSplitter } from '../../common/text/line-splitter.js';
-import type { Ticket } from './live-run.js';
+import type { OutputStream } from '../../reducers/runs/run.js';
+import { AsyncQueue } from '../async/async-queue.js';
+import type { LiveRun } from './live-run.js';
 import type { TextSink } from './text-sink.js';
 
 const STREAMS = { stdout: ['stdout'], stderr: ['stderr'], all: ['stdout', 'stderr'] } as const;
 
 /** A reader that comes late starts with what was captured, so that it too sees every line. */
-export function readLines(ticket: Ticket, from: OutputStream | 'all' = 'stdout'): AsyncIterableIterator<string> {
+export function readLines(live: LiveRun, from: OutputStream | 'all' = 'stdout'): AsyncIterableIterator<string> {
   if (!Object.hasOwn(STREAMS, from)) throw badInput('lines() takes `from: "stdout"`, "stderr" or "all".');
-  if (ticket.run?.options.encoding === 'buffer') throw badInput('Output with `encoding: "buffer"` has no lines.');
+  if (live.record?.options.encoding === 'buffer') throw badInput('Output with `encoding: "buffer"` has no lines.');
   const streams: readonly OutputStream[] = STREAMS[from];
-  const { capture } = ticket;
-  const feed = new AsyncQueue<string>();
-  if (streams.some((stream) => capture?.truncated(stream))) {
+  const { capture, readers } = live.output;
+  const queue = new AsyncQueue<string>();
+  if (streams.some((stream) => capture.truncated(stream))) {
     const message = 'The first lines were dropped to stay within `maxBuffer`. Call lines() before the output comes.';
-    feed.end(new CmduxError({ code: 'LIMIT', message }));
-    return feed;
+    queue.end(new CmduxError({ code: 'LIMIT', message }));
+    return queue;
   }
 
   const splitters = { stdout: new LineSplitter(), stderr: new LineSplitter() };
   const reader: TextSink = {
-    write: (stream, text) => (streams.includes(stream) ? feed.push(() => splitters[stream].split(text)) : undefined),
-    flush: () => void feed.push(() => streams.flatMap((stream) => splitters[stream].flush())),
+    write: (stream, text) => (streams.includes(stream) ? queue.push(() => splitters[stream].split(text)) : undefined),
+    flush: () => void queue.push(() => streams.flatMap((stream) => splitters[stream].flush())),
   };
-  for (const stream of streams) void reader.write(stream, capture?.text(stream) ?? '');
-  (ticket.readers ??= new Set()).add(reader);
-  void ticket.result.promise.then(() => {
+  for (const stream of streams) void reader.write(stream, capture.text(stream));
+  readers.add(reader);
+  void live.result.promise.then(() => {
     reader.flush?.();
-    feed.end();
+    queue.end();
   });
-  return feed;
+  return queue;
 }

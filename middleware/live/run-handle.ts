@@ -7,7 +7,7 @@ import type { Exit, FinalStatus, OutputStream } from '../../reducers/runs/run.js
  * @example
  * const { status, stdout, error } = await engine.run('g s');
  */
-export interface RunResult<Output = string> extends Exit {
+export interface RunResult<Output = string, Json = unknown> extends Exit {
   id: string;
   status: FinalStatus;
   /** The resolved command, as one line. */
@@ -24,25 +24,32 @@ export interface RunResult<Output = string> extends Exit {
   /** With `all: true`. */
   all?: Output;
   /** With `json: true`. */
-  json?: unknown;
+  json?: Json;
   /** With `ipc`: the last 10,000 messages from the child. */
   ipcOutput?: unknown[];
 }
 
-/** The two options that decide the type of `result.stdout`. */
-export interface Shape<Lines, Encoding> {
-  lines?: Lines;
-  encoding?: Encoding;
-}
-export type OutputOf<Lines, Encoding> = Encoding extends 'buffer' ? Uint8Array : Lines extends true ? string[] : string;
+/**
+ * A result or a report as a handle gives it. Checking `status` tells the compiler whether it has an `error`.
+ *
+ * @example
+ * const describe = (result: Settled<RunResult>) => (result.status === 'succeeded' ? 'Done' : result.error.message);
+ */
+export type Settled<Result> =
+  | (WithJson<Result> & { status: 'succeeded' })
+  | (Result & { status: Exclude<FinalStatus, 'succeeded'>; error: Failure });
+
+/** A run that succeeded has its `json`, if the caller named a type for it. */
+type WithJson<Result> =
+  Result extends RunResult<unknown, infer Json> ? (unknown extends Json ? Result : Result & { json: Json }) : Result;
 
 /** A promise that never rejects, of something that can be cancelled. */
-export interface Handle<Result> extends Promise<Result> {
+export interface Handle<Result> extends Promise<Settled<Result>> {
   readonly id: string;
   /** Ends it, in any status. */
   cancel(): void;
   /** The result if it succeeded. Otherwise throws a `CmduxError` that carries the result. */
-  unwrap(): Promise<Result>;
+  unwrap(): Promise<WithJson<Result>>;
 }
 
 /**
@@ -53,7 +60,7 @@ export interface Handle<Result> extends Promise<Result> {
  * for await (const line of handle.lines()) show(line);
  * await handle.unwrap();
  */
-export interface RunHandle<Output = string> extends Handle<RunResult<Output>> {
+export interface RunHandle<Output = string, Json = unknown> extends Handle<RunResult<Output, Json>> {
   /** Every line of stdout, or of the stream named, from the first. The command waits for a slow reader. */
   lines(options?: { from?: OutputStream | 'all' }): AsyncIterableIterator<string>;
 }
@@ -68,7 +75,7 @@ export function toHandle<Result extends { status: string; error?: Failure }>(
     if (result.error) throw new CmduxError(result.error, result);
     return result;
   };
-  return Object.assign(settled, { id, cancel, unwrap });
+  return Object.assign(settled, { id, cancel, unwrap }) as Handle<Result>;
 }
 
 /** The result of a request that never spawned. */

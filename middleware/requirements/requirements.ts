@@ -1,14 +1,14 @@
+import { toFailure, type Failure } from '../../common/errors.js';
 import { releaseBuffer } from '../../reducers/buffer/actions.js';
 import { quoteWords } from '../../reducers/mapper/quote.js';
 import type { Command } from '../../reducers/mapper/resolve.js';
+import type { JsonOf, OutputOf, Shape } from '../../reducers/options/result-shape.js';
 import { mergeOptions, type RunOptions } from '../../reducers/options/run-options.js';
-import type { OutputOf, Shape } from '../live/run-handle.js';
 import type { Run } from '../../reducers/runs/run.js';
-import { toFailure, type Failure } from '../../common/errors.js';
-import type { ProcessHandle } from '../live/process-handle.js';
 import { optionsOfStage } from '../exec/job.js';
-import type { Intake } from '../intake/intake.js';
 import type { LiveRunOptions } from '../live/live-options.js';
+import type { Submit } from '../live/live-runs.js';
+import type { ProcessHandle } from '../live/process-handle.js';
 import type { StoreLink } from '../store/store-link.js';
 import { checkRequirement, type Probe } from './requirement.js';
 
@@ -20,10 +20,10 @@ import { checkRequirement, type Probe } from './requirement.js';
  * await git(['commit', '-m', `Made with git ${git.version}`]);
  */
 export interface RequiredProgram {
-  <Lines extends boolean = false, Encoding extends string = 'utf8'>(
+  <const JsonOrLines = false, Encoding extends string = 'utf8'>(
     args?: Command,
-    options?: LiveRunOptions & Shape<Lines, Encoding>,
-  ): ProcessHandle<OutputOf<Lines, Encoding>>;
+    options?: LiveRunOptions & Shape<JsonOrLines, Encoding>,
+  ): ProcessHandle<OutputOf<JsonOrLines, Encoding>, JsonOf<JsonOrLines>>;
   /** Three numbers. Absent for a bare name, which is looked for and not run. */
   version?: string;
   /** As the program printed it. */
@@ -33,10 +33,10 @@ export interface RequiredProgram {
 /** Checks that programs exist at the right version, by dispatching their version commands like any other. */
 export class Requirements {
   readonly #store: StoreLink;
-  readonly #submit: Intake['submit'];
+  readonly #submit: Submit;
   readonly #checks = new Map<string, Promise<unknown>>();
 
-  constructor(store: StoreLink, submit: Intake['submit']) {
+  constructor(store: StoreLink, submit: Submit) {
     this.#store = store;
     this.#submit = submit;
   }
@@ -83,7 +83,7 @@ export class Requirements {
   #probeFor(requiredBy?: string): Probe {
     return (argv, options) => {
       const handle = this.#submit(argv, options, { stages: [{ argv }], ...(requiredBy && { links: { requiredBy } }) });
-      // The run that needs this answer has been released already, and would otherwise wait for it in silence.
+      // The run that needs this version has been released already. If the buffer held the probe, that run would hang.
       if (requiredBy && this.#store.state.buffering) this.#store.dispatch(releaseBuffer(handle.id));
       return handle;
     };

@@ -1,48 +1,58 @@
 import { debuglog } from 'node:util';
 import type { MiddlewareAPI } from '@reduxjs/toolkit';
-import type { CommandsAction, UnstampedAction } from '../../reducers/state/actions.js';
-import { commandsReducer } from '../../reducers/state/reducer.js';
-import { findKey, initialState, selectCommands, type CommandsState } from '../../reducers/state/state.js';
-import { badInput, CmduxError, toFailure, type Failure } from '../../common/errors.js';
+import { badInput, CmduxError, messageOf, type Failure } from '../../common/errors.js';
+import { problemReported, storeSynced, type engineStarted } from '../../reducers/engine/actions.js';
+import { mergeStoredState, type StoredState } from '../../reducers/engine/merge-stored-state.js';
+import { isCommandsAction, isRequest, type CheckedAction, type CommandsAction } from '../../reducers/state/actions.js';
+import type { Stamp } from '../../reducers/state/creators.js';
+import { pathOfState, selectCommands } from '../../reducers/state/find-state.js';
+import type { commandsReducer } from '../../reducers/state/reducer.js';
+import { initialState, type CommandsState } from '../../reducers/state/state.js';
 import { Fifo } from '../async/fifo.js';
+import { AppStore } from './app-store.js';
 
 const trace = debuglog('cmdux');
 
 /** Sees each action after it has changed the live state and before the app's store does. */
 export type Reaction = (action: CommandsAction, state: CommandsState, before: CommandsState) => void;
 
+interface Options {
+  engineId: string;
+  /** `commandsReducer`, or a cache of it that the store shares. */
+  reducer: typeof commandsReducer;
+  opening: ReturnType<typeof engineStarted>;
+  onError?: (error: CmduxError) => void;
+}
+
 interface Connection {
-  api: MiddlewareAPI;
-  /** The rest of the app's middleware, then its reducers. */
-  next: (action: unknown) => unknown;
-  /** Our own chain, from its start. */
-  handle: (action: UnstampedAction) => unknown;
+  store: AppStore;
+  /** The start of our own chain, which ends at `commit`. */
+  intake: (action: CheckedAction) => unknown;
 }
 
 /**
- * Our end of the app's store. It folds the reducer over a live copy of the state, because `getState()` returns the past
- * while DevTools shows it. What reactions dispatch waits in an outbox, and goes out before any other action gets in:
- * so a subscriber that sees a held run can release it at once, and a long chain of reactions needs no stack.
+ * Our end of the app's store. docs/architecture.md follows one action through it.
+ *
+ * It keeps a live copy of the state, because `getState()` returns the past while DevTools shows it. What the engine
+ * dispatches waits in an outbox, which is emptied before any other action gets in. So a subscriber that sees a held run
+ * can release it at once, and a long chain of reactions needs no stack.
  */
 export class StoreLink {
-  /** Where the app mounted our reducer. */
-  key = 'commands';
-  readonly #opening: UnstampedAction;
-  readonly #onError: ((error: CmduxError) => void) | undefined;
+  /** The keys that lead from the app's root state to ours. */
+  path: readonly string[] = [];
+  readonly #options: Options;
   readonly #reactions = new Set<Reaction>();
-  readonly #outbox = new Fifo<UnstampedAction>();
-  readonly #unforwarded = new Fifo<CommandsAction>();
-  #stateBeforeForward: unknown;
+  readonly #outbox = new Fifo<CheckedAction>();
   #connection?: Connection;
   #state = initialState;
-  #started = false;
-  #reacting = false;
+  #steps = 0;
+  #hasStarted = false;
+  #isReacting = false;
   /** True from when we hand the store an action until it comes round to us. */
-  #expecting = false;
+  #isExpecting = false;
 
-  constructor(opening: UnstampedAction, onError?: (error: CmduxError) => void) {
-    this.#opening = opening;
-    this.#onError = onError;
+  constructor(options: Options) {
+    this.#options = options;
   }
 
   get state(): CommandsState {
@@ -50,109 +60,140 @@ export class StoreLink {
     return this.#state;
   }
 
-  connect(connection: Connection): void {
+  /** Joins a store, and returns the function that takes each action from its middleware chain. */
+  connect(
+    api: MiddlewareAPI,
+    next: (action: unknown) => unknown,
+    intake: Connection['intake'],
+  ): (action: unknown) => unknown {
     if (this.#connection) throw badInput('This middleware is in a store already. Create one for each store.');
-    this.#connection = connection;
+    const store = new AppStore(api, next, this.#options.engineId, (thrown, action) =>
+      this.reportThrown(thrown, action),
+    );
+    this.#connection = { store, intake };
     // Redux forbids dispatching while the store is being built. A missing reducer is thrown again at first use.
     Promise.resolve()
       .then(() => this.start())
       .catch(() => {});
+
+    return (action) => {
+      this.start();
+      if (isCommandsAction(action, this.#options.engineId)) return this.#receive(action);
+      try {
+        return store.passOn(action);
+      } finally {
+        this.#flush();
+      }
+    };
   }
 
   start(): void {
-    if (this.#started) return;
+    if (this.#hasStarted) return;
     if (!this.#connection) throw badInput('Add `commands.middleware` to a store first.');
-    const root = this.#connection.api.getState() as object;
-    this.key = findKey(root);
+    const { root } = this.#connection.store;
+    this.path = pathOfState(root);
     this.#state = selectCommands(root);
-    this.#started = true;
-    this.dispatch(this.#opening);
+    this.#hasStarted = true;
+    this.dispatch(this.#options.opening);
   }
 
+  /** Returns the function that removes the reaction. */
   react(reaction: Reaction): () => void {
     this.#reactions.add(reaction);
     return () => this.#reactions.delete(reaction);
   }
 
-  /** Takes an action of ours from the store's middleware chain. */
-  receive(action: UnstampedAction): unknown {
-    const { handle } = this.#connection!;
-    if (this.#expecting) {
-      this.#expecting = false;
-      return handle(action);
-    }
+  /** Sends an action through the whole store, so that the app's middleware sees it too. Never throws once started. */
+  dispatch(action: CheckedAction): void {
+    this.start();
+    this.#outbox.push(isRequest(action) ? action : this.#stamp(action));
     this.#flush();
-    const result = handle(action);
-    this.#flush();
-    return result;
   }
 
-  /** The end of our chain: the live state, the reactions, then the app's store. */
-  commit(action: CommandsAction): void {
+  /** The end of our chain: the live state, then the reactions, then the app's store. */
+  commit(checked: CheckedAction): void {
+    const action = this.#stamp(checked);
+    action.meta.step = ++this.#steps;
     if (trace.enabled) trace('%s %j', action.type, summary(action));
     const before = this.#state;
-    this.#state = commandsReducer(before, action);
-    this.#reacting = true;
+    const state = (this.#state = this.#options.reducer(before, action));
+    const wasReacting = this.#isReacting;
+    this.#isReacting = true;
     try {
-      for (const reaction of this.#reactions) reaction(action, this.#state, before);
+      for (const reaction of this.#reactions) reaction(action, state, before);
     } finally {
-      this.#reacting = false;
+      this.#isReacting = wasReacting;
     }
-    this.#forward(action);
-  }
-
-  /** Sends an action through the whole store, so that the app's middleware sees it too. Never throws once started. */
-  dispatch(action: UnstampedAction): void {
-    this.start();
-    this.#outbox.push(action);
-    this.#flush();
+    this.#connection!.store.forward(action);
   }
 
   /** Tells the app of a fault that belongs to no run. */
   report(failure: Failure): void {
-    if (this.#state.problems.at(-1)?.message !== failure.message) {
-      this.dispatch({ type: 'PROBLEM_REPORTED', payload: failure });
-    }
-    // On its own turn, so that a handler which throws takes down nothing of ours.
-    if (this.#onError) queueMicrotask(() => this.#onError?.(new CmduxError(failure)));
+    if (this.#state.problems.at(-1)?.message !== failure.message) this.dispatch(problemReported(failure));
+    const { onError } = this.#options;
+    // The handler runs in a microtask, so that it cannot break a dispatch by throwing.
+    if (onError) queueMicrotask(() => onError(new CmduxError(failure)));
   }
 
-  /** A later middleware may dispatch before it passes an action on. What it causes must not reach the reducer first. */
-  #forward(action: CommandsAction): void {
-    const { api, next } = this.#connection!;
-    const outer = this.#stateBeforeForward;
-    this.#unforwarded.push(action);
-    if (outer === api.getState()) return;
-    for (let each = this.#unforwarded.shift(); each; each = this.#unforwarded.shift()) {
-      this.#stateBeforeForward = api.getState();
-      try {
-        next(each);
-      } catch (thrown) {
-        this.reportThrown(thrown, each);
-      }
-    }
-    this.#stateBeforeForward = outer;
-  }
-
-  #flush(): void {
-    if (this.#reacting) return;
-    for (let action = this.#outbox.shift(); action; action = this.#outbox.shift()) {
-      this.#expecting = true;
-      try {
-        this.#connection!.api.dispatch(action);
-      } catch (thrown) {
-        // A middleware before ours threw, and the request would otherwise never end.
-        if (this.#expecting) this.receive(action);
-        this.reportThrown(thrown, action);
-      }
-      this.#expecting = false;
-    }
-  }
-
-  reportThrown(thrown: unknown, during?: UnstampedAction): void {
+  reportThrown(thrown: unknown, during?: CheckedAction): void {
     if (during?.type === 'PROBLEM_REPORTED') return;
-    const { message } = toFailure(thrown, 'APP_ERROR');
-    this.report({ code: 'APP_ERROR', message: `A subscriber, reducer or middleware of the app threw: ${message}` });
+    const message = `A subscriber, reducer or middleware of the app threw: ${messageOf(thrown)}`;
+    this.report({ code: 'APP_ERROR', message });
+  }
+
+  #receive(action: CheckedAction): unknown {
+    const { intake } = this.#connection!;
+    if (this.#isExpecting) {
+      this.#isExpecting = false;
+      return intake(action);
+    }
+    this.#flush();
+    const result = intake(action);
+    this.#flush();
+    return result;
+  }
+
+  /** Empties the outbox. Before each action, it brings the store's copy back in step if that is needed. */
+  #flush(): void {
+    if (this.#isReacting) return;
+    const { store } = this.#connection!;
+    for (;;) {
+      for (let stored; (stored = store.takeOutOfStepState());) this.#sync(stored);
+      const action = this.#outbox.shift();
+      if (!action) return;
+      this.#send(action);
+    }
+  }
+
+  #send(action: CheckedAction): void {
+    this.#isExpecting = true;
+    try {
+      this.#connection!.store.dispatch(action);
+    } catch (thrown) {
+      // A middleware before ours threw, and the request would otherwise never end.
+      if (this.#isExpecting) this.#receive(action);
+      this.reportThrown(thrown, action);
+    }
+    this.#isExpecting = false;
+  }
+
+  /** The action is committed directly. If it went round the app's middleware first, its payload could go stale. */
+  #sync(stored: StoredState): void {
+    let merged = this.#state;
+    let fault: Failure | undefined;
+    try {
+      merged = mergeStoredState(this.#state, stored, Date.now());
+    } catch (thrown) {
+      fault = { code: 'BAD_INPUT', message: `The restored state is damaged, and was left out: ${messageOf(thrown)}` };
+    }
+    this.commit(storeSynced(merged));
+    if (fault) this.report(fault);
+  }
+
+  #stamp(action: CheckedAction): CommandsAction {
+    const stamp: Stamp = { at: Date.now(), cmdux: this.#options.engineId };
+    // Not spreads: adding a key after one makes V8 build a new hidden class each time, which takes microseconds.
+    return Object.assign({}, action, { meta: Object.assign({}, 'meta' in action && action.meta, stamp) });
   }
 }
 

@@ -1,19 +1,19 @@
-import { SHOULD_AUTOBATCH } from '@reduxjs/toolkit';
-import type { ListSettings } from '../../reducers/tasks/definition.js';
-import type { TaskReport } from '../live/tasks-handle.js';
 import { badInput, toFailure, type Failure } from '../../common/errors.js';
-import type { RunFunction } from '../live/process-handle.js';
+import { taskOutput } from '../../reducers/tasks/actions.js';
+import type { ListSettings } from '../../reducers/tasks/definition.js';
+import { onAbort } from '../async/abort.js';
 import { OutputBatcher } from '../exec/output/output-batcher.js';
+import type { RunFunction } from '../live/process-handle.js';
+import type { TaskReport } from '../live/tasks-handle.js';
 import type { TaskControls } from './definition.js';
-import type { Performance } from './live-task.js';
-import type { Stopper } from './stopper.js';
+import type { LiveTask } from './live-task.js';
 
 /** The `task` argument of one call, and the record of what the call started through it. */
 export class Controls implements TaskControls {
   readonly attempt: number;
+  readonly signal: AbortSignal;
   skipped?: string;
-  readonly #task: Performance;
-  readonly #stopper: Stopper;
+  readonly #task: LiveTask;
   /** Runs and subtasks. A failed run is the function's to judge, but a failed subtask fails the task. */
   readonly #started: Promise<Failure | undefined>[] = [];
   #results?: WeakSet<object>;
@@ -23,15 +23,11 @@ export class Controls implements TaskControls {
   #output = '';
   #closed = false;
 
-  constructor(task: Performance, stopper: Stopper, attempt: number) {
+  constructor(task: LiveTask, signal: AbortSignal, attempt: number) {
     this.#task = task;
-    this.#stopper = stopper;
+    this.signal = signal;
     this.#title = task.links.title;
     this.attempt = attempt;
-  }
-
-  get signal(): AbortSignal {
-    return this.#stopper.signal;
   }
 
   get title(): string {
@@ -53,19 +49,15 @@ export class Controls implements TaskControls {
     const { id, services } = this.#task;
     this.#batcher ??= new OutputBatcher(({ chunks, ...gap }) => {
       const text = chunks.map((chunk) => chunk.text).join('');
-      services.store.dispatch({
-        type: 'TASK_OUTPUT',
-        payload: { id, text, ...gap },
-        meta: { [SHOULD_AUTOBATCH]: true },
-      });
+      services.store.dispatch(taskOutput({ id, text, ...gap }));
     });
     this.#batcher.write('stdout', `${this.#output}\n`);
   }
 
   readonly run = ((command, options) => {
     this.#batcher?.flush();
-    const handle = this.#task.run(command, options, this.#stopper);
-    // Nothing would wait for it, or cancel it.
+    const handle = this.#task.run(command, options, this.signal);
+    // The task has ended, so nothing would wait for this run or cancel it.
     if (this.#closed) handle.cancel();
     this.#started.push(handle.then((result) => void (this.#results ??= new WeakSet()).add(result)));
     return handle;
@@ -77,7 +69,7 @@ export class Controls implements TaskControls {
       if (this.#closed) throw badInput('The task has ended, so it cannot add subtasks.');
       const handle = this.#task.services.addSubtasks(tasks, settings, this.#task);
       if (earlier?.error) handle.cancel();
-      void handle.then(this.#stopper.onStop(() => handle.cancel()));
+      void handle.then(onAbort(this.signal, () => handle.cancel()));
       return handle.then();
     };
     const report = this.#subtasks?.then(start) ?? start();

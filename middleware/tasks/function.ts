@@ -1,53 +1,50 @@
 import { toFailure, type Failure } from '../../common/errors.js';
-import { Patience } from '../async/grace-period.js';
+import { abortReason, abortWith, onAbort } from '../async/abort.js';
+import { GracePeriod } from '../async/grace-period.js';
 import { Controls } from './controls.js';
 import type { AnyContext, TaskFunction } from './definition.js';
 import { follow } from './follow.js';
-import type { Ending, Performance } from './live-task.js';
-import { Stopper } from './stopper.js';
+import { resultOf, type LiveTask, type WorkResult } from './live-task.js';
 
 const FUNCTION_ENDED: Failure = { code: 'CANCELLED', message: 'The task that started it has ended.' };
 
 /** One call of a task's function, with all that it starts. */
 export async function callFunction(
-  task: Performance,
+  task: LiveTask,
   body: TaskFunction<AnyContext>,
-  outer: Stopper,
+  outer: AbortSignal,
   attempt: number,
-): Promise<Ending> {
-  const stopper = new Stopper();
-  const forget = outer.onStop((reason) => stopper.stop(reason));
+): Promise<WorkResult> {
+  const stopper = new AbortController();
+  const { signal } = stopper;
+  // The outer signal aborts in the middle of a dispatch, where the app's own listeners must not run.
+  const stopWatching = onAbort(outer, () => queueMicrotask(() => stopper.abort(outer.reason)));
   const { timeout } = task.definition;
-  const expire = (): void => stopper.stop({ code: 'TIMEOUT', message: `The task took over ${timeout} ms.` });
+  const expire = (): void => abortWith(stopper, { code: 'TIMEOUT', message: `The task took over ${timeout} ms.` });
   const timer = timeout ? setTimeout(expire, timeout) : undefined;
-  const controls = new Controls(task, stopper, attempt);
+  const controls = new Controls(task, signal, attempt);
 
   let error: Failure | undefined;
   try {
     const returned = body(task.context, controls);
     if (typeof returned === 'object' && returned !== null) {
-      const value = await withPatience(follow(returned, controls), stopper);
+      // A function may ignore its signal.
+      const value = await new GracePeriod(signal).waitFor(follow(returned, controls));
       // A handle never rejects, but a task that returns a failed run surely means to fail.
       error = controls.failureOf(value);
     }
   } catch (thrown) {
     error = toFailure(thrown, 'APP_ERROR');
   }
-  const stopped = stopper.reason;
-  if (error) stopper.stop(FUNCTION_ENDED);
+  const stopped = abortReason(signal);
+  if (error) abortWith(stopper, FUNCTION_ENDED);
   const subtaskError = controls.hasStarted ? await controls.settle() : undefined;
-  error = stopped ?? error ?? stopper.reason ?? subtaskError;
+  error = stopped ?? error ?? abortReason(signal) ?? subtaskError;
 
   clearTimeout(timer);
-  forget();
+  stopWatching();
   controls.close();
-  if (error) return { error };
-  return controls.skipped === undefined ? undefined : { skipped: controls.skipped };
-}
-
-/** A function may ignore its signal. After a stop it gets a moment, and is then left behind. */
-export function withPatience<Value>(work: Promise<Value>, stopper: Stopper): Promise<Value | undefined> {
-  const patience = new Patience();
-  const forget = stopper.onStop(() => patience.runOut());
-  return patience.waitFor(work).finally(forget);
+  return error || controls.skipped === undefined
+    ? resultOf(error, true)
+    : { status: 'skipped', reason: controls.skipped };
 }

@@ -1,41 +1,59 @@
-import type { RunLinks } from '../../reducers/runs/run.js';
-import type { TaskChanges } from '../../reducers/tasks/actions.js';
-import type { ListSettings } from '../../reducers/tasks/definition.js';
-import type { TasksHandle } from '../live/tasks-handle.js';
-import type { ScheduleNode, Verdict } from '../../reducers/tasks/schedule-node.js';
 import type { Failure } from '../../common/errors.js';
-import type { ProcessHandle } from '../live/process-handle.js';
+import { taskUpdated, type TaskChanges } from '../../reducers/tasks/actions.js';
+import type { ListSettings } from '../../reducers/tasks/definition.js';
+import type { GroupOutcome, ScheduleNode } from '../../reducers/tasks/schedule-node.js';
+import { onAbort } from '../async/abort.js';
 import type { Deferred } from '../async/deferred.js';
+import type { Submit } from '../live/live-runs.js';
+import type { ProcessHandle } from '../live/process-handle.js';
+import type { TasksHandle } from '../live/tasks-handle.js';
 import type { StoreLink } from '../store/store-link.js';
 import type { AnyContext, TaskDefinition } from './definition.js';
-import { Stopper } from './stopper.js';
 
 /** What tasks need from the rest of the middleware. */
 export interface TaskServices {
   store: StoreLink;
-  submit: (command: unknown, options: unknown, provenance: { links: RunLinks }) => ProcessHandle;
+  submit: Submit;
   /** Lets a run go on outside the concurrency limit. */
   freeSlot: (runId: string) => void;
-  addSubtasks: (tasks: unknown, settings: ListSettings | undefined, to: Performance) => TasksHandle;
+  addSubtasks: (tasks: unknown, settings: ListSettings | undefined, to: LiveTask) => TasksHandle;
+  /** Aborts when the engine is closed by force, which is the only thing that stops a rollback. */
+  forcedClose: AbortSignal;
 }
 
-/** The live side of one task, from when the scheduler starts it until it ends. */
-export class Performance {
+/**
+ * Where a started task stands, with what it has only then. It can end from any phase.
+ *
+ *   checking ──▶ held ──▶ running ──▶ ready (a service) ──▶ rollingBack
+ *                  └────▶ open (a group) ─────────────────▶ rollingBack
+ */
+export type TaskState =
+  /** Its `enabled` and `skip` are being asked. */
+  | { phase: 'checking' }
+  | { phase: 'held'; approval: Deferred<boolean> }
+  | { phase: 'running' }
+  /** A service is up. It is no longer retried, because the tasks that need it have started. */
+  | { phase: 'ready' }
+  /** A group waits for its members. */
+  | { phase: 'open'; drained: Deferred<GroupOutcome> }
+  | { phase: 'rollingBack' };
+
+/** How a task's work went. A cancelled task has failed with `CANCELLED`. Only work that `began` is rolled back. */
+export type WorkResult =
+  | { status: 'succeeded' }
+  | { status: 'skipped'; reason: string }
+  | { status: 'failed'; error: Failure; began: boolean };
+
+/** The side of one task that its record cannot hold, from when the scheduler starts it until it ends. */
+export class LiveTask {
   readonly id: string;
   readonly links: ScheduleNode['links'];
   readonly definition: TaskDefinition;
   readonly context: AnyContext;
   readonly services: TaskServices;
-  /** Stops when the scheduler says so. */
-  readonly stopper = new Stopper();
-  /** Stops a rollback, which only a forced close does. */
-  rollbackStopper?: Stopper;
-  /** Whether it got far enough to have anything to roll back. */
-  began = false;
-  /** A service that has been ready is not tried again: its users have started. */
-  wasReady = false;
-  approval?: Deferred<boolean>;
-  drained?: Deferred<Verdict>;
+  /** Aborts when the scheduler stops the task. */
+  readonly stopper = new AbortController();
+  state: TaskState = { phase: 'checking' };
 
   constructor(node: ScheduleNode, definition: TaskDefinition, context: AnyContext, services: TaskServices) {
     this.id = node.id;
@@ -45,17 +63,27 @@ export class Performance {
     this.services = services;
   }
 
-  update(changes: TaskChanges): void {
-    this.services.store.dispatch({ type: 'TASK_UPDATED', payload: { id: this.id, ...changes } });
+  get signal(): AbortSignal {
+    return this.stopper.signal;
   }
 
-  /** Dispatches a run that belongs to this task, and that `stopper` cancels. */
-  run(command: unknown, options: unknown, stopper: Stopper): ProcessHandle {
+  update(changes: TaskChanges): void {
+    this.services.store.dispatch(taskUpdated({ id: this.id, ...changes }));
+  }
+
+  /** Does nothing unless the task is held. */
+  answerHold(isApproved: boolean): void {
+    if (this.state.phase === 'held') this.state.approval.resolve(isApproved);
+  }
+
+  /** Dispatches a run that belongs to this task, and that the signal cancels. */
+  run(command: unknown, options: unknown, signal: AbortSignal): ProcessHandle {
     const handle = this.services.submit(command, options, { links: { task: this.id } });
-    void handle.then(stopper.onStop(() => handle.cancel()));
+    void handle.then(onAbort(signal, () => handle.cancel()));
     return handle;
   }
 }
 
-/** How an attempt went, when it did not simply succeed. */
-export type Ending = { error: Failure } | { skipped: string } | undefined;
+export function resultOf(error: Failure | undefined, began: boolean): WorkResult {
+  return error ? { status: 'failed', error, began } : { status: 'succeeded' };
+}

@@ -1,7 +1,8 @@
-import type { CommandsAction } from '../../reducers/state/actions.js';
-import { changedItems } from '../../reducers/state/table.js';
-import type { Task } from '../../reducers/tasks/task.js';
 import { messageOf } from '../../common/errors.js';
+import type { CommandsAction } from '../../reducers/state/actions.js';
+import { rootWith } from '../../reducers/state/find-state.js';
+import { changedItems, compareIds } from '../../reducers/state/table.js';
+import type { Task } from '../../reducers/tasks/task.js';
 import type { StoreLink } from '../store/store-link.js';
 
 /**
@@ -32,10 +33,10 @@ export function attachRenderer(renderer: Renderer, id: string, store: StoreLink)
     }
   };
   let rendering: Rendering | undefined;
-  void guarded(() => (rendering = renderer({ id, getState: () => ({ [store.key]: store.state }) })));
+  void guarded(() => (rendering = renderer({ id, getState: () => rootWith(store.state, store.path) })));
   const forget = store.react((action, state, before) => {
     const changed = changedItems(before.tasks, state.tasks).flatMap(([, task]) => (task?.list === id ? [task] : []));
-    changed.sort((one, other) => one.id.length - other.id.length || (one.id < other.id ? -1 : 1));
+    changed.sort(compareIds);
     void guarded(() => rendering?.update?.(changed, action));
   });
   return () => {

@@ -1,9 +1,10 @@
 import { connect } from 'node:net';
 import { stripVTControlCharacters } from 'node:util';
-import type { OutputStream } from '../../reducers/runs/run.js';
 import type { Failure } from '../../common/errors.js';
-import type { Ending, Performance } from './live-task.js';
-import { Stopper } from './stopper.js';
+import type { OutputStream } from '../../reducers/runs/run.js';
+import { taskReady } from '../../reducers/tasks/actions.js';
+import { sleep } from '../async/abort.js';
+import { resultOf, type LiveTask, type WorkResult } from './live-task.js';
 
 const DEFAULT_TIMEOUT = 60_000;
 const PORT_INTERVAL = 50;
@@ -11,54 +12,59 @@ const PORT_INTERVAL = 50;
 const LOOK_BACK = 4096;
 
 /** Starts a service, reports it ready, and keeps it up until the scheduler stops it. */
-export async function serve(task: Performance): Promise<Ending> {
+export async function serve(task: LiveTask): Promise<WorkResult> {
   const { run, options = {}, ready, hold, timeout = DEFAULT_TIMEOUT } = task.definition;
   const { store, freeSlot } = task.services;
   if (typeof ready === 'number' && (await isListening(ready))) {
-    return failed(`Port ${ready} is in use already, so the service could not be told from what listens there.`);
+    const message = `Port ${ready} is in use already, so the service could not be told from what listens there.`;
+    return resultOf({ code: 'TASK_FAILED', message }, false);
   }
 
-  const waiting = new Stopper();
+  // Aborts when there is no more need to wait for readiness.
+  const waiting = new AbortController();
   let seen = false;
   let late: Failure | undefined;
   const becomeReady = (): void => {
-    if (waiting.reason || task.stopper.reason) return;
-    waiting.stop({ code: 'CANCELLED', message: 'It is ready.' });
-    task.wasReady = true;
+    if (waiting.signal.aborted || task.signal.aborted) return;
+    waiting.abort();
+    task.state = { phase: 'ready' };
     freeSlot(handle.id);
-    store.dispatch({ type: 'TASK_READY', payload: { id: task.id } });
+    store.dispatch(taskReady({ id: task.id }));
   };
   const sees = typeof ready === 'number' ? undefined : watchFor(ready!);
   const onOutput = (text: string, stream: OutputStream): void => {
     options.onOutput?.(text, stream);
     seen ||= sees?.(text, stream) === true;
   };
-  const handle = task.run(run, { maxBuffer: 2 ** 20, ...options, ...(hold && { hold }), onOutput }, task.stopper);
+  const handle = task.run(run, { maxBuffer: 2 ** 20, ...options, ...(hold && { hold }), onOutput }, task.signal);
 
   const forget = store.react((action) => {
     // Ready once the text is in the store, so that history shows the cause before its effect.
     if (seen && action.type === 'RUN_OUTPUT' && action.payload.id === handle.id) becomeReady();
     // The clock starts with the process, not while the run is held or queued.
     if (action.type !== 'RUN_STARTED' || action.payload.id !== handle.id) return;
-    if (typeof ready === 'number') void pollPort(ready, waiting).then(becomeReady);
+    if (typeof ready === 'number') void pollPort(ready, waiting.signal).then(becomeReady);
     if (timeout === 0) return;
-    void waiting.pause(timeout).then(() => {
-      if (waiting.reason) return;
+    void sleep(timeout, waiting.signal).then(() => {
+      if (waiting.signal.aborted) return;
       const sign = typeof ready === 'number' ? `listen on port ${ready}` : `print "${String(ready)}"`;
-      waiting.stop((late = { code: 'TIMEOUT', message: `The service did not ${sign} within ${timeout} ms.` }));
+      late = { code: 'TIMEOUT', message: `The service did not ${sign} within ${timeout} ms.` };
+      waiting.abort();
       handle.cancel();
     });
   });
 
   const { error, attempts } = await handle;
   forget();
-  waiting.stop({ code: 'CANCELLED', message: 'It has ended.' });
-  task.began ||= attempts > 0;
-  if (late) return { error: late };
-  if (task.wasReady && task.stopper.reason) return undefined;
-  if (error?.code === 'CANCELLED' || attempts === 0) return error && { error };
-  const when = task.wasReady ? 'while it was still needed' : 'before it was ready';
-  return failed(`The service ended ${when}. ${error?.message ?? 'It exited with code 0.'}`, error?.code);
+  waiting.abort();
+  const began = attempts > 0;
+  const wasReady = task.state.phase === 'ready';
+  if (late) return resultOf(late, began);
+  if (wasReady && task.signal.aborted) return { status: 'succeeded' };
+  if (error?.code === 'CANCELLED' || !began) return resultOf(error, began);
+  const when = wasReady ? 'while it was still needed' : 'before it was ready';
+  const message = `The service ended ${when}. ${error?.message ?? 'It exited with code 0.'}`;
+  return resultOf({ code: error?.code ?? 'TASK_FAILED', message }, began);
 }
 
 function watchFor(sign: string | RegExp): (text: string, stream: OutputStream) => boolean {
@@ -70,8 +76,8 @@ function watchFor(sign: string | RegExp): (text: string, stream: OutputStream) =
   };
 }
 
-async function pollPort(port: number, waiting: Stopper): Promise<void> {
-  while (!waiting.reason && !(await isListening(port))) await waiting.pause(PORT_INTERVAL);
+async function pollPort(port: number, signal: AbortSignal): Promise<void> {
+  while (!signal.aborted && !(await isListening(port))) await sleep(PORT_INTERVAL, signal);
 }
 
 /** On either loopback address: `localhost` names only one of them on some systems. */
@@ -84,8 +90,4 @@ async function isListening(port: number): Promise<boolean> {
       }),
   );
   return (await Promise.all(tries)).includes(true);
-}
-
-function failed(message: string, code: Failure['code'] = 'TASK_FAILED'): Ending {
-  return { error: { code, message } };
 }

@@ -1,24 +1,22 @@
-import { toHandle } from '../live/run-handle.js';
+import { isRecord } from '../../common/validation/check.js';
 import type { CommandsAction } from '../../reducers/state/actions.js';
 import type { CommandsState } from '../../reducers/state/state.js';
 import { changedItems } from '../../reducers/state/table.js';
-import { cancelTasks, type TaskAction, type TaskEnd } from '../../reducers/tasks/actions.js';
-import type { TaskReport, TasksHandle } from '../live/tasks-handle.js';
+import { cancelTasks, taskFinished, type PlannedListAction, type TaskEnd } from '../../reducers/tasks/actions.js';
 import type { ScheduleNode } from '../../reducers/tasks/schedule-node.js';
-import { isRecord } from '../../common/validation/check.js';
-import { onAbort } from '../async/abort.js';
-import type { Ids } from '../live/ids.js';
+import { abortWith, onAbort } from '../async/abort.js';
 import { defer, type Deferred } from '../async/deferred.js';
+import type { Ids } from '../live/ids.js';
+import { toHandle } from '../live/run-handle.js';
+import type { TaskReport, TasksHandle } from '../live/tasks-handle.js';
 import type { AnyContext, TaskDefinition } from './definition.js';
-import { performTask, TASK_CANCELLED } from './run-task.js';
-import { Performance, type TaskServices } from './live-task.js';
+import { LiveTask, type TaskServices } from './live-task.js';
 import { prepareList, type PreparedList, type RendererName } from './prepare-list.js';
 import { attachRenderer, type Renderer } from './renderer.js';
 import { explainList, resultsOf } from './report.js';
-import { Stopper } from './stopper.js';
+import { runTask, TASK_CANCELLED } from './run-task.js';
 
 export type Renderers = Partial<Record<RendererName, Renderer>>;
-type ListAction = Extract<TaskAction, { type: 'RUN_TASKS' }>;
 
 /** The id that the bridge has promised for a list, or the function that adds it as its subtasks. */
 type Origin = { id?: string; parent?: string };
@@ -31,11 +29,10 @@ interface LiveList extends PreparedList {
   endRendering?: () => Promise<void>;
 }
 
-interface Parts extends Omit<TaskServices, 'addSubtasks'> {
+interface Parts extends Omit<TaskServices, 'addSubtasks' | 'forcedClose'> {
   ids: Ids;
   named: ReadonlyMap<string, TaskDefinition>;
   renderers: Renderers;
-  unhold: (id: string) => void;
 }
 
 /** Does what the scheduler in the reducer decides: starts tasks, stops them, and dispatches how they ended. */
@@ -43,17 +40,20 @@ export class Tasks {
   readonly #parts: Parts;
   readonly #services: TaskServices;
   readonly #lists = new Map<string, LiveList>();
-  readonly #performances = new Map<string, Performance>();
-  readonly #submitted = new Map<unknown, ListAction>();
+  readonly #tasks = new Map<string, LiveTask>();
+  readonly #submitted = new Map<unknown, PlannedListAction>();
+  readonly #forcedClose = new AbortController();
   #closed = false;
 
   constructor(parts: Parts) {
     this.#parts = parts;
     this.#services = {
       ...parts,
+      forcedClose: this.#forcedClose.signal,
       addSubtasks: (tasks, settings, { id, context, links }) =>
         this.submit(tasks, { ...settings, onFailure: settings?.onFailure ?? links.onFailure, context }, { parent: id }),
     };
+    parts.store.react((action, state, before) => this.#react(action, state, before));
   }
 
   /** Dispatches `RUN_TASKS`, keeping its functions back. */
@@ -68,7 +68,7 @@ export class Tasks {
   }
 
   /** Takes a `RUN_TASKS` at intake: one that `submit` planned, coming round through the store, or an app's own. */
-  accept(payload: unknown, id: unknown): { action: ListAction; handle?: TasksHandle } {
+  accept(payload: unknown, id: unknown): { action: PlannedListAction; handle?: TasksHandle } {
     const submitted = this.#submitted.get(id);
     this.#submitted.delete(id);
     if (submitted) return { action: submitted };
@@ -78,15 +78,15 @@ export class Tasks {
     return this.#open({ ...prepared, options: structuredClone(prepared.options) });
   }
 
-  react(action: CommandsAction, state: CommandsState, before: CommandsState): void {
-    if (action.type === 'TASK_APPROVED') this.#performances.get(action.payload.id)?.approval?.resolve(true);
+  #react(action: CommandsAction, state: CommandsState, before: CommandsState): void {
+    if (action.type === 'TASK_APPROVED') this.#tasks.get(action.payload.id)?.answerHold(true);
     if (action.type === 'TASK_UPDATED' && action.payload.status === 'held' && this.#closed)
       this.discard(action.payload.id);
     if (state.schedule === before.schedule) return;
     const started: ScheduleNode[] = [];
     for (const [old, node] of changedItems(before.schedule, state.schedule)) {
       if (node?.phase === 'active' && old?.phase !== 'active') started.push(node);
-      else if (node && old) this.#follow(node);
+      else if (node && old) this.#applyNode(node);
     }
     for (const node of started.sort((one, other) => one.links.index - other.links.index)) this.#start(node);
     if (action.type !== 'RUN_TASKS') return;
@@ -96,16 +96,14 @@ export class Tasks {
   }
 
   discard(id: string): void {
-    this.#performances.get(id)?.approval?.resolve(false);
+    this.#tasks.get(id)?.answerHold(false);
   }
 
   /** Cancels every list, and resolves when their rollback and clean-up are done. With `force`, those are cut short. */
   async close(force: boolean): Promise<void> {
     this.#closed = true;
-    for (const task of this.#performances.values()) {
-      task.approval?.resolve(false);
-      if (force) (task.rollbackStopper ??= new Stopper()).stop(TASK_CANCELLED);
-    }
+    for (const task of this.#tasks.values()) task.answerHold(false);
+    if (force) abortWith(this.#forcedClose, TASK_CANCELLED);
     const lists = [...this.#lists];
     for (const [id, { parent }] of lists) {
       if (force || !parent)
@@ -117,13 +115,15 @@ export class Tasks {
   #open(
     prepared: PreparedList,
     { id = this.#parts.ids.next(), parent }: Origin = {},
-  ): { action: ListAction; handle: TasksHandle } {
+  ): { action: PlannedListAction; handle: TasksHandle } {
     const { renderers, store } = this.#parts;
     const { context = {}, renderer = 'silent', cancelSignal } = prepared.options;
     const list: LiveList = { ...prepared, context, parent, report: defer() };
     const chosen = typeof renderer === 'string' ? renderers[renderer] : renderer;
     if (chosen) list.endRendering = attachRenderer(chosen, id, store);
-    if (cancelSignal) void list.report.promise.then(onAbort(cancelSignal, () => this.#cancel(id)));
+    // One that has aborted already cancels the list once it has a record.
+    if (cancelSignal && !cancelSignal.aborted)
+      void list.report.promise.then(onAbort(cancelSignal, () => this.#cancel(id)));
     this.#lists.set(id, list);
     return {
       action: { type: 'RUN_TASKS', payload: { plan: prepared.plan }, meta: { id, ...(parent && { parent }) } },
@@ -135,10 +135,10 @@ export class Tasks {
     this.#parts.store.dispatch(cancelTasks(id));
   }
 
-  #follow(node: ScheduleNode): void {
-    const task = this.#performances.get(node.id);
-    if (node.phase === 'drained') task?.drained?.resolve(node.verdict);
-    if (node.stop) task?.stopper.stop(TASK_CANCELLED);
+  #applyNode(node: ScheduleNode): void {
+    const task = this.#tasks.get(node.id);
+    if (node.phase === 'drained' && task?.state.phase === 'open') task.state.drained.resolve(node.outcome);
+    if (node.stop && task) abortWith(task.stopper, TASK_CANCELLED);
   }
 
   #start(node: ScheduleNode): void {
@@ -146,31 +146,36 @@ export class Tasks {
     const listId = index === 0 ? node.id : node.id.slice(0, node.id.lastIndexOf('.'));
     const list = this.#lists.get(listId);
     if (!list) return;
-    const task = new Performance(node, list.definitions[index]!, list.context, this.#services);
-    this.#performances.set(node.id, task);
-    this.#follow(node);
+    const task = new LiveTask(node, list.definitions[index]!, list.context, this.#services);
+    this.#tasks.set(node.id, task);
+    this.#applyNode(node);
     queueMicrotask(() => {
       if (list.error) this.#finish(task, { id: node.id, status: 'failed', error: list.error }, list);
-      else void performTask(task).then((end) => this.#finish(task, end, list));
+      else void runTask(task).then((end) => this.#finish(task, end, list));
     });
   }
 
-  #finish(task: Performance, end: TaskEnd, list: LiveList): void {
-    const { store, unhold } = this.#parts;
-    this.#performances.delete(task.id);
-    if (task.approval) unhold(task.id);
-    if (task.links.index > 0) return store.dispatch({ type: 'TASK_FINISHED', payload: end });
+  #finish(task: LiveTask, end: TaskEnd, list: LiveList): void {
+    const { store } = this.#parts;
+    this.#tasks.delete(task.id);
+    if (task.links.index > 0) return store.dispatch(taskFinished(end));
 
     const { id, links } = task;
     const error = explainList(store.state, links.members, end);
     this.#lists.delete(id);
-    store.dispatch({ type: 'TASK_FINISHED', payload: end.error ? { ...end, error } : end });
+    // The report is made from the state that this action leaves, since a subscriber may then reset the store.
+    let finished = store.state;
+    const stopReacting = store.react((action, state) => {
+      if (action.type === 'TASK_FINISHED' && action.payload.id === id) finished = state;
+    });
+    store.dispatch(taskFinished(end.error ? { ...end, error } : end));
+    stopReacting();
     const status = end.status as TaskReport['status'];
     const report = {
       id,
       status,
       context: list.context,
-      tasks: resultsOf(store.state, links.members),
+      tasks: resultsOf(finished, links.members),
       ...(error && { error }),
     };
     void Promise.resolve(list.endRendering?.()).then(() => list.report.resolve(report));

@@ -1,7 +1,12 @@
+import { createAction } from '@reduxjs/toolkit';
+import type { RequestCreator } from '../state/creators.js';
+
 export type StartBufferAction = { type: 'START_ACTION_BUFFER' };
 export type ReleaseBufferAction = { type: 'RELEASE_ACTION_BUFFER'; payload?: { ids: readonly string[] } };
 export type DiscardBufferAction = { type: 'DISCARD_ACTION_BUFFER'; payload?: { ids: readonly string[] } };
 export type BufferAction = StartBufferAction | ReleaseBufferAction | DiscardBufferAction;
+
+type Ids = string | readonly string[];
 
 /**
  * Holds every request from now on.
@@ -9,9 +14,9 @@ export type BufferAction = StartBufferAction | ReleaseBufferAction | DiscardBuff
  * @example
  * store.dispatch(startBuffer());
  */
-export function startBuffer(): StartBufferAction {
-  return { type: 'START_ACTION_BUFFER' };
-}
+export const startBuffer: RequestCreator<StartBufferAction, []> = createAction('START_ACTION_BUFFER', () => ({
+  payload: undefined,
+}));
 
 /**
  * Lets everything go, in order, and stops holding. With ids, lets only those go and holds on. A request with
@@ -20,9 +25,10 @@ export function startBuffer(): StartBufferAction {
  * @example
  * store.dispatch(releaseBuffer([handle.id]));
  */
-export function releaseBuffer(ids?: string | readonly string[]): ReleaseBufferAction {
-  return { type: 'RELEASE_ACTION_BUFFER', ...naming(ids) };
-}
+export const releaseBuffer: RequestCreator<ReleaseBufferAction, [ids?: Ids]> = createAction(
+  'RELEASE_ACTION_BUFFER',
+  prepareIds,
+);
 
 /**
  * Ends all held requests, or those named, as `cancelled`. The buffer goes on holding if it was.
@@ -30,10 +36,11 @@ export function releaseBuffer(ids?: string | readonly string[]): ReleaseBufferAc
  * @example
  * store.dispatch(discardBuffer([handle.id]));
  */
-export function discardBuffer(ids?: string | readonly string[]): DiscardBufferAction {
-  return { type: 'DISCARD_ACTION_BUFFER', ...naming(ids) };
-}
+export const discardBuffer: RequestCreator<DiscardBufferAction, [ids?: Ids]> = createAction(
+  'DISCARD_ACTION_BUFFER',
+  prepareIds,
+);
 
-function naming(ids?: string | readonly string[]): Pick<ReleaseBufferAction, 'payload'> {
-  return ids === undefined ? {} : { payload: { ids: typeof ids === 'string' ? [ids] : ids } };
+function prepareIds(ids?: Ids): { payload: ReleaseBufferAction['payload'] } {
+  return { payload: ids === undefined ? undefined : { ids: typeof ids === 'string' ? [ids] : ids } };
 }

@@ -1,4 +1,4 @@
-import { selectCommands } from '../state/state.js';
+import { selectCommands } from '../state/find-state.js';
 
 /**
  * Whether new requests are being held.

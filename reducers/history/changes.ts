@@ -1,8 +1,8 @@
 import type { OutputChunk } from '../runs/actions.js';
 import type { Run } from '../runs/run.js';
-import { withOutput } from '../runs/tail.js';
+import { appendOutput } from '../runs/tail.js';
 import { initialState, type CommandsState } from '../state/state.js';
-import { changedItems, editItems, getItem, setItem, type Keyed, type Table } from '../state/table.js';
+import { changedItems, editItems, setItem, updateItem, type Keyed } from '../state/table.js';
 import type { Task } from '../tasks/task.js';
 
 const ENGINE_FIELDS = ['settings', 'mappings', 'mappingsError', 'preview', 'buffering', 'problems'] as const;
@@ -87,13 +87,13 @@ export function applyChanges(state: CommandsState, changes: readonly Change[]): 
         next.tasks = setItem(next.tasks, change.set);
         break;
       case 'run':
-        next.runs = amend(next.runs, change.id, (run) => merge(run, change));
+        next.runs = updateItem(next.runs, change.id, (run) => merge(run, change));
         break;
       case 'task':
-        next.tasks = amend(next.tasks, change.id, (task) => merge(task, change));
+        next.tasks = updateItem(next.tasks, change.id, (task) => merge(task, change));
         break;
       case 'output':
-        next.runs = amend(next.runs, change.id, (run) => withOutput(run, change.chunks));
+        next.runs = updateItem(next.runs, change.id, (run) => appendOutput(run, change.chunks));
         break;
       case 'forget-run':
         next.runs = editItems(next.runs, [change.id]);
@@ -105,13 +105,7 @@ export function applyChanges(state: CommandsState, changes: readonly Change[]): 
   return next;
 }
 
-function amend<Item extends Keyed>(table: Table<Item>, id: string, change: (item: Item) => Item): Table<Item> {
-  const item = getItem(table, id);
-  return item ? setItem(table, change(item)) : table;
-}
-
-function merge<Item extends Keyed>(item: Item, { set, unset = [] }: { set: Partial<Item>; unset?: string[] }): Item {
-  const merged = { ...item, ...set };
-  for (const key of unset) delete merged[key as keyof Item];
-  return merged;
+function merge<Item extends Keyed>(draft: Item, { set, unset = [] }: { set: Partial<Item>; unset?: string[] }): void {
+  Object.assign(draft, set);
+  for (const key of unset) delete draft[key as keyof Item];
 }

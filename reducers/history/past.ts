@@ -1,4 +1,5 @@
 import type { Patch } from 'immer';
+import { rootWith } from '../state/find-state.js';
 import type { Timeline } from './timeline.js';
 
 /**
@@ -27,13 +28,13 @@ export interface Past<Action> {
   diff(step: number): Patch[];
 }
 
-export function viewPast<Entry, Action>(
-  current: () => { timeline: Timeline<Entry>; key: string },
-  present: (entry: Entry, step: number) => HistoryEntry<Action>,
+export function viewPast<Item, Action>(
+  current: () => { timeline: Timeline<Item>; path: readonly string[] },
+  present: (item: Item, step: number) => HistoryEntry<Action>,
 ): Past<Action> {
   const stateAt = (step: number): object => {
-    const { timeline, key } = current();
-    return { [key]: timeline.stateAt(step) };
+    const { timeline, path } = current();
+    return rootWith(timeline.stateAt(step), path);
   };
   return {
     get length() {
@@ -45,7 +46,7 @@ export function viewPast<Entry, Action>(
     entries({ from = 0, to } = {}) {
       const { timeline } = current();
       const start = Math.max(from, timeline.first + 1);
-      return timeline.entries(start, to).map((entry, index) => present(entry, start + index));
+      return timeline.entries(start, to).map((item, index) => present(item, start + index));
     },
     stateAt,
     diff(step) {

@@ -5,39 +5,38 @@ import { CmduxError } from '../../common/errors.js';
 const SEGMENT_STEPS = 256;
 const SEGMENT_BYTES = 256 * 1024;
 
-interface Segment<Entry> {
+interface Segment<Item> {
   /** The step that `state` stands after. */
   start: number;
   state: CommandsState;
-  entries: Entry[];
+  entries: Item[];
   weights: number[];
   bytes: number;
 }
 
 /** Steps, with a checkpoint every so often, from which any state in between is replayed. States share their pages. */
-export class Timeline<Entry> {
+export class Timeline<Item> {
   /** The earliest step that `stateAt` can give. */
   first: number;
   /** The latest step. */
   length: number;
   latest: CommandsState;
-  readonly #apply: (state: CommandsState, entry: Entry) => CommandsState;
-  readonly #segments: Segment<Entry>[] = [];
+  readonly #apply: (state: CommandsState, item: Item) => CommandsState;
+  readonly #segments: Segment<Item>[] = [];
   #bytes = 0;
 
-  constructor(apply: (state: CommandsState, entry: Entry) => CommandsState, state: CommandsState, step = 0) {
+  constructor(apply: (state: CommandsState, item: Item) => CommandsState, state: CommandsState, step = 0) {
     this.#apply = apply;
     this.latest = state;
     this.first = this.length = step;
   }
 
-  append(entry: Entry, after = this.#apply(this.latest, entry)): void {
+  append(item: Item, after = this.#apply(this.latest, item), weight = weigh(item)): void {
     let segment = this.#segments.at(-1);
     if (!segment || segment.entries.length >= SEGMENT_STEPS || segment.bytes >= SEGMENT_BYTES) {
       this.#segments.push((segment = { start: this.length, state: this.latest, entries: [], weights: [], bytes: 0 }));
     }
-    const weight = weigh(entry);
-    segment.entries.push(entry);
+    segment.entries.push(item);
     segment.weights.push(weight);
     segment.bytes += weight;
     this.#bytes += weight;
@@ -58,11 +57,11 @@ export class Timeline<Entry> {
     this.check(step, this.first);
     if (step === this.length) return this.latest;
     const { start, state, entries } = this.#segments.findLast((segment) => segment.start <= step)!;
-    return entries.slice(0, step - start).reduce((before, entry) => this.#apply(before, entry), state);
+    return entries.slice(0, step - start).reduce((before, item) => this.#apply(before, item), state);
   }
 
   /** The steps from `from` to `to`, both included, as far as they are kept. */
-  entries(from = 0, to = Infinity): Entry[] {
+  entries(from = 0, to = Infinity): Item[] {
     const after = Math.max(from - 1, this.first);
     return this.#segments.flatMap(({ start, entries }) =>
       entries.slice(Math.max(0, after - start), Math.max(0, to - start)),

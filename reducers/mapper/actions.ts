@@ -1,14 +1,13 @@
-import type { Failure, Outcome } from '../../common/errors.js';
+import { createAction } from '@reduxjs/toolkit';
+import type { Failure } from '../../common/errors.js';
+import type { RequestCreator } from '../state/creators.js';
 import type { Mapping } from './mapping.js';
-import type { Command, Stage } from './resolve.js';
+import type { Command } from './resolve.js';
 
 /** The middleware replaces a payload that it refuses with the reason, so that nothing oversized reaches history. */
 export type MapCommandAction = { type: 'MAP_COMMAND'; payload: { command: Command; error?: Failure } };
 export type SetMappingsAction = { type: 'SET_MAPPINGS'; payload: Mapping | readonly Mapping[]; error?: Failure };
 export type MapperAction = MapCommandAction | SetMappingsAction;
-
-/** What would run for `typed`. `command` is the stages as one line of text. */
-export type Preview = { typed: Command } & Outcome<{ command: string; stages: Stage[]; hold: boolean }>;
 
 /**
  * Resolves a command into the state, for `selectPreview`. Nothing runs.
@@ -16,9 +15,10 @@ export type Preview = { typed: Command } & Outcome<{ command: string; stages: St
  * @example
  * input.oninput = () => store.dispatch(mapCommand(input.value));
  */
-export function mapCommand(command: Command): MapCommandAction {
-  return { type: 'MAP_COMMAND', payload: { command } };
-}
+export const mapCommand: RequestCreator<MapCommandAction, [command: Command]> = createAction(
+  'MAP_COMMAND',
+  (command: Command) => ({ payload: { command } }),
+);
 
 /**
  * Swaps the alias table. Invalid mappings change nothing, and `selectMappingsError` says why.
@@ -26,6 +26,7 @@ export function mapCommand(command: Command): MapCommandAction {
  * @example
  * store.dispatch(setMappings([{ command: 'git', alias: 'g' }]));
  */
-export function setMappings(mappings: Mapping | readonly Mapping[]): SetMappingsAction {
-  return { type: 'SET_MAPPINGS', payload: mappings };
-}
+export const setMappings: RequestCreator<SetMappingsAction, [mappings: Mapping | readonly Mapping[]]> = createAction(
+  'SET_MAPPINGS',
+  (payload: Mapping | readonly Mapping[]) => ({ payload }),
+);

@@ -45,10 +45,10 @@ function fill(parsed: ParsedMapping, { items, fallback = [], child, placedOnly }
     items.filter((item) => item.kind === kind),
   ) as [Item[], Item[], Item[]];
 
-  const alwaysHost = ['always', 'options', child && 'mapping'].find((name) => name && placed.has(name));
+  const alwaysPlace = ['always', 'options', child && 'mapping'].find((name) => name && placed.has(name));
   const isAfterArgs = (name = ''): boolean => !placed.has(name) || order.lastIndexOf(name) > order.indexOf('args');
   // An option that came after `--` would no longer be one.
-  const restIsLast = (options.length && isAfterArgs('options')) || (parsed.always.length && isAfterArgs(alwaysHost));
+  const restIsLast = (options.length && isAfterArgs('options')) || (parsed.always.length && isAfterArgs(alwaysPlace));
   const groups: Record<string, Item[]> = { options, args: restIsLast ? args : [...args, ...rest] };
   args.forEach((item, index) => placed.has(`${index + 1}`) && (groups[index + 1] = [item]));
 
@@ -59,7 +59,7 @@ function fill(parsed: ParsedMapping, { items, fallback = [], child, placedOnly }
     mapping: child ?? [],
   };
   for (const [name, group] of Object.entries(groups)) values[name] = wordsOf(group);
-  if (alwaysHost) values[alwaysHost] = [...parsed.always, ...values[alwaysHost]!];
+  if (alwaysPlace) values[alwaysPlace] = [...parsed.always, ...values[alwaysPlace]!];
   const used = new Set([...placed].flatMap((name) => groups[name] ?? []));
   const unplaced = placedOnly ? [] : items.filter((item) => !used.has(item));
 
@@ -74,7 +74,7 @@ function fill(parsed: ParsedMapping, { items, fallback = [], child, placedOnly }
       if (!word.source && parts.length === 3 && !parts[0] && !parts[2]) yield* values[parts[1]!] ?? [];
       else yield { ...word, text: join(parts, textOf) };
     }
-    yield* withAlways(unplaced, alwaysHost ? [] : parsed.always);
+    yield* withAlways(unplaced, alwaysPlace ? [] : parsed.always);
   }
   return collect(words());
 }

@@ -19,7 +19,19 @@ export function formatTyped(command: string | readonly string[]): string {
 }
 
 export function quoteWord(word: string, first = false): string {
-  return SPECIAL.test(word) || (first && SPECIAL_WHEN_FIRST.test(word)) ? `'${word.replaceAll("'", "'\\''")}'` : word;
+  return SPECIAL.test(word) || (first && SPECIAL_WHEN_FIRST.test(word)) ? `'${escapeSingleQuotes(word)}'` : word;
+}
+
+/** Text as it is written between single quotes. */
+export function escapeSingleQuotes(text: string): string {
+  return text.replaceAll("'", "'\\''");
+}
+
+/** Shell source that gives exactly a parameter's value, at a place where `quote` is open: `'`, `$'`, `"` or none. */
+export function quoteParameter(name: string, quote: string): string {
+  const parameter = `\${${name}}`;
+  if (quote === '"') return parameter;
+  return quote.endsWith("'") ? `'"${parameter}"${quote}` : `"${parameter}"`;
 }
 
 /**

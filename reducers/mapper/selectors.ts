@@ -1,7 +1,7 @@
-import { selectCommands } from '../state/state.js';
 import type { Failure } from '../../common/errors.js';
-import type { Preview } from './actions.js';
+import { selectCommands } from '../state/find-state.js';
 import type { Mapping } from './mapping.js';
+import type { Preview } from './preview.js';
 
 /**
  * The alias table in force.

@@ -1,21 +1,33 @@
-import type { Command, Stage } from '../mapper/resolve.js';
-import type { RunOptions } from '../options/run-options.js';
+import { createAction } from '@reduxjs/toolkit';
 import type { Failure } from '../../common/errors.js';
-import type { OutputOf, Shape } from '../../middleware/live/run-handle.js';
+import type { Command, Stage } from '../mapper/resolve.js';
+import type { JsonOf, OutputOf, Shape } from '../options/result-shape.js';
+import type { RunOptions } from '../options/run-options.js';
+import { BATCHED, createLifecycleAction, type RequestCreator, type Stamp } from '../state/creators.js';
 import type { Exit, FinalStatus, OutputStream, RunLinks } from './run.js';
 
-declare const output: unique symbol;
+declare const resultTypes: unique symbol;
 
 /**
- * An interface and not a type alias, on purpose: it then does not match the toolkit's catch-all `dispatch` signature,
- * which comes before ours and would hide the handle.
+ * A request to run a command. `Output` and `Json` are the types that its result will have.
+ *
+ * @example
+ * const status: MapAndRunAction = { type: 'MAP_AND_RUN', payload: 'g s' };
  */
-export interface MapAndRunAction<Output = string> {
+export type MapAndRunAction<Output = string, Json = unknown> = {
   type: 'MAP_AND_RUN';
-  payload: Command | { command: Command; options?: RunOptions };
-  /** Only a type: what `result.stdout` will be. */
-  readonly [output]?: Output;
-}
+  payload: Command | RunRequest;
+  /** Only a type. No action has this field. */
+  readonly [resultTypes]?: { output: Output; json: Json };
+};
+
+/** As `mapAndRun` makes it. The middleware adds `meta`, so reducers find the run's id there. */
+type RunRequestAction<Output = string, Json = unknown> = Omit<MapAndRunAction<Output, Json>, 'payload'> & {
+  payload: RunRequest;
+  meta?: RunStamp & Stamp;
+};
+
+export type StampedRunAction = { type: 'MAP_AND_RUN'; payload: RunRequest; meta: RunStamp };
 
 export type CancelRunAction = { type: 'CANCEL_RUN'; payload: { id: string } };
 
@@ -28,7 +40,6 @@ export interface RunRequest {
 /** What the middleware adds to `MAP_AND_RUN`. */
 export interface RunStamp {
   id: string;
-  at: number;
   /** The host's directory. */
   cwd: string;
   /** Set when the buffer will hold it, which includes waiting behind a release in progress. */
@@ -54,15 +65,12 @@ export interface RunEnd extends Exit {
   error?: Failure;
 }
 
-export type RunAction =
-  | { type: 'MAP_AND_RUN'; payload: RunRequest; meta: RunStamp }
-  | { type: 'EXEC_REQUEST'; payload: { id: string; command: string }; meta: { id: string; hold: boolean } }
-  | CancelRunAction
-  | { type: 'RUN_STARTED'; payload: { id: string; pids: number[] } }
-  /** `skipped` counts the characters before these chunks that came too fast to record. */
-  | { type: 'RUN_OUTPUT'; payload: { id: string; chunks: OutputChunk[]; skipped?: number }; meta: object }
-  | { type: 'RUN_RETRYING'; payload: { id: string; delay: number; error: Failure } }
-  | { type: 'RUN_FINISHED'; payload: RunEnd };
+interface MapAndRunCreator extends Pick<RequestCreator<RunRequestAction, []>, 'type' | 'match'> {
+  <const JsonOrLines = false, Encoding extends string = 'utf8'>(
+    command: Command,
+    options?: RunOptions & Shape<JsonOrLines, Encoding>,
+  ): RunRequestAction<OutputOf<JsonOrLines, Encoding>, JsonOf<JsonOrLines>>;
+}
 
 /**
  * Resolves the aliases in a command and runs it. Dispatching it returns the run's handle.
@@ -70,12 +78,9 @@ export type RunAction =
  * @example
  * const { stdout } = await store.dispatch(mapAndRun('g s', { cwd: repository }));
  */
-export function mapAndRun<Lines extends boolean = false, Encoding extends string = 'utf8'>(
-  command: Command,
-  options?: RunOptions & Shape<Lines, Encoding>,
-): MapAndRunAction<OutputOf<Lines, Encoding>> {
-  return { type: 'MAP_AND_RUN', payload: options === undefined ? { command } : { command, options } };
-}
+export const mapAndRun: MapAndRunCreator = createAction('MAP_AND_RUN', (command: Command, options?: RunOptions) => ({
+  payload: options === undefined ? { command } : { command, options },
+}));
 
 /**
  * Ends a run in any status. A running one loses its whole process tree.
@@ -83,6 +88,60 @@ export function mapAndRun<Lines extends boolean = false, Encoding extends string
  * @example
  * store.dispatch(cancelRun(run.id));
  */
-export function cancelRun(id: string): CancelRunAction {
-  return { type: 'CANCEL_RUN', payload: { id } };
-}
+export const cancelRun: RequestCreator<CancelRunAction, [id: string]> = createAction('CANCEL_RUN', (id: string) => ({
+  payload: { id },
+}));
+
+/**
+ * A run may start. The buffer holds this action, so reducers see it only once the run is released.
+ *
+ * @example
+ * builder.addCase(execRequest, (state, { payload }) => void state.released.push(payload.command));
+ */
+export const execRequest = createLifecycleAction(
+  'EXEC_REQUEST',
+  (payload: { id: string; command: string }, hold: boolean = false) => ({ payload, meta: { id: payload.id, hold } }),
+);
+
+/**
+ * A run's processes have started, one for each stage. It comes once for each attempt.
+ *
+ * @example
+ * builder.addCase(runStarted, (state, { payload }) => void (state.latest = payload.id));
+ */
+export const runStarted = createLifecycleAction('RUN_STARTED', (payload: { id: string; pids: number[] }) => ({
+  payload,
+}));
+
+/**
+ * A batch of output. `skipped` counts the characters before these chunks that came too fast to record.
+ *
+ * @example
+ * startListening({ actionCreator: runOutput, effect: ({ payload }) => payload.chunks.forEach(show) });
+ */
+export const runOutput = createLifecycleAction(
+  'RUN_OUTPUT',
+  (payload: { id: string; chunks: OutputChunk[]; skipped?: number }) => ({
+    payload,
+    meta: BATCHED,
+  }),
+);
+
+/**
+ * An attempt has failed, and the next follows after `delay` milliseconds.
+ *
+ * @example
+ * startListening({ actionCreator: runRetrying, effect: ({ payload }) => warn(payload.error.message) });
+ */
+export const runRetrying = createLifecycleAction(
+  'RUN_RETRYING',
+  (payload: { id: string; delay: number; error: Failure }) => ({ payload }),
+);
+
+/**
+ * A run has ended. It comes exactly once for each request.
+ *
+ * @example
+ * builder.addCase(runFinished, (state, { payload }) => void (state.failures += Number(payload.status === 'failed')));
+ */
+export const runFinished = createLifecycleAction('RUN_FINISHED', (payload: RunEnd) => ({ payload }));

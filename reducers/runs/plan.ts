@@ -14,8 +14,10 @@ const PER_STAGE = new Set(
 export function planRun(
   { mappings, settings }: CommandsState,
   { command, options: own }: RunRequest,
-  { cwd, unaliased }: Pick<RunStamp, 'cwd' | 'unaliased'>,
+  { cwd, unaliased, error, stages: given }: Omit<RunStamp, 'id'>,
 ): Outcome<{ stages: Stage[]; options: RunOptions }> {
+  if (error) return { ok: false, error };
+  if (given) return { ok: true, stages: given, options: own ?? {} };
   const anchor = (options: RunOptions): RunOptions => anchorPaths(options, (path) => joinPath(cwd, path));
   const shell = own?.shell ?? settings.defaults.shell;
   // An array is words, and words never become shell code.
@@ -30,7 +32,7 @@ export function planRun(
   const piped = resolved.stages.length > 1;
   const shared = resolved.stages.map(({ run }) => (piped ? pick(run, false) : run));
   const options = anchor(mergeOptions(settings.defaults, ...shared, own));
-  // A mapping's approval step is not the caller's to waive.
+  // The caller cannot turn off a mapping's hold.
   if (shared.some((run) => run?.hold)) options.hold = true;
   const stages = resolved.stages.map(({ run, ...stage }) =>
     piped && run ? { ...stage, run: anchor(pick(mergeOptions(run, own), true)) } : stage,

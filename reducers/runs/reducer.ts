@@ -1,36 +1,70 @@
+import { createReducer } from '@reduxjs/toolkit';
 import { formatStages, formatTyped } from '../mapper/quote.js';
-import { freeze } from '../state/freeze.js';
+import type { Stamp } from '../state/creators.js';
+import { undrafted } from '../state/immer.js';
 import { remember } from '../state/recent.js';
-import type { CommandsState } from '../state/state.js';
-import { allItems, editItems, getItem, setItem } from '../state/table.js';
-import type { Failure } from '../../common/errors.js';
-import type { OutputChunk, RunEnd, RunRequest, RunStamp } from './actions.js';
+import { initialState, type CommandsState } from '../state/state.js';
+import { editItems, getItem, setItem, updateItem } from '../state/table.js';
+import {
+  execRequest,
+  mapAndRun,
+  runFinished,
+  runOutput,
+  runRetrying,
+  runStarted,
+  type RunEnd,
+  type RunRequest,
+  type RunStamp,
+} from './actions.js';
 import { planRun } from './plan.js';
 import { hasEnded, type Run } from './run.js';
-import { withOutput } from './tail.js';
+import { appendOutput } from './tail.js';
 
-const NO_EXIT = { exitCode: null, signal: null };
+export const runsReducer = createReducer(initialState, (builder) =>
+  builder
+    .addCase(mapAndRun, (state, { payload, meta }) => {
+      // Without the middleware there is no id, and nothing will run.
+      if (meta?.id) addRun(state, payload, meta);
+    })
+    .addCase(execRequest, (state, { payload, meta }) => {
+      updateRun(state, payload.id, (run) => {
+        if (run.queuedAt !== undefined) return;
+        run.status = 'queued';
+        run.queuedAt = meta.at;
+      });
+    })
+    .addCase(runStarted, (state, { payload, meta }) => {
+      updateRun(state, payload.id, (run) => {
+        run.status = 'running';
+        run.startedAt ??= meta.at;
+        run.attempts++;
+        run.pids = payload.pids;
+        delete run.error;
+      });
+    })
+    .addCase(runOutput, (state, { payload }) => {
+      updateRun(state, payload.id, (run) => appendOutput(run, payload.chunks));
+    })
+    .addCase(runRetrying, (state, { payload }) => {
+      // The error stays in the record until the next attempt starts.
+      updateRun(state, payload.id, (run) => {
+        run.error = payload.error;
+      });
+    })
+    .addCase(runFinished, (state, { payload, meta }) => finishRun(state, payload, meta.at)),
+);
 
-export const INTERRUPTED: Failure = {
-  code: 'INTERRUPTED',
-  message: 'The host process ended first, so the outcome is unknown.',
-};
-
-export function addRun(state: CommandsState, request: RunRequest, stamp: RunStamp): CommandsState {
-  const { id, at, cwd, stages } = stamp;
-  const plan = stamp.error
-    ? { ok: false as const, error: stamp.error }
-    : stages
-      ? { ok: true as const, stages, options: request.options ?? {} }
-      : planRun(state, request, stamp);
-  const typed = request.command;
+function addRun(state: CommandsState, request: RunRequest, stamp: RunStamp & Stamp): void {
+  const { id, at, cwd } = stamp;
+  // The resolver indexes mappings by their identity, which a draft would hide.
+  const plan = planRun(undrafted(state), request, stamp);
   const options = plan.ok ? plan.options : (request.options ?? {});
-  const run: Run = {
+  state.runs = setItem(state.runs, {
     id,
-    order: state.requests,
+    order: state.requests++,
     status: stamp.waits || options.hold ? 'held' : 'queued',
-    typed,
-    command: plan.ok ? formatStages(plan.stages) : formatTyped(typed),
+    typed: request.command,
+    command: plan.ok ? formatStages(plan.stages) : formatTyped(request.command),
     stages: plan.ok ? plan.stages : [],
     options,
     cwd: options.cwd ?? cwd,
@@ -42,59 +76,27 @@ export function addRun(state: CommandsState, request: RunRequest, stamp: RunStam
     stderr: '',
     output: '',
     ...stamp.links,
-  };
-  const added = { ...state, requests: state.requests + 1, runs: setItem(state.runs, freeze(run)) };
-  return plan.ok ? added : finishRun(added, { id, status: 'failed', ...NO_EXIT, durationMs: 0, error: plan.error }, at);
+  });
+  if (plan.ok) return;
+  finishRun(state, { id, status: 'failed', exitCode: null, signal: null, durationMs: 0, error: plan.error }, at);
 }
 
-export function queueRun(state: CommandsState, id: string, at: number): CommandsState {
-  return update(state, id, (run) => (run.queuedAt === undefined ? { ...run, status: 'queued', queuedAt: at } : run));
+function finishRun(state: CommandsState, end: RunEnd, at: number): void {
+  if (!isPending(state, end.id)) return;
+  updateRun(state, end.id, (run) => {
+    Object.assign(run, end);
+    run.finishedAt = at;
+  });
+  const forgotten = remember(state.finishedRuns, end.id, state.settings.keepFinished);
+  if (forgotten) state.runs = editItems(state.runs, [forgotten]);
 }
 
-export function startRun(
-  state: CommandsState,
-  { id, pids }: { id: string; pids: number[] },
-  at: number,
-): CommandsState {
-  return update(state, id, (run) => ({
-    ...(run.error ? withoutError(run) : run),
-    status: 'running',
-    startedAt: run.startedAt ?? at,
-    attempts: run.attempts + 1,
-    pids: freeze(pids),
-  }));
-}
-
-function withoutError({ error, ...run }: Run): Run {
-  return run;
-}
-
-export function addOutput(state: CommandsState, { id, chunks }: { id: string; chunks: OutputChunk[] }): CommandsState {
-  return update(state, id, (run) => withOutput(run, chunks));
-}
-
-/** The error stands in the record until the next attempt starts. */
-export function retryRun(state: CommandsState, { id, error }: { id: string; error: Failure }): CommandsState {
-  return update(state, id, (run) => ({ ...run, error: freeze(error) }));
-}
-
-export function finishRun(state: CommandsState, end: RunEnd, at: number): CommandsState {
-  const ended = update(state, end.id, (run) => ({ ...run, ...freeze(end), finishedAt: at }));
-  if (ended === state) return state;
-  const [finishedRuns, forgotten] = remember(state.finishedRuns, end.id, state.settings.keepFinished);
-  return { ...ended, finishedRuns, runs: forgotten ? editItems(ended.runs, [forgotten]) : ended.runs };
-}
-
-export function interruptRuns(state: CommandsState, at: number): CommandsState {
-  return allItems(state.runs).reduce((next, run) => finishRun(next, interruption(run, at), at), state);
-}
-
-export function interruption({ id, startedAt }: Run, at: number): RunEnd {
-  return { id, status: 'interrupted', ...NO_EXIT, durationMs: at - (startedAt ?? at), error: INTERRUPTED };
+function updateRun(state: CommandsState, id: string, change: (run: Run) => void): void {
+  if (isPending(state, id)) state.runs = updateItem(state.runs, id, change);
 }
 
 /** A run may be unknown here, when DevTools skips or resets the action that made it. One that has ended stays so. */
-function update(state: CommandsState, id: string, change: (run: Run) => Run): CommandsState {
+function isPending(state: CommandsState, id: string): boolean {
   const run = getItem(state.runs, id);
-  return run && !hasEnded(run) ? { ...state, runs: setItem(state.runs, change(run)) } : state;
+  return run !== undefined && !hasEnded(run);
 }

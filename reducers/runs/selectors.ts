@@ -1,5 +1,5 @@
-import { selectSorted } from '../state/sorted.js';
-import { selectCommands } from '../state/state.js';
+import { createRecordsSelector } from '../state/create-records-selector.js';
+import { selectCommands } from '../state/find-state.js';
 import { getItem } from '../state/table.js';
 import { hasEnded, type Run } from './run.js';
 
@@ -40,5 +40,5 @@ export const selectHeldRuns: RunsSelector = selectRunsWhere(({ status }) => stat
 export const selectPendingRuns: RunsSelector = selectRunsWhere((run) => !hasEnded(run));
 
 function selectRunsWhere(chosen: (run: Run) => boolean): RunsSelector {
-  return selectSorted(({ runs }) => runs, chosen);
+  return createRecordsSelector(({ runs }) => runs, chosen);
 }

@@ -3,18 +3,16 @@ import type { Run } from './run.js';
 
 const TAIL_LENGTH = 4096;
 
-export function withOutput(run: Run, chunks: readonly OutputChunk[]): Run {
+/** Adds output to the tails of a draft of a run. */
+export function appendOutput(run: Run, chunks: readonly OutputChunk[]): void {
   const added = { stdout: '', stderr: '', output: '' };
   for (const { stream, text } of chunks) {
     added[stream] += text;
     added.output += text;
   }
-  return {
-    ...run,
-    stdout: extendTail(run.stdout, added.stdout),
-    stderr: extendTail(run.stderr, added.stderr),
-    output: extendTail(run.output, added.output),
-  };
+  run.stdout = extendTail(run.stdout, added.stdout);
+  run.stderr = extendTail(run.stderr, added.stderr);
+  run.output = extendTail(run.output, added.output);
 }
 
 function extendTail(tail: string, text: string): string {

@@ -1,17 +1,73 @@
-import type { BufferAction } from '../buffer/actions.js';
-import type { MapperAction } from '../mapper/actions.js';
-import type { Mapping } from '../mapper/mapping.js';
-import type { RunAction } from '../runs/actions.js';
-import type { TaskAction } from '../tasks/actions.js';
-import type { Failure } from '../../common/errors.js';
-import type { Settings } from './state.js';
+import { discardBuffer, releaseBuffer, startBuffer, type BufferAction } from '../buffer/actions.js';
+import { engineStarted, problemReported, storeSynced } from '../engine/actions.js';
+import { mapCommand, setMappings, type MapperAction } from '../mapper/actions.js';
+import {
+  cancelRun,
+  execRequest,
+  mapAndRun,
+  runFinished,
+  runOutput,
+  runRetrying,
+  runStarted,
+  type CancelRunAction,
+  type StampedRunAction,
+} from '../runs/actions.js';
+import {
+  cancelTasks,
+  runTasks,
+  taskApproved,
+  taskFinished,
+  taskOpened,
+  taskOutput,
+  taskReady,
+  taskUpdated,
+  type CancelTasksAction,
+  type PlannedListAction,
+} from '../tasks/actions.js';
+import { engineOf, type Stamp } from './creators.js';
 
-export type EngineAction =
-  | { type: 'ENGINE_STARTED'; payload: { settings: Settings; mappings: Mapping[]; buffering: boolean } }
-  | { type: 'PROBLEM_REPORTED'; payload: Failure };
+/** The actions that an app dispatches. Their types are reserved: any action with one of them is ours. */
+const REQUESTS = [
+  mapAndRun,
+  mapCommand,
+  setMappings,
+  startBuffer,
+  releaseBuffer,
+  discardBuffer,
+  cancelRun,
+  runTasks,
+  cancelTasks,
+];
 
-/** Any action of ours, before the middleware stamps it. */
-export type UnstampedAction = EngineAction | MapperAction | BufferAction | RunAction | TaskAction;
+/** The actions that only an engine dispatches. */
+const LIFECYCLE = [
+  engineStarted,
+  storeSynced,
+  problemReported,
+  execRequest,
+  runStarted,
+  runOutput,
+  runRetrying,
+  runFinished,
+  taskApproved,
+  taskOpened,
+  taskUpdated,
+  taskOutput,
+  taskReady,
+  taskFinished,
+];
+
+export type LifecycleAction = ReturnType<(typeof LIFECYCLE)[number]>;
+
+/** Any action of ours, as intake leaves it. */
+export type CheckedAction =
+  | LifecycleAction
+  | MapperAction
+  | BufferAction
+  | StampedRunAction
+  | CancelRunAction
+  | PlannedListAction
+  | CancelTasksAction;
 
 /**
  * Any action of ours, as reducers and history see it. `meta.at` is the time in milliseconds since 1970.
@@ -19,35 +75,23 @@ export type UnstampedAction = EngineAction | MapperAction | BufferAction | RunAc
  * @example
  * const audit = (action: CommandsAction) => action.type === 'RUN_FINISHED' && log(action.payload.status);
  */
-export type CommandsAction = UnstampedAction & { meta: { at: number } };
+export type CommandsAction = CheckedAction & { meta: Stamp };
 
-const TYPES = new Set<unknown>(
-  Object.keys({
-    ENGINE_STARTED: 0,
-    PROBLEM_REPORTED: 0,
-    MAP_COMMAND: 0,
-    SET_MAPPINGS: 0,
-    START_ACTION_BUFFER: 0,
-    RELEASE_ACTION_BUFFER: 0,
-    DISCARD_ACTION_BUFFER: 0,
-    MAP_AND_RUN: 0,
-    EXEC_REQUEST: 0,
-    CANCEL_RUN: 0,
-    RUN_STARTED: 0,
-    RUN_OUTPUT: 0,
-    RUN_RETRYING: 0,
-    RUN_FINISHED: 0,
-    RUN_TASKS: 0,
-    CANCEL_TASKS: 0,
-    TASK_APPROVED: 0,
-    TASK_OPENED: 0,
-    TASK_UPDATED: 0,
-    TASK_OUTPUT: 0,
-    TASK_READY: 0,
-    TASK_FINISHED: 0,
-  } satisfies Record<UnstampedAction['type'], 0>),
-);
+const REQUEST_TYPES = new Set<string>(REQUESTS.map(({ type }) => type));
+const LIFECYCLE_TYPES = new Set<string>(LIFECYCLE.map(({ type }) => type));
 
-export function hasOurType(action: unknown): action is { type: UnstampedAction['type']; payload?: unknown } {
-  return typeof action === 'object' && action !== null && 'type' in action && TYPES.has(action.type);
+export function isRequest({ type }: { type: string }): boolean {
+  return REQUEST_TYPES.has(type);
+}
+
+/** A request, or a lifecycle action that an engine made: the one named, or else any. */
+export function isCommandsAction(action: unknown, engine?: string): action is CheckedAction {
+  if (!hasType(action)) return false;
+  if (!LIFECYCLE_TYPES.has(action.type)) return isRequest(action);
+  return engine === undefined ? Boolean(engineOf(action)) : engineOf(action) === engine;
+}
+
+/** Looser than the toolkit's `isAction`, so that a request that is an instance of a class is still checked. */
+function hasType(action: unknown): action is { type: string } {
+  return typeof action === 'object' && action !== null && 'type' in action;
 }

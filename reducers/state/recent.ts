@@ -1,4 +1,4 @@
-import { emptyTable, getItem, setItem, type Table } from './table.js';
+import { editItems, emptyTable, getItem, setItem, type Table } from './table.js';
 
 /** The ids of the latest records to finish, in a ring. It is a table, because an array would be copied whole. */
 export interface Recent {
@@ -8,8 +8,21 @@ export interface Recent {
 
 export const noRecent: Recent = { count: 0, ids: emptyTable };
 
-/** Notes one more id, and names the one that it pushes out. */
-export function remember({ count, ids }: Recent, id: string, keep: number): [Recent, forgotten: string | undefined] {
-  const slot = String(count % keep);
-  return [{ count: count + 1, ids: setItem(ids, { id: slot, of: id }) }, getItem(ids, slot)?.of];
+/** Adds an id to a draft of the ring, and returns the id that it pushes out. */
+export function remember(recent: Recent, id: string, keep: number): string | undefined {
+  const slot = String(recent.count++ % keep);
+  const forgotten = getItem(recent.ids, slot)?.of;
+  recent.ids = setItem(recent.ids, { id: slot, of: id });
+  return forgotten;
+}
+
+/** A ring that holds these ids, oldest first. */
+export function recentOf(ids: readonly string[]): Recent {
+  return {
+    count: ids.length,
+    ids: editItems(
+      emptyTable,
+      ids.map((of, slot) => ({ id: String(slot), of })),
+    ),
+  };
 }

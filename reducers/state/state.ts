@@ -1,10 +1,10 @@
-import type { Preview } from '../mapper/actions.js';
+import type { Failure } from '../../common/errors.js';
 import type { Mapping } from '../mapper/mapping.js';
+import type { Preview } from '../mapper/preview.js';
 import type { RunOptions } from '../options/run-options.js';
 import type { Run } from '../runs/run.js';
 import type { ScheduleNode } from '../tasks/schedule-node.js';
 import type { Task } from '../tasks/task.js';
-import { badInput, type Failure } from '../../common/errors.js';
 import { noRecent, type Recent } from './recent.js';
 import { emptyTable, type Table } from './table.js';
 
@@ -17,8 +17,13 @@ export interface Settings {
 
 /** The state of `commandsReducer`. Its shape is private: read it with the selectors. */
 export interface CommandsState {
-  /** Lets selectors find this state under any key. */
+  /** Lets selectors find this state anywhere in the root state. */
   cmduxState: true;
+  /** The id of the engine whose state this is. It is `null` before one starts, and after the app resets its state. */
+  engine: string | null;
+  /** The latest of that engine's actions to be reduced, and whether one before it was not. */
+  step: number;
+  hasMissedStep: boolean;
   settings: Settings;
   mappings: readonly Mapping[];
   mappingsError: Failure | null;
@@ -38,6 +43,9 @@ export const initialState: CommandsState = {
   cmduxState: true,
   // First, because the toolkit's serializability check walks a frozen state until it meets something unfrozen.
   runs: emptyTable,
+  engine: null,
+  step: 0,
+  hasMissedStep: false,
   settings: { unmapped: 'run', defaults: {}, keepFinished: 1000 },
   mappings: [],
   mappingsError: null,
@@ -50,15 +58,3 @@ export const initialState: CommandsState = {
   finishedLists: noRecent,
   problems: [],
 };
-
-/** The key under which an app mounted `commandsReducer`. */
-export function findKey(root: object): string {
-  const slices = root as Record<string, Partial<CommandsState> | null | undefined>;
-  const key = slices.commands?.cmduxState ? 'commands' : Object.keys(slices).find((name) => slices[name]?.cmduxState);
-  if (key !== undefined) return key;
-  throw badInput('This state has no cmdux part. Add `commands: commandsReducer` to the root reducer, under any key.');
-}
-
-export function selectCommands(root: object): CommandsState {
-  return (root as Record<string, CommandsState>)[findKey(root)]!;
-}

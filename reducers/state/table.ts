@@ -1,12 +1,18 @@
+import { freeze } from 'immer';
+import { produce, undrafted } from './immer.js';
+
 /**
  * Records by id, in a tree of small pages, so that an update copies a few short arrays however many records there are.
  * The top page stays unfrozen on purpose: the toolkit's serializability check walks all that is below a changed frozen
  * object, but skips the frozen pages that it has seen before.
+ *
+ * A case reducer may pass a draft of a table. Only records are edited as drafts: copying pages by hand is quicker.
  */
 export type Table<Item extends Keyed> = Page<Item>;
 /** At the last level, a page is a bucket of records. */
 type Page<Item> = readonly (Page<Item> | Item | null)[];
-type Draft<Item> = Page<Item>[number][];
+/** A copy that is still being edited. */
+type OpenPage<Item> = Page<Item>[number][];
 type Changed<Item> = [was?: Item, is?: Item];
 
 export interface Keyed {
@@ -20,7 +26,7 @@ const LEVELS = 3;
 export const emptyTable: Table<never> = Array<null>(WIDTH).fill(null);
 
 export function getItem<Item extends Keyed>(table: Table<Item>, id: string): Item | undefined {
-  let page: Page<Item> | null = table;
+  let page: Page<Item> | null = undrafted(table);
   for (let level = 1, place = placeOf(id); page && level <= LEVELS; level++) {
     page = page[slotOf(place, level)] as Page<Item> | null;
   }
@@ -31,41 +37,58 @@ export function setItem<Item extends Keyed>(table: Table<Item>, item: Item): Tab
   return editItems(table, [item]);
 }
 
+/** Lets `change` edit one record as an Immer draft. A record that is not there is passed over. */
+export function updateItem<Item extends Keyed>(
+  table: Table<Item>,
+  id: string,
+  change: (draft: Item) => void,
+): Table<Item> {
+  const item = getItem(table, id);
+  const changed = item && produce(item, (draft) => void change(draft as Item));
+  return changed && changed !== item ? setItem(table, changed) : table;
+}
+
 /** Sets each record and removes each id. A page is copied once, however many of the edits fall in it. */
-export function editItems<Item extends Keyed>(table: Table<Item>, edits: Iterable<Item | string>): Table<Item> {
+export function editItems<Item extends Keyed>(given: Table<Item>, edits: Iterable<Item | string>): Table<Item> {
+  const table = undrafted(given);
   const top = [...table];
-  const copied: { above: Draft<Item>; slot: number }[] = [];
+  const copied: { above: OpenPage<Item>; slot: number }[] = [];
   let hasShrunk = false;
   for (const edit of edits) {
     const id = typeof edit === 'string' ? edit : edit.id;
     let page = top;
-    let original: Page<Item> | null = table;
+    let shared: Page<Item> | null = table;
     for (let level = 1, place = placeOf(id); level <= LEVELS; level++) {
       const slot = slotOf(place, level);
-      original = original && (original[slot] as Page<Item> | null);
-      if (page[slot] === original) {
-        page[slot] = original ? [...original] : level < LEVELS ? [...emptyTable] : [];
+      shared = shared && (shared[slot] as Page<Item> | null);
+      if (page[slot] === shared) {
+        page[slot] = shared ? [...shared] : level < LEVELS ? [...emptyTable] : [];
         copied.push({ above: page, slot });
       }
-      page = page[slot] as Draft<Item>;
+      page = page[slot] as OpenPage<Item>;
     }
     const index = indexIn(page, id);
     if (typeof edit === 'string') page.splice(index, 1);
-    else page[index] = Object.freeze(edit);
+    else page[index] = freeze(edit, true);
     hasShrunk ||= page.length === 0;
   }
   if (copied.length === 0) return table;
-  // Last first, so that the page above is still open.
+  // The pages are frozen from the bottom up, because each is written into the page above it.
   for (let copy = copied.pop(); copy; copy = copied.pop()) {
     const page = copy.above[copy.slot] as Page<Item>;
-    copy.above[copy.slot] = hasShrunk && !page.some(Boolean) ? null : Object.freeze(page);
+    copy.above[copy.slot] = hasShrunk && !page.some(Boolean) ? null : freeze(page);
   }
   return top;
 }
 
 /** In no particular order. */
 export function allItems<Item extends Keyed>(table: Table<Item>): Item[] {
-  return changedItems(emptyTable, table).map(([, item]) => item!);
+  return changedItems(emptyTable, undrafted(table)).map(([, item]) => item!);
+}
+
+/** Ids end in a counter, so this puts records that were made in a row in that order. */
+export function compareIds(one: Keyed, other: Keyed): number {
+  return one.id.length - other.id.length || (one.id < other.id ? -1 : 1);
 }
 
 /** Each record that differs, as it was and as it is. It costs by the difference, since equal pages are shared. */

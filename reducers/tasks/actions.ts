@@ -1,13 +1,27 @@
+import { createAction } from '@reduxjs/toolkit';
 import type { Failure } from '../../common/errors.js';
+import { BATCHED, createLifecycleAction, type RequestCreator } from '../state/creators.js';
 import type { ListOf, ListSettings, TaskData } from './definition.js';
 import type { PlannedTask } from './plan.js';
 import type { FinalTaskStatus, Task } from './task.js';
 
-/** An interface for the same reason as `MapAndRunAction`. */
-export interface RunTasksAction {
+/**
+ * A request to run a list.
+ *
+ * @example
+ * const release: RunTasksAction = { type: 'RUN_TASKS', payload: 'release' };
+ */
+export type RunTasksAction = {
   type: 'RUN_TASKS';
   payload: string | readonly TaskData[] | { tasks: string | ListOf<TaskData>; options?: PlainTasksOptions };
-}
+};
+
+/** `RUN_TASKS` as reducers see it. `parent` is the running function that adds these as its subtasks. */
+export type PlannedListAction = {
+  type: 'RUN_TASKS';
+  payload: { plan: PlannedTask[] };
+  meta: { id: string; parent?: string };
+};
 
 export interface PlainTasksOptions extends ListSettings {
   /** What the functions of a registered list share. */
@@ -27,28 +41,18 @@ export interface TaskEnd {
   error?: Failure;
 }
 
-export type TaskAction =
-  /** `parent` is the running function that adds these as its subtasks. */
-  | { type: 'RUN_TASKS'; payload: { plan: PlannedTask[] }; meta: { id: string; parent?: string } }
-  | CancelTasksAction
-  /** The buffer holds this until a release names the task. */
-  | { type: 'TASK_APPROVED'; payload: { id: string }; meta: { id: string; hold: true } }
-  /** A group is neither skipped nor disabled, so its members may start. */
-  | { type: 'TASK_OPENED'; payload: { id: string } }
-  | { type: 'TASK_UPDATED'; payload: { id: string } & TaskChanges }
-  | { type: 'TASK_OUTPUT'; payload: { id: string; text: string; skipped?: number }; meta: object }
-  | { type: 'TASK_READY'; payload: { id: string } }
-  | { type: 'TASK_FINISHED'; payload: TaskEnd };
-
 /**
  * Runs a named list, or one made of plain data. Dispatching it returns the list's handle.
  *
  * @example
  * await store.dispatch(runTasks([{ run: 'npm run lint' }, { run: 'npm test' }], { concurrent: true })).unwrap();
  */
-export function runTasks(nameOrTasks: string | ListOf<TaskData>, options?: PlainTasksOptions): RunTasksAction {
-  return { type: 'RUN_TASKS', payload: options ? { tasks: nameOrTasks, options } : { tasks: nameOrTasks } };
-}
+export const runTasks: RequestCreator<
+  RunTasksAction,
+  [nameOrTasks: string | ListOf<TaskData>, options?: PlainTasksOptions]
+> = createAction('RUN_TASKS', (tasks: string | ListOf<TaskData>, options?: PlainTasksOptions) => ({
+  payload: options ? { tasks, options } : { tasks },
+}));
 
 /**
  * Cancels a list, or one task of it. Rollback and clean-up still run.
@@ -56,6 +60,66 @@ export function runTasks(nameOrTasks: string | ListOf<TaskData>, options?: Plain
  * @example
  * store.dispatch(cancelTasks(list.id));
  */
-export function cancelTasks(id: string): CancelTasksAction {
-  return { type: 'CANCEL_TASKS', payload: { id } };
-}
+export const cancelTasks: RequestCreator<CancelTasksAction, [id: string]> = createAction(
+  'CANCEL_TASKS',
+  (id: string) => ({ payload: { id } }),
+);
+
+/**
+ * A task's hold has been released. The buffer holds this action until a release names the task.
+ *
+ * @example
+ * startListening({ actionCreator: taskApproved, effect: ({ payload }) => audit(payload.id) });
+ */
+export const taskApproved = createLifecycleAction('TASK_APPROVED', (payload: { id: string }) => ({
+  payload,
+  meta: { id: payload.id, hold: true as const },
+}));
+
+/**
+ * A group is neither skipped nor disabled, so its members may start.
+ *
+ * @example
+ * builder.addCase(taskOpened, (state, { payload }) => void state.unfolded.push(payload.id));
+ */
+export const taskOpened = createLifecycleAction('TASK_OPENED', (payload: { id: string }) => ({ payload }));
+
+/**
+ * A task's title, retries or rollback changed, or it is now held.
+ *
+ * @example
+ * startListening({ actionCreator: taskUpdated, effect: ({ payload }) => payload.status === 'held' && ask(payload.id) });
+ */
+export const taskUpdated = createLifecycleAction('TASK_UPDATED', (payload: { id: string } & TaskChanges) => ({
+  payload,
+}));
+
+/**
+ * A batch of the lines that a task's function gave as its output.
+ *
+ * @example
+ * startListening({ actionCreator: taskOutput, effect: ({ payload }) => log(payload.text) });
+ */
+export const taskOutput = createLifecycleAction(
+  'TASK_OUTPUT',
+  (payload: { id: string; text: string; skipped?: number }) => ({
+    payload,
+    meta: BATCHED,
+  }),
+);
+
+/**
+ * A service is up.
+ *
+ * @example
+ * startListening({ actionCreator: taskReady, effect: () => openWindow() });
+ */
+export const taskReady = createLifecycleAction('TASK_READY', (payload: { id: string }) => ({ payload }));
+
+/**
+ * A task that had started has ended, or a whole list has.
+ *
+ * @example
+ * builder.addMatcher(taskFinished.match, (state) => void state.done++);
+ */
+export const taskFinished = createLifecycleAction('TASK_FINISHED', (payload: TaskEnd) => ({ payload }));

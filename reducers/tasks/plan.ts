@@ -113,14 +113,14 @@ function linkNeeds(items: PlanItem<TaskSettings>[]): void {
   });
 }
 
-/** What a need across groups means for the groups on the way. */
+/** When a task needs one in another group, orders the groups that hold the two. */
 function liftNeed(index: number, need: number, items: PlanItem<TaskSettings>[]): void {
   const own = lineage(index, items);
   const other = lineage(need, items);
   const fork = own.findIndex((each, depth) => each !== other[depth]);
   if (fork < 0 || fork >= other.length) return;
   items[own[fork]!]!.needsSiblings.push(other[fork]!);
-  // A group that took a slot and then waited for an outsider could starve that outsider of the slot.
+  // The group waits for the needed task before it takes a slot. Otherwise it could hold the slot that the task needs.
   const holder = own.slice(fork, -1).find((each) => items[items[each]!.parent]!.limit !== undefined);
   if (holder !== undefined) items[holder]!.after.push(need);
 }
@@ -130,7 +130,7 @@ function linkOrder(group: PlanItem<TaskSettings>, items: PlanItem<TaskSettings>[
   let sinceCleanUp: number[] = [];
   for (const index of needsFirst(group.members, items)) {
     const item = items[index]!;
-    // Clean-up names each earlier task, because a cancel drops the ones that wait and so breaks their chain.
+    // A clean-up task waits for every earlier task, not only the last: a cancel drops that one while others still run.
     if (item.always && (inOrder || item.needs.length === 0)) {
       item.after = item.after.concat(sinceCleanUp);
       sinceCleanUp = [];

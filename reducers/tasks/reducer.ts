@@ -1,107 +1,129 @@
-import type { RunStamp } from '../runs/actions.js';
-import { INTERRUPTED } from '../runs/reducer.js';
-import { freeze } from '../state/freeze.js';
+import { createReducer } from '@reduxjs/toolkit';
+import { execRequest, mapAndRun } from '../runs/actions.js';
+import type { Stamp } from '../state/creators.js';
+import { produce } from '../state/immer.js';
 import { remember } from '../state/recent.js';
-import type { CommandsState } from '../state/state.js';
-import { allItems, editItems, emptyTable, getItem, setItem, type Table } from '../state/table.js';
-import type { TaskEnd } from './actions.js';
-import { createNodes, type ScheduleNode } from './schedule-node.js';
+import { initialState, type CommandsState } from '../state/state.js';
+import { editItems, getItem, updateItem, type Table } from '../state/table.js';
+import {
+  cancelTasks,
+  runTasks,
+  taskApproved,
+  taskFinished,
+  taskOpened,
+  taskOutput,
+  taskReady,
+  taskUpdated,
+  type CancelTasksAction,
+  type PlannedListAction,
+  type TaskEnd,
+} from './actions.js';
 import type { PlannedTask } from './plan.js';
+import { createNodes, type ScheduleNode } from './schedule-node.js';
 import { schedule, type ScheduleEvent } from './schedule.js';
-import { isOver, type Task } from './task.js';
+import { isOver, lastLine, type Task } from './task.js';
 
-const KEPT_LISTS = 50;
-const MAX_OUTPUT_LENGTH = 500;
+export const MAX_FINISHED_LISTS = 50;
+
+export const tasksReducer = createReducer(initialState, (builder) =>
+  builder
+    .addCase(runTasks.type, (state, action: PlannedListAction & { meta: Stamp }) => {
+      // Without the middleware there is no plan, and nothing will run.
+      if (action.meta?.id) addList(state, action.payload.plan, action.meta);
+    })
+    .addCase(cancelTasks.type, (state, { payload, meta }: CancelTasksAction & { meta?: Stamp }) => {
+      if (meta) runScheduler(state, { type: 'cancel', force: false, ...payload }, meta.at);
+    })
+    .addCase(taskApproved, (state, { payload, meta }) => {
+      updateTask(state, payload.id, (task) => {
+        task.status = 'running';
+        task.startedAt = meta.at;
+      });
+    })
+    .addCase(taskOpened, (state, { payload, meta }) => runScheduler(state, { type: 'open', id: payload.id }, meta.at))
+    .addCase(taskUpdated, (state, { payload }) => updateTask(state, payload.id, (task) => Object.assign(task, payload)))
+    .addCase(taskOutput, (state, { payload }) => {
+      const line = lastLine(payload.text);
+      if (line) updateTask(state, payload.id, (task) => (task.output = line));
+    })
+    .addCase(taskReady, (state, { payload, meta }) => {
+      updateTask(state, payload.id, (task) => (task.status = 'ready'));
+      runScheduler(state, { type: 'ready', id: payload.id }, meta.at);
+    })
+    .addCase(taskFinished, (state, { payload, meta }) => finishTask(state, payload, meta.at))
+    .addCase(mapAndRun, (state, { meta }) => {
+      if (meta?.links?.task) updateTask(state, meta.links.task, (task) => (task.runId = meta.id));
+    })
+    .addCase(execRequest, (state, { payload, meta }) => restartClock(state, payload.id, meta.at)),
+);
 
 /** A list that a function adds gets no record of its own: its tasks become that function's children. */
-export function addList(
-  state: CommandsState,
-  plan: readonly PlannedTask[],
-  { id, at, parent }: { id: string; at: number; parent?: string },
-): CommandsState {
-  const host = parent === undefined ? undefined : getItem(state.tasks, parent);
+function addList(state: CommandsState, plan: readonly PlannedTask[], meta: PlannedListAction['meta'] & Stamp): void {
+  const { id, at, parent } = meta;
+  const adder = parent === undefined ? undefined : getItem(state.tasks, parent);
+  const order = state.requests++;
   const nodes = createNodes(id, plan);
   const records = nodes.map(({ id: own, links }) => {
     const { title, kind, allowFailure, disabled, members: children, parent: group } = links;
-    if (host && group === null) return { ...host, children: freeze([...host.children, ...children]) };
+    if (adder && group === null) return { ...adder, children: [...adder.children, ...children] };
     const { name } = plan[links.index]!;
-    const task: Task = { id: own, title, kind, status: 'waiting', list: host?.list ?? id, children };
+    const task: Task = { id: own, title, kind, status: 'waiting', list: adder?.list ?? id, children };
     if (name !== undefined) task.name = name;
     if (allowFailure) task.allowFailure = true;
     if (disabled) Object.assign(task, { status: 'disabled', finishedAt: at });
-    if (group === null) task.order = state.requests;
-    else task.parent = host && group === id ? host.id : group;
+    if (group === null) task.order = order;
+    else task.parent = adder && group === id ? adder.id : group;
     return task;
   });
-  const added = { tasks: editItems(state.tasks, records), schedule: editItems(state.schedule, nodes) };
-  return advance({ ...state, ...added, requests: state.requests + 1 }, { type: 'begin', id }, at);
+  state.tasks = editItems(state.tasks, records);
+  state.schedule = editItems(state.schedule, nodes);
+  runScheduler(state, { type: 'begin', id }, at);
 }
 
-export function updateTask(state: CommandsState, id: string, changes: Partial<Task>): CommandsState {
-  const task = getItem(state.tasks, id);
-  return task && !isOver(task) ? { ...state, tasks: setItem(state.tasks, { ...task, ...changes }) } : state;
-}
-
-export function linkToTask(state: CommandsState, { id, links }: RunStamp): CommandsState {
-  return links?.task === undefined ? state : updateTask(state, links.task, { runId: id });
-}
-
-/** Waiting for its command to be approved is no part of a task's duration. */
-export function restartClock(state: CommandsState, runId: string, at: number): CommandsState {
+/** The time that a command waits for approval is no part of its task's duration. */
+function restartClock(state: CommandsState, runId: string, at: number): void {
   const run = getItem(state.runs, runId);
-  const task = run?.status === 'held' && run.task !== undefined ? getItem(state.tasks, run.task) : undefined;
-  return task && task.kind !== 'function' && !task.rollback ? updateTask(state, task.id, { startedAt: at }) : state;
+  if (run?.status !== 'held' || run.task === undefined) return;
+  updateTask(state, run.task, (task) => {
+    if (task.kind !== 'function' && !task.rollback) task.startedAt = at;
+  });
 }
 
-export function readyService(state: CommandsState, id: string, at: number): CommandsState {
-  return advance(updateTask(state, id, { status: 'ready' }), { type: 'ready', id }, at);
+function finishTask(state: CommandsState, end: TaskEnd, at: number): void {
+  updateTask(state, end.id, (task) => {
+    task.finishedAt = at;
+    Object.assign(task, end);
+  });
+  runScheduler(state, { type: 'end', id: end.id, status: end.status }, at);
+  if (getItem(state.schedule, end.id)?.links.parent === null) finishList(state, end.id);
 }
 
-export function showOutput(state: CommandsState, { id, text }: { id: string; text: string }): CommandsState {
-  const output = lastLine(text);
-  return output ? updateTask(state, id, { output }) : state;
+/** Drops a list's nodes, counts it among the finished lists, and forgets the oldest of those. */
+function finishList(state: CommandsState, id: string): void {
+  state.schedule = removeTree(state.schedule, id, (node: ScheduleNode) => node.links.members);
+  if (getItem(state.tasks, id)?.list !== id) return;
+  const forgotten = remember(state.finishedLists, id, MAX_FINISHED_LISTS);
+  if (forgotten) state.tasks = removeTree(state.tasks, forgotten, (task: Task) => task.children);
 }
 
-/** The last line that has anything in it. A progress bar's carriage return starts a new one. */
-export function lastLine(text: string): string {
-  const trimmed = text.trimEnd();
-  const start = Math.max(trimmed.lastIndexOf('\n'), trimmed.lastIndexOf('\r')) + 1;
-  return trimmed.slice(start, start + MAX_OUTPUT_LENGTH);
-}
-
-export function finishTask(state: CommandsState, end: TaskEnd, at: number): CommandsState {
-  const ended = updateTask(state, end.id, { finishedAt: at, ...freeze(end) });
-  const next = advance(ended, { type: 'end', id: end.id, status: end.status }, at);
-  if (getItem(next.schedule, end.id)?.links.parent !== null) return next;
-  const nodes = removeTree(next.schedule, end.id, (node: ScheduleNode) => node.links.members);
-  return retire({ ...next, schedule: nodes }, end.id);
-}
-
-/** Lets the scheduler decide, and shows its decisions in the records. */
-export function advance(state: CommandsState, event: ScheduleEvent, at: number): CommandsState {
+/** Lets the scheduler decide what follows from an event, and shows its decisions in the records. */
+function runScheduler(state: CommandsState, event: ScheduleEvent, at: number): void {
   const { nodes, decisions } = schedule(state.schedule, event);
-  const records: Task[] = [];
-  for (const decision of decisions) {
+  state.schedule = nodes;
+  const records = decisions.flatMap((decision) => {
     const task = getItem(state.tasks, decision.id);
-    const time = decision.status === 'running' ? { startedAt: at } : { finishedAt: at };
-    if (task && task.status !== 'disabled') records.push({ ...task, ...decision, ...time });
-  }
-  return { ...state, tasks: editItems(state.tasks, records), schedule: nodes };
+    if (!task || task.status === 'disabled') return [];
+    return produce(task, (draft) => {
+      Object.assign(draft, decision);
+      draft[decision.status === 'running' ? 'startedAt' : 'finishedAt'] = at;
+    });
+  });
+  state.tasks = editItems(state.tasks, records);
 }
 
-export function interruptTasks(state: CommandsState, at: number): CommandsState {
-  const interrupt = (next: CommandsState, { id }: Task): CommandsState =>
-    retire(updateTask(next, id, { status: 'interrupted', error: INTERRUPTED, finishedAt: at }), id);
-  const unfinished = allItems(state.tasks).filter((task) => !isOver(task));
-  return unfinished.reduce(interrupt, { ...state, schedule: emptyTable });
-}
-
-/** Counts a list among the finished, and forgets the oldest of those. */
-function retire(state: CommandsState, id: string): CommandsState {
-  if (getItem(state.tasks, id)?.list !== id) return state;
-  const [finishedLists, forgotten] = remember(state.finishedLists, id, KEPT_LISTS);
-  const tasks = forgotten ? removeTree(state.tasks, forgotten, (task: Task) => task.children) : state.tasks;
-  return { ...state, finishedLists, tasks };
+function updateTask(state: CommandsState, id: string, change: (task: Task) => void): void {
+  const task = getItem(state.tasks, id);
+  if (task && !isOver(task)) state.tasks = updateItem(state.tasks, id, change);
 }
 
 function removeTree<Item extends Task | ScheduleNode>(

@@ -1,7 +1,8 @@
+import { freeze } from 'immer';
 import type { FailurePolicy } from './definition.js';
 import type { PlannedTask } from './plan.js';
 
-export type Verdict = 'succeeded' | 'cancelled' | 'failed';
+export type GroupOutcome = 'succeeded' | 'cancelled' | 'failed';
 
 /**
  * The scheduler's view of one task, kept while its list runs. The middleware follows `phase` and `stop`: it starts what
@@ -14,9 +15,9 @@ export interface ScheduleNode {
   phase: 'waiting' | 'active' | 'open' | 'drained' | 'ready' | 'ended';
   stop: boolean;
   /** How many tasks it still waits for. */
-  unmet: number;
+  waitingFor: number;
   /** Set when it must be dropped, and not started, once its turn comes. */
-  fate: { status: 'blocked' | 'cancelled'; reason: string } | null;
+  dropAs: { status: 'blocked' | 'cancelled'; reason: string } | null;
   /** Of a service: how many still want it up. */
   users: number;
   /** Of a group: members that have neither ended nor got ready, those among them that hold a slot, and live services. */
@@ -24,7 +25,7 @@ export interface ScheduleNode {
   active: number;
   services: number;
   halted: Exclude<FailurePolicy, 'continue'> | null;
-  verdict: Verdict;
+  outcome: GroupOutcome;
   /** The members that wait only for a slot, as a linked list: an array would be copied at every step. */
   first: string | null;
   last: string | null;
@@ -44,25 +45,57 @@ interface Links extends Pick<PlannedTask, 'title' | 'kind' | 'disabled'> {
   dependants: string[];
   /** They wait only for its end. */
   followers: string[];
-  /** The services that it keeps up: those that it needs, and, for a group, members that nobody needs. */
+  /** The services that it needs, which stay up until it ends. */
   uses: string[];
-  hosts: string[];
+  /** Of a group: its member services that no task needs. They stay up until its other members have ended. */
+  unneededServices: string[];
   /** Of a service: the group that does not end before the service has stopped. */
   scope: string | null;
 }
 
-const LISTS = ['members', 'dependants', 'followers', 'uses', 'hosts'] as const;
-const NONE = Object.freeze([]);
+const LISTS = ['members', 'dependants', 'followers', 'uses', 'unneededServices'] as const;
+const NONE = freeze<string[]>([]);
 
 function taskId(listId: string, index: number): string {
   return index === 0 ? listId : `${listId}.${index}`;
 }
 
-/** Field by field, since spreading a frozen object takes fifteen times as long. */
+/** Copies field by field, because spreading a frozen object takes fifteen times as long. */
 export function copyNode(node: ScheduleNode): ScheduleNode {
-  const { id, links, phase, stop, unmet, fate, users, pending, active, services, halted, verdict, first, last, next } =
-    node;
-  return { id, links, phase, stop, unmet, fate, users, pending, active, services, halted, verdict, first, last, next };
+  const {
+    id,
+    links,
+    phase,
+    stop,
+    waitingFor,
+    dropAs,
+    users,
+    pending,
+    active,
+    services,
+    halted,
+    outcome,
+    first,
+    last,
+    next,
+  } = node;
+  return {
+    id,
+    links,
+    phase,
+    stop,
+    waitingFor,
+    dropAs,
+    users,
+    pending,
+    active,
+    services,
+    halted,
+    outcome,
+    first,
+    last,
+    next,
+  };
 }
 
 export function createNodes(listId: string, plan: readonly PlannedTask[]): ScheduleNode[] {
@@ -83,19 +116,19 @@ export function createNodes(listId: string, plan: readonly PlannedTask[]): Sched
           dependants: [],
           followers: [],
           uses: [],
-          hosts: [],
+          unneededServices: [],
           scope: null,
         },
         phase: 'waiting',
         stop: false,
-        unmet: needs.length + after.length,
-        fate: null,
+        waitingFor: needs.length + after.length,
+        dropAs: null,
         users: 0,
         pending: 0,
         active: 0,
         services: 0,
         halted: null,
-        verdict: 'succeeded',
+        outcome: 'succeeded',
         first: null,
         last: null,
         next: null,
@@ -116,7 +149,7 @@ export function createNodes(listId: string, plan: readonly PlannedTask[]): Sched
       if (needed.links.kind !== 'service') continue;
       needed.users++;
       links.uses.push(needed.id);
-      // Its own group must be free to end, or the user outside might never get its turn.
+      // A task outside the service's group may have to wait for that group to end. So the service is tied to the list.
       if (links.kind === 'service' || !isWithin(index, plan[need]!.parent)) needed.links.scope = listId;
     }
   });
@@ -126,14 +159,13 @@ export function createNodes(listId: string, plan: readonly PlannedTask[]): Sched
     node.links.scope ??= node.links.parent;
     if (node.users > 0) return;
     node.users = 1;
-    nodes[plan[index]!.parent]!.links.hosts.push(node.id);
+    nodes[plan[index]!.parent]!.links.unneededServices.push(node.id);
   });
-  for (const { links } of nodes) seal(links);
+  for (const { links } of nodes) shareEmptyArrays(links);
   return nodes;
 }
 
-/** By hand, since a general deep freeze would be most of the cost of a long list. Most of these lists are empty. */
-function seal(links: Links): void {
-  for (const name of LISTS) links[name] = (links[name].length > 0 ? Object.freeze(links[name]) : NONE) as string[];
-  Object.freeze(links);
+/** Most of these arrays are empty, and sharing one keeps a long list small and quick to freeze. */
+function shareEmptyArrays(links: Links): void {
+  for (const name of LISTS) if (links[name].length === 0) links[name] = NONE;
 }

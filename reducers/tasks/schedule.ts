@@ -1,5 +1,5 @@
 import { editItems, getItem, type Table } from '../state/table.js';
-import { copyNode, type ScheduleNode, type Verdict } from './schedule-node.js';
+import { copyNode, type ScheduleNode, type GroupOutcome } from './schedule-node.js';
 import type { FinalTaskStatus, TaskStatus } from './task.js';
 
 export type ScheduleEvent =
@@ -14,50 +14,59 @@ export interface Decision {
   reason?: string;
 }
 
-type Fate = Omit<Decision, 'id'> & { status: FinalTaskStatus };
+type Ending = Omit<Decision, 'id'> & { status: FinalTaskStatus };
 type Halt = { level: 'finish' | 'cancel' | 'force'; reason: string };
 
 const CANCELLED = 'The list was cancelled.';
 
-/** Decides all that follows from one event. It is pure, and costs by what changes, not by the size of the list. */
+/**
+ * Decides all that follows from one event. It is pure, and costs by what changes, not by the size of the list.
+ *
+ * The phases of a node, and what moves it on:
+ *
+ *   waiting ──a slot is free──▶ active ─────────────────────end─────────────────────▶ ended
+ *      │                          ├──ready──▶ ready (a service) ─────────end────────▶ ended
+ *      │                          └──open───▶ open (a group) ──▶ drained ──end──────▶ ended
+ *      └──a need failed, or the list was cancelled──────────────────────────────────▶ ended
+ */
 export function schedule(
   nodes: Table<ScheduleNode>,
   event: ScheduleEvent,
 ): { nodes: Table<ScheduleNode>; decisions: Decision[] } {
-  const step = new Step(nodes);
-  step.take(event);
-  return step.result();
+  const scheduler = new Scheduler(nodes);
+  scheduler.handle(event);
+  return scheduler.result();
 }
 
 /** Works on copies of the nodes that it touches. Consequences are queued, so a chain of any length needs no stack. */
-class Step {
+class Scheduler {
   readonly #nodes: Table<ScheduleNode>;
   readonly #touched = new Map<string, ScheduleNode>();
   readonly #decisions: Decision[] = [];
-  readonly #later: (() => void)[] = [];
-  readonly #unsettled = new Set<ScheduleNode>();
+  readonly #deferred: (() => void)[] = [];
+  readonly #groupsToFill = new Set<ScheduleNode>();
 
   constructor(nodes: Table<ScheduleNode>) {
     this.#nodes = nodes;
   }
 
-  take(event: ScheduleEvent): void {
+  handle(event: ScheduleEvent): void {
     const phase = getItem(this.#nodes, event.id)?.phase;
     if (phase === undefined || phase === 'ended') return;
-    const node = this.#node(event.id);
+    const node = this.#edit(event.id);
     if (event.type === 'begin') this.#start(node);
     else if (event.type === 'open' && phase === 'active') this.#open(node);
-    else if (event.type === 'ready' && phase === 'active') this.#ready(node);
+    else if (event.type === 'ready' && phase === 'active') this.#markReady(node);
     else if (event.type === 'end' && phase !== 'waiting' && phase !== 'open') this.#end(node, { status: event.status });
     else if (event.type === 'cancel') this.#cancel(node, event.force);
 
-    // Starts come last, when every drop that the event causes is known.
-    while (this.#later.length > 0 || this.#unsettled.size > 0) {
-      for (const consequence of this.#later) consequence();
-      this.#later.length = 0;
-      const groups = [...this.#unsettled];
-      this.#unsettled.clear();
-      for (const group of groups) this.#advance(group);
+    // Slots are filled last, so that no task starts which this event is about to drop.
+    while (this.#deferred.length > 0 || this.#groupsToFill.size > 0) {
+      for (const consequence of this.#deferred) consequence();
+      this.#deferred.length = 0;
+      const groups = [...this.#groupsToFill];
+      this.#groupsToFill.clear();
+      for (const group of groups) this.#fillSlots(group);
     }
   }
 
@@ -65,18 +74,18 @@ class Step {
     return { nodes: editItems(this.#nodes, this.#touched.values()), decisions: this.#decisions };
   }
 
-  #node(id: string): ScheduleNode {
+  #edit(id: string): ScheduleNode {
     let node = this.#touched.get(id);
     if (!node) this.#touched.set(id, (node = copyNode(getItem(this.#nodes, id)!)));
     return node;
   }
 
-  #peek(id: string): ScheduleNode {
+  #read(id: string): ScheduleNode {
     return this.#touched.get(id) ?? getItem(this.#nodes, id)!;
   }
 
   #parent({ links }: ScheduleNode): ScheduleNode | undefined {
-    return links.parent === null ? undefined : this.#node(links.parent);
+    return links.parent === null ? undefined : this.#edit(links.parent);
   }
 
   #start(node: ScheduleNode): void {
@@ -86,135 +95,136 @@ class Step {
 
   #open(group: ScheduleNode): void {
     group.phase = 'open';
-    for (const id of group.links.members) if (this.#peek(id).unmet === 0) this.#line(this.#node(id), group);
-    // Second, because a drop puts its followers in line, and none may join it twice.
+    for (const id of group.links.members) if (this.#read(id).waitingFor === 0) this.#enqueue(this.#edit(id), group);
+    // This comes second, because dropping a member queues its followers, and none may be queued twice.
     if (group.halted) this.#haltMembers(group, { level: group.halted, reason: 'Another task did not succeed.' });
-    this.#unsettled.add(group);
+    this.#groupsToFill.add(group);
   }
 
-  /** One of the tasks that this one waits for is out of the way. */
-  #meet(id: string): void {
-    const node = this.#node(id);
+  /** One of the tasks that this one waits for has ended or become ready. */
+  #resolveWait(id: string): void {
+    const node = this.#edit(id);
     const group = this.#parent(node)!;
-    if (--node.unmet === 0 && group.phase === 'open') this.#line(node, group);
+    if (--node.waitingFor === 0 && group.phase === 'open') this.#enqueue(node, group);
   }
 
-  /** Its turn has come: it joins the line for a slot, unless it is to be dropped. */
-  #line(node: ScheduleNode, group: ScheduleNode): void {
+  /** The task waits for nothing more. It joins its group's queue for a slot, unless it is to be dropped. */
+  #enqueue(node: ScheduleNode, group: ScheduleNode): void {
     if (node.phase !== 'waiting') return;
-    if (node.fate) return void this.#later.push(() => this.#drop(node, node.fate!));
+    if (node.dropAs) return void this.#deferred.push(() => this.#drop(node, node.dropAs!));
     if (group.last === null) group.first = node.id;
-    else this.#node(group.last).next = node.id;
+    else this.#edit(group.last).next = node.id;
     group.last = node.id;
-    this.#unsettled.add(group);
+    this.#groupsToFill.add(group);
   }
 
   /** Fills a group's free slots, and notices when it has nothing left to do. */
-  #advance(group: ScheduleNode): void {
+  #fillSlots(group: ScheduleNode): void {
     if (group.phase !== 'open') return;
     while (group.first !== null && group.active < (group.links.limit ?? Infinity)) {
-      const node = this.#node(group.first);
+      const node = this.#edit(group.first);
       group.first = node.next;
       if (group.first === null) group.last = null;
       if (node.phase !== 'waiting') continue;
-      if (node.fate) {
-        this.#drop(node, node.fate);
+      if (node.dropAs) {
+        this.#drop(node, node.dropAs);
       } else {
         group.active++;
         this.#start(node);
       }
     }
     if (group.pending > 0) return;
-    for (const id of group.links.hosts) this.#release(this.#node(id));
+    for (const id of group.links.unneededServices) this.#releaseService(this.#edit(id));
     if (group.services === 0) group.phase = 'drained';
   }
 
-  #ready(service: ScheduleNode): void {
-    this.#pass(service, null);
+  #markReady(service: ScheduleNode): void {
+    this.#unblockOthers(service, null);
     service.phase = 'ready';
     service.stop ||= service.users <= 0;
-    this.#node(service.links.scope!).services++;
+    this.#edit(service.links.scope!).services++;
   }
 
-  #release(service: ScheduleNode): void {
+  #releaseService(service: ScheduleNode): void {
     if (--service.users <= 0 && service.phase === 'ready') service.stop = true;
   }
 
-  /** A task is out of the way: its slot is free, and what waits for it hears how it went. */
-  #pass(node: ScheduleNode, fate: ScheduleNode['fate']): void {
-    for (const id of node.links.dependants) this.#node(id).fate ??= fate;
-    for (const id of node.links.dependants) this.#meet(id);
-    for (const id of node.links.followers) this.#meet(id);
+  /** A task has ended or become ready. This frees its slot, and tells the tasks that wait for it how it went. */
+  #unblockOthers(node: ScheduleNode, dropAs: ScheduleNode['dropAs']): void {
+    for (const id of node.links.dependants) this.#edit(id).dropAs ??= dropAs;
+    for (const id of node.links.dependants) this.#resolveWait(id);
+    for (const id of node.links.followers) this.#resolveWait(id);
     const group = this.#parent(node);
     if (!group) return;
     if (node.phase !== 'waiting') group.active--;
     group.pending--;
-    this.#unsettled.add(group);
+    this.#groupsToFill.add(group);
   }
 
-  #drop(node: ScheduleNode, fate: Fate): void {
+  #drop(node: ScheduleNode, dropAs: Ending): void {
     if (node.phase !== 'waiting') return;
-    this.#decisions.push({ id: node.id, ...fate });
-    this.#end(node, fate);
+    this.#decisions.push({ id: node.id, ...dropAs });
+    this.#end(node, dropAs);
   }
 
-  #end(node: ScheduleNode, { status, reason }: Fate): void {
+  #end(node: ScheduleNode, { status, reason }: Ending): void {
     const { title, members, dependants, uses, scope, allowFailure, disabled } = node.links;
-    const verdict = status === 'failed' && allowFailure ? 'succeeded' : verdictOf(status);
-    // A disabled task is not shown, so it passes on its own reason.
+    const outcome = status === 'failed' && allowFailure ? 'succeeded' : outcomeOf(status);
+    // Renderers do not show a disabled task, so its dependants get its reason in place of its title.
     const why = disabled && reason ? reason : `${title} ${status === 'failed' ? 'failed' : `was ${status}`}.`;
-    const fate = verdict === 'succeeded' ? null : { status: 'blocked' as const, reason: why };
+    const dropAs = outcome === 'succeeded' ? null : { status: 'blocked' as const, reason: why };
     const { phase } = node;
-    const group = phase === 'ready' ? this.#node(scope!) : this.#parent(node);
-    if (phase !== 'ready') this.#pass(node, fate);
+    const group = phase === 'ready' ? this.#edit(scope!) : this.#parent(node);
+    if (phase !== 'ready') this.#unblockOthers(node, dropAs);
     node.phase = 'ended';
 
     if (phase === 'ready') {
       group!.services--;
-      this.#unsettled.add(group!);
-      if (fate) for (const id of dependants) this.#cutOff(this.#node(id), fate);
+      this.#groupsToFill.add(group!);
+      if (dropAs) for (const id of dependants) this.#stopDependant(this.#edit(id), dropAs);
     }
-    for (const id of uses) this.#release(this.#node(id));
+    for (const id of uses) this.#releaseService(this.#edit(id));
     if (phase !== 'drained') {
-      const inherited: Fate =
+      const inherited: Ending =
         status === 'failed' ? { status: 'cancelled', reason: why } : { status, ...(reason && { reason }) };
-      for (const id of members) this.#drop(this.#node(id), inherited);
+      for (const id of members) this.#drop(this.#edit(id), inherited);
     }
-    if (verdict !== 'succeeded' && group?.phase === 'open') this.#spread(node, group, verdict, why);
+    if (outcome !== 'succeeded' && group?.phase === 'open') this.#propagateFailure(node, group, outcome, why);
   }
 
-  /** A service died under this task. */
-  #cutOff(node: ScheduleNode, fate: NonNullable<ScheduleNode['fate']>): void {
-    if (node.phase === 'waiting') node.fate ??= fate;
-    else this.#halt(node, { level: 'cancel', reason: fate.reason });
+  /** Stops a task because a service that it needs has died. */
+  #stopDependant(node: ScheduleNode, dropAs: NonNullable<ScheduleNode['dropAs']>): void {
+    if (node.phase === 'waiting') node.dropAs ??= dropAs;
+    else this.#halt(node, { level: 'cancel', reason: dropAs.reason });
   }
 
   /** Applies `onFailure` at once in every group that is now bound to fail, sparing the branch that it came from. */
-  #spread(from: ScheduleNode, group: ScheduleNode, verdict: Verdict, reason: string): void {
-    if (group.verdict !== 'failed') group.verdict = verdict;
+  #propagateFailure(from: ScheduleNode, group: ScheduleNode, outcome: GroupOutcome, reason: string): void {
+    if (group.outcome !== 'failed') group.outcome = outcome;
     let branch = from;
     for (let each: ScheduleNode | undefined = group; each; [branch, each] = [each, this.#parent(each)]) {
       const { onFailure, allowFailure } = each.links;
-      // A group that is halted already has told those above it, or was told by them.
+      // If this group is halted already, the groups above it have been dealt with.
       if (onFailure === 'continue' || each.halted) return;
       each.halted = onFailure;
       const halted = each;
       const spared = branch;
-      this.#later.push(() => this.#haltMembers(halted, { level: onFailure, reason }, spared));
+      this.#deferred.push(() => this.#haltMembers(halted, { level: onFailure, reason }, spared));
       if (allowFailure) return;
     }
   }
 
   #cancel(node: ScheduleNode, force: boolean): void {
-    // Dropping it now would let the task after it overtake the one before it.
-    if (node.phase === 'waiting') node.fate ??= { status: 'cancelled', reason: 'It was cancelled.' };
+    // A waiting task is only marked, and is dropped when its turn comes. If it were dropped now, the task after it
+    // would start while the task before it is still running.
+    if (node.phase === 'waiting') node.dropAs ??= { status: 'cancelled', reason: 'It was cancelled.' };
     else if (node.phase === 'ready') node.stop = true;
     else this.#halt(node, { level: force ? 'force' : 'cancel', reason: CANCELLED });
   }
 
   /** A service that is ready is left up, since clean-up may need it. It stops when its users have ended. */
   #halt(node: ScheduleNode, halt: Halt): void {
-    if (node.phase === 'waiting') return this.#drop(node, node.fate ?? { status: 'cancelled', reason: halt.reason });
+    if (node.phase === 'waiting') return this.#drop(node, node.dropAs ?? { status: 'cancelled', reason: halt.reason });
     if (node.phase === 'ended' || node.phase === 'ready') return;
     if (halt.level !== 'finish') node.stop = true;
     node.halted = node.stop ? 'cancel' : (node.halted ?? 'finish');
@@ -223,13 +233,13 @@ class Step {
 
   #haltMembers(group: ScheduleNode, halt: Halt, spared?: ScheduleNode): void {
     for (const id of group.links.members) {
-      const member = this.#node(id);
+      const member = this.#edit(id);
       if (member !== spared && (halt.level === 'force' || !member.links.always)) this.#halt(member, halt);
     }
   }
 }
 
-function verdictOf(status: FinalTaskStatus): Verdict {
+function outcomeOf(status: FinalTaskStatus): GroupOutcome {
   if (status === 'succeeded' || status === 'skipped' || status === 'disabled') return 'succeeded';
   return status === 'failed' ? 'failed' : 'cancelled';
 }

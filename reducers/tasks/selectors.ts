@@ -1,5 +1,5 @@
-import { selectCommands } from '../state/state.js';
-import { selectSorted } from '../state/sorted.js';
+import { createRecordsSelector } from '../state/create-records-selector.js';
+import { selectCommands } from '../state/find-state.js';
 import { getItem } from '../state/table.js';
 import type { Task } from './task.js';
 
@@ -19,7 +19,7 @@ export function selectTask(root: object, id: string): Task | undefined {
  * @example
  * const running = selectTaskLists(store.getState()).filter(({ status }) => status === 'running');
  */
-export const selectTaskLists: (root: object) => readonly Task[] = selectSorted(
+export const selectTaskLists: (root: object) => readonly Task[] = createRecordsSelector(
   ({ tasks }) => tasks,
   (task: Task) => task.list === task.id,
 );

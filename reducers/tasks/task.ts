@@ -1,5 +1,7 @@
 import type { Failure } from '../../common/errors.js';
 
+const MAX_OUTPUT_LENGTH = 500;
+
 /** `blocked` never started because a need did not succeed. `disabled` was left out by `enabled`. */
 export type FinalTaskStatus = 'succeeded' | 'failed' | 'skipped' | 'disabled' | 'blocked' | 'cancelled' | 'interrupted';
 /** `held` waits for a release that names the task. `ready` is a service that is up. */
@@ -38,6 +40,13 @@ export interface Task {
   rollbackError?: Failure;
   startedAt?: number;
   finishedAt?: number;
+}
+
+/** The last line that has anything in it. A progress bar's carriage return starts a new one. */
+export function lastLine(text: string): string {
+  const trimmed = text.trimEnd();
+  const start = Math.max(trimmed.lastIndexOf('\n'), trimmed.lastIndexOf('\r')) + 1;
+  return trimmed.slice(start, start + MAX_OUTPUT_LENGTH);
 }
 
 export function isOver({ status }: Pick<Task, 'status'>): boolean {

@@ -1,9 +1,8 @@
 import { app, utilityProcess } from 'electron';
 import { helperRunner, type HelperRunnerOptions } from '../../middleware/runner/helper/helper-runner.js';
 import type { HelperProcess } from '../../middleware/runner/helper/launch.js';
+import { keepStderrTail } from '../../middleware/runner/helper/stderr-tail.js';
 import type { Runner } from '../../middleware/runner/runner.js';
-
-const STDERR_KEPT = 2000;
 
 /**
  * The helper runner in a `utilityProcess`, which works with the RunAsNode fuse off.
@@ -18,15 +17,13 @@ export function utilityRunner(options: Omit<HelperRunnerOptions, 'launch'> = {})
 function launch(file: string): HelperProcess {
   if (!app.isReady()) throw new Error('The app is not ready. Wait for app.whenReady(), or start the engine buffered.');
   const child = utilityProcess.fork(file, [], { serviceName: 'cmdux helper', stdio: ['ignore', 'ignore', 'pipe'] });
-  let complaint = '';
-  child.stderr?.setEncoding('utf8').on('data', (text: string) => (complaint = (complaint + text).slice(-STDERR_KEPT)));
+  const withStderr = keepStderrTail(child.stderr);
   // A fatal error of V8 is followed by `exit`, but unheard it would throw in the main process.
   child.on('error', () => {});
   return {
     send: (message) => child.postMessage(message),
     onMessage: (listener) => void child.on('message', listener),
-    onExit: (listener) =>
-      void child.once('exit', (code) => listener(`exit code ${code}${complaint && `: ${complaint.trim()}`}`)),
+    onExit: (listener) => void child.once('exit', (code) => listener(withStderr(`exit code ${code}`))),
     kill: () => void (child.kill() || child.once('spawn', () => child.kill())),
   };
 }

@@ -1,10 +1,12 @@
-import { configureStore, type Dispatch, type Store, type StoreEnhancer } from '@reduxjs/toolkit';
+import { configureStore, lruMemoize, type Dispatch, type Store, type StoreEnhancer } from '@reduxjs/toolkit';
+import { assembleCommands } from '../../middleware/engine/assemble.js';
 import type { Commands, CommandsDispatch } from '../../middleware/engine/commands.js';
 import { internalsOf } from '../../middleware/engine/internals.js';
 import type { EngineOptions } from '../../middleware/engine/options.js';
+import { devToolsOptions } from '../../reducers/state/dev-tools.js';
 import { commandsReducer } from '../../reducers/state/reducer.js';
 import type { CommandsState } from '../../reducers/state/state.js';
-import { createCommandsMiddleware } from './commands-middleware.js';
+import { renderers } from '../renderers/renderers.js';
 
 /**
  * A store that runs commands, and the controls beside it.
@@ -29,12 +31,15 @@ export function createEngine({
   enhancers = [],
   ...options
 }: EngineOptions & { enhancers?: StoreEnhancer[] } = {}): Engine {
-  const { middleware, ...commands } = createCommandsMiddleware(options);
+  // The middleware reduces each action on its live state just before the store does, so the two can share the work.
+  const reducer = lruMemoize(commandsReducer);
+  const { middleware, ...commands } = assembleCommands(options, renderers, reducer);
   // Subscribers hear of output later, outside any dispatch, where what they throw would end the process.
   const queueNotification = (notify: () => void): void =>
     void Promise.resolve().then(notify).catch(internalsOf(commands).reportThrown);
   const store = configureStore({
-    reducer: { commands: commandsReducer },
+    reducer: { commands: reducer },
+    devTools: devToolsOptions,
     middleware: (getDefault) =>
       getDefault({
         // A pause of the garbage collector is enough to make a check print that it was slow.

@@ -28,7 +28,7 @@ export interface Recording extends Past<Step['action']> {
 
 export function viewRecording({ timeline, header, path, isLive, problems, runs }: RecordingReader): Recording {
   const past = viewPast(
-    () => ({ timeline, key: 'commands' }),
+    () => ({ timeline, path: ['commands'] }),
     ({ at, action, changes: [change] }, step) => {
       // The file holds output once, in the change.
       if (action.type !== 'RUN_OUTPUT' || change?.op !== 'output') return { step, at, action };

@@ -1,18 +1,21 @@
 import { ActionCreators, instrument } from '@redux-devtools/instrument';
+import { combineReducers, configureStore } from '@reduxjs/toolkit';
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import {
   cancelRun,
   commandsReducer,
-  createEngine,
+  createCommandsMiddleware,
   discardBuffer,
   localRunner,
   releaseBuffer,
+  selectMappings,
   selectRun,
   selectRuns,
   setMappings,
   startBuffer,
 } from '../../src/index.js';
+import saved from '../fixtures/released-state.json';
 
 const LIMIT = 2;
 const numRuns = Number(process.env.PROPERTY_RUNS ?? 150);
@@ -31,6 +34,7 @@ const step = fc.oneof(
   { weight: 3, arbitrary: fc.tuple(fc.constantFrom('tick', 'await'), index) },
   { weight: 4, arbitrary: fc.tuple(fc.constantFrom('releaseOne', 'discardOne', 'cancel', 'travel'), index) },
   { weight: 4, arbitrary: fc.tuple(fc.constantFrom('hold', 'release', 'release', 'discard', 'remap')) },
+  { weight: 3, arbitrary: fc.tuple(fc.constantFrom('rehydrate', 'logout', 'throwOnce', 'present')) },
   { weight: 1, arbitrary: fc.tuple(fc.constantFrom('close', 'tick', 'tick')) },
 );
 
@@ -38,7 +42,7 @@ const step = fc.oneof(
 async function play(steps) {
   const inner = localRunner();
   const [requests, faults] = [[], []];
-  const model = { buffering: false, closed: false, word: 0 };
+  const model = { buffering: false, closed: false, word: 0, willThrow: false, isInPast: false };
   let alive = 0;
   const runner = {
     ...inner,
@@ -49,13 +53,23 @@ async function play(steps) {
     },
   };
   const mappings = () => ({ alias: 'say', command: `echo ${model.word}` });
-  const engine = createEngine({
-    runner,
-    concurrency: LIMIT,
-    mappings: mappings(),
-    enhancers: [instrument()],
+  const engine = createCommandsMiddleware({ runner, concurrency: LIMIT, mappings: mappings() });
+  const combined = combineReducers({ commands: commandsReducer });
+  const reducer = (state, action) => {
+    if (model.willThrow && action.meta?.cmdux) {
+      model.willThrow = false;
+      throw new Error('A fault in the app.');
+    }
+    return action.type === 'persist/REHYDRATE'
+      ? action.payload
+      : combined(action.type === 'logout' ? undefined : state, action);
+  };
+  const store = configureStore({
+    reducer,
+    middleware: () => [engine.middleware],
+    enhancers: (getDefault) => getDefault({ autoBatch: false }).concat(instrument()),
   });
-  const { dispatch, history, store } = engine;
+  const [{ history }, { dispatch }] = [engine, store];
   const pick = (at) => requests[at % requests.length] ?? { handle: { id: 'none' } };
   const drop = (request) => (request.dropped ||= request.held);
 
@@ -88,8 +102,21 @@ async function play(steps) {
     remap: () => (model.word++, dispatch(setMappings(mappings()))),
     travel(at) {
       history.diff(1 + (at % history.length));
+      model.isInPast = true;
       store.liftedStore.dispatch(ActionCreators.jumpToState(at % store.liftedStore.getState().stagedActionIds.length));
     },
+    present() {
+      model.isInPast = false;
+      store.liftedStore.dispatch(ActionCreators.jumpToState(store.liftedStore.getState().stagedActionIds.length - 1));
+      // What the app did while DevTools showed the past is noticed at the engine's next action.
+      dispatch(cancelRun('none'));
+    },
+    rehydrate: () => dispatch({ type: 'persist/REHYDRATE', payload: saved }),
+    logout() {
+      for (const request of requests) request.mayBeForgotten = true;
+      dispatch({ type: 'logout' });
+    },
+    throwOnce: () => void (model.willThrow = true),
     close: () => ((model.closed = true), engine.close()),
     tick: () => new Promise((resolve) => setImmediate(resolve)),
     await(at) {
@@ -98,15 +125,21 @@ async function play(steps) {
     },
   };
 
+  const expectInStep = () => {
+    if (!model.isInPast) expect(store.getState()).toEqual(history.stateAt(history.length));
+  };
+
   for (const [[name, ...args], inSubscriber] of steps) {
-    if (!inSubscriber || name === 'await' || name === 'travel') {
+    if (!inSubscriber || name === 'await' || name === 'travel' || name === 'present') {
       await acts[name](...args);
+      expectInStep();
       continue;
     }
     const stop = store.subscribe(() => (stop(), acts[name](...args)));
     dispatch(cancelRun('none'));
     await null;
     stop();
+    expectInStep();
   }
   await acts.close();
 
@@ -116,12 +149,20 @@ async function play(steps) {
   expect([faults, alive]).toEqual([[], 0]);
   expect(ends.toSorted()).toEqual(results.map(({ id }) => id).toSorted());
 
-  store.liftedStore.dispatch(ActionCreators.jumpToState(store.liftedStore.getState().stagedActionIds.length - 1));
-  expect(actions.reduce(commandsReducer, undefined)).toEqual(store.getState().commands);
+  acts.present();
+  expect(
+    history
+      .entries()
+      .map(({ action }) => action)
+      .reduce(commandsReducer, undefined),
+  ).toEqual(store.getState().commands);
+  expect(selectMappings(store.getState())).toEqual([mappings()]);
+  expect(selectRuns(store.getState()).filter(({ finishedAt }) => finishedAt === undefined)).toEqual([]);
   expect(selectRuns(history.stateAt(history.length))).toEqual(selectRuns(store.getState()));
   results.forEach(({ id, status, stdout }, at) => {
-    const { command, word, held } = requests[at];
-    expect(selectRun(store.getState(), id).status).toBe(status);
+    const { command, word, held, mayBeForgotten } = requests[at];
+    const record = selectRun(store.getState(), id);
+    if (record || !mayBeForgotten) expect(record.status).toBe(status);
     if (held && command !== 'bad &') expect(status).toBe('cancelled');
     if (command === 'say' && status === 'succeeded') expect(stdout).toBe(String(word));
   });

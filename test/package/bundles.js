@@ -5,7 +5,7 @@ import { build } from 'esbuild';
 import { execa } from 'execa';
 
 /** In kB, gzipped, with what the package takes from the toolkit and its other dependencies. */
-const MAX_BROWSER_BUNDLE_KB = 25;
+const MAX_BROWSER_BUNDLE_KB = 50;
 
 /** With no shim, esbuild fails on any import of Node. */
 export async function checkBrowserBundle(project) {

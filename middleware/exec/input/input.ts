@@ -1,13 +1,13 @@
 import { addAbortSignal, finished, PassThrough, Readable } from 'node:stream';
+import { badInput, CmduxError, messageOf } from '../../../common/errors.js';
 import { retryDelay } from '../../../reducers/options/run-options.js';
 import type { Run } from '../../../reducers/runs/run.js';
-import { badInput, CmduxError, messageOf } from '../../../common/errors.js';
-import type { InputSource } from '../../live/live-options.js';
 import { defer, type Deferred } from '../../async/deferred.js';
+import type { InputSource } from '../../live/live-options.js';
+import type { LiveRun } from '../../live/live-run.js';
 import type { JobControl } from '../../runner/runner.js';
 import { openForReading } from '../files.js';
 import type { Route } from '../stdio.js';
-import type { Ticket } from '../../live/live-run.js';
 import { applyTransforms, toBytes } from '../transforms.js';
 
 const MAX_WRITE_BYTES = 256 * 1024;
@@ -20,8 +20,8 @@ export interface Input {
 }
 
 /** Opens files before the command starts, so that a missing one stops it from starting. */
-export async function openInput(ticket: Ticket, { options }: Run, { targets }: Route): Promise<Input> {
-  const { input = options.input, stdin } = ticket.live;
+export async function openInput(live: LiveRun, { options }: Run, { targets }: Route): Promise<Input> {
+  const { input = options.input, stdin } = live.options;
   const given = [...(input === undefined ? [] : [input]), ...(stdin?.ends ?? [])];
   const readsOnce = !given.every(isRepeatable) || targets.includes('pipe') || targets.includes('inherit');
   if (readsOnce && retryDelay(options.retry, 0) !== undefined) {
@@ -31,7 +31,7 @@ export async function openInput(ticket: Ticket, { options }: Run, { targets }: R
   const closing = new AbortController();
   const sources = given.map((source) => (source === process.stdin ? borrowStdin(closing.signal) : source));
   for (const target of targets) {
-    if (target === 'pipe') sources.push(borrow(ticket.stdin, closing.signal));
+    if (target === 'pipe') sources.push(borrow(live.stdin, closing.signal));
     else if (target === 'inherit') sources.push(borrowStdin(closing.signal));
     else if (target !== 'ignore') sources.push(await openFile(target.file, closing));
   }

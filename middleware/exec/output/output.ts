@@ -1,32 +1,32 @@
 import { Socket } from 'node:net';
 import { StringDecoder } from 'node:string_decoder';
-import { SHOULD_AUTOBATCH } from '@reduxjs/toolkit';
-import { retryDelay } from '../../../reducers/options/run-options.js';
-import type { OutputStream, Run } from '../../../reducers/runs/run.js';
 import { badInput, messageOf, toFailure, type Failure } from '../../../common/errors.js';
+import { retryDelay } from '../../../reducers/options/run-options.js';
+import { runOutput } from '../../../reducers/runs/actions.js';
+import type { OutputStream, Run } from '../../../reducers/runs/run.js';
+import type { GracePeriod } from '../../async/grace-period.js';
+import { Capture } from '../../live/capture.js';
 import type { LiveValues } from '../../live/live-options.js';
-import type { Patience } from '../../async/grace-period.js';
+import type { LiveRun } from '../../live/live-run.js';
+import type { TextSink } from '../../live/text-sink.js';
 import type { StoreLink } from '../../store/store-link.js';
 import type { Routes } from '../stdio.js';
-import type { Ticket } from '../../live/live-run.js';
 import { endStreams, openByteSinks, writeTo } from './byte-sinks.js';
-import { Capture } from '../../live/capture.js';
 import { isBinary, loadDecoder, type Decoder } from './decoder.js';
 import { logSink } from './logging.js';
 import { OutputBatcher } from './output-batcher.js';
-import type { TextSink } from '../../live/text-sink.js';
 import { transformOutput, type Taken, type Transformed } from './transformed.js';
 
-export interface Output {
+export interface AttemptOutput {
   write(stream: OutputStream, bytes: Uint8Array): Taken;
   /** The command has ended: lets transforms finish, and passes on whatever was held back. */
-  drain(patience: Patience): Promise<void>;
+  drain(grace: GracePeriod): Promise<void>;
   /** Resolves when the files are complete. */
-  close(patience: Patience): Promise<void>;
+  close(grace: GracePeriod): Promise<void>;
 }
 
-interface Wiring {
-  ticket: Ticket;
+interface OutputParts {
+  live: LiveRun;
   run: Run;
   routes: Routes;
   store: StoreLink;
@@ -34,19 +34,22 @@ interface Wiring {
 }
 
 /** One attempt's output: bytes → transforms → files and streams, and decoded → the result, the store, readers, logs. */
-export async function openOutput({ ticket, run, routes, store, fail }: Wiring): Promise<Output> {
-  const { live } = ticket;
+export async function openOutput({
+  live: { options: live, output },
+  run,
+  routes,
+  store,
+  fail,
+}: OutputParts): Promise<AttemptOutput> {
   if (retryDelay(run.options.retry, 0) !== undefined && hasDuplex(live)) {
     throw badInput('A duplex stream can be used only once, so it cannot go with `retry`. Use a generator.');
   }
   const newDecoder = await loadDecoder(run.options.encoding);
   const byteSinks = await openByteSinks(routes, live);
-  const capture = (ticket.capture = new Capture(run.options));
+  const capture = (output.capture = new Capture(run.options));
   const { onOutput } = live;
   const listener = onOutput && { write: (stream: OutputStream, text: string) => void onOutput(text, stream) };
-  const batcher = new OutputBatcher((batch) =>
-    store.dispatch({ type: 'RUN_OUTPUT', payload: { id: run.id, ...batch }, meta: { [SHOULD_AUTOBATCH]: true } }),
-  );
+  const batcher = new OutputBatcher((batch) => store.dispatch(runOutput({ id: run.id, ...batch })));
   const textSinks = [batcher, logSink(run, live), listener].filter((sink) => sink !== undefined);
   const decoders: Record<OutputStream, Decoder> = { stdout: newDecoder(), stderr: newDecoder() };
   const failWith = (thrown: unknown): void => fail(toFailure(thrown, 'IO_ERROR'));
@@ -54,7 +57,7 @@ export async function openOutput({ ticket, run, routes, store, fail }: Wiring): 
 
   const eachSink = (use: (sink: TextSink) => Taken | void): Promise<unknown>[] =>
     // A listener may add a reader, which then starts from the capture and must not get this text twice.
-    [...textSinks, ...(ticket.readers ?? [])].flatMap((sink) => {
+    [...textSinks, ...output.readers].flatMap((sink) => {
       try {
         return use(sink) ?? [];
       } catch (thrown) {
@@ -88,18 +91,18 @@ export async function openOutput({ ticket, run, routes, store, fail }: Wiring): 
 
   return {
     write: (stream, bytes) => (transformed[stream] ? transformed[stream].write(bytes) : deliver(stream, bytes)),
-    async drain(patience) {
+    async drain(grace) {
       const ending = Object.values(transformed).map((each) => each.end());
-      if (ending.length > 0) await patience.waitFor(Promise.all(ending));
+      if (ending.length > 0) await grace.waitFor(Promise.all(ending));
       for (const stream of ['stdout', 'stderr'] as const) void deliverText(stream, decoders[stream].end());
       void eachSink((sink) => sink.flush?.());
     },
-    async close(patience) {
+    async close(grace) {
       closed = true;
       for (const file of byteSinks.files) {
         const ended = endStreams([file]);
         // A named pipe may never be read. A real file is always waited for.
-        await (file instanceof Socket ? patience.waitFor(ended) : ended).catch(failWith);
+        await (file instanceof Socket ? grace.waitFor(ended) : ended).catch(failWith);
         file.destroy();
       }
     },

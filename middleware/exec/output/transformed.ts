@@ -21,14 +21,14 @@ export function transformOutput(
   deliver: (bytes: Uint8Array) => Taken,
   fail: (failure: Failure) => void,
 ): Transformed {
-  const feed = new AsyncQueue<Uint8Array>();
-  const { bytes, decoded } = applyTransforms(feed, transforms, settings);
+  const queue = new AsyncQueue<Uint8Array>();
+  const { bytes, decoded } = applyTransforms(queue, transforms, settings);
   let stopWaiting: ((value?: unknown) => void) | undefined;
   const pump = async (): Promise<void> => {
     for await (const piece of bytes) {
       const taken = deliver(piece);
       // Once the command is gone there is nothing to hold back, and the handle must not wait for a reader.
-      if (taken && feed.open) await new Promise((resolve) => void taken.then((stopWaiting = resolve)));
+      if (taken && queue.open) await new Promise((resolve) => void taken.then((stopWaiting = resolve)));
     }
   };
   const done = pump().catch((thrown) =>
@@ -36,9 +36,9 @@ export function transformOutput(
   );
   return {
     decoded,
-    write: (piece) => feed.push([piece]),
+    write: (piece) => queue.push([piece]),
     end() {
-      feed.end();
+      queue.end();
       stopWaiting?.();
       return done;
     },

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { codeOf } from '../../../common/errors.js';
+import { readProcStat } from '../../runner/tree/proc-stat.js';
 
 export const FORMAT = 'cmdux-recording';
 export const VERSION = 1;
@@ -47,10 +48,10 @@ export function thisWriter(): Writer {
 
 /**
  * Another host name is another machine, which cannot be asked, or this one renamed. Such a writer counts as alive while
- * it is found here, or until its file has been left alone for `patience` milliseconds.
+ * it is found here, or until its file has been left alone for `maxIdleMs` milliseconds.
  */
-export function isAlive(writer: Writer, modifiedAt: number, patience = DAY): boolean {
-  return runsHere(writer) || (writer.host !== hostname() && Date.now() - modifiedAt < patience);
+export function isAlive(writer: Writer, modifiedAt: number, maxIdleMs = DAY): boolean {
+  return runsHere(writer) || (writer.host !== hostname() && Date.now() - modifiedAt < maxIdleMs);
 }
 
 function runsHere({ pid, birth }: Writer): boolean {
@@ -64,10 +65,9 @@ function runsHere({ pid, birth }: Writer): boolean {
 
 function birthOf(pid: number): string | undefined {
   try {
-    const stat = readFileSync(`/proc/${pid}/stat`, 'latin1');
-    const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+    const { state, started } = readProcStat(pid);
     const boot = readFileSync('/proc/sys/kernel/random/boot_id', 'latin1').slice(0, 8);
-    return fields[0] === 'Z' ? undefined : `${boot}:${fields[19]}`;
+    return state === 'Z' ? undefined : `${boot}:${started}`;
   } catch {
     return undefined;
   }

@@ -41,7 +41,7 @@ async function isAbandoned(path: string, modifiedAt: number, maxAgeDays: number)
   try {
     const { buffer, bytesRead } = await file.read({ buffer: Buffer.alloc(1024) });
     const { writer } = JSON.parse(buffer.toString('utf8', 0, bytesRead).split('\n', 1)[0]!) as Header;
-    // More patient than a reader, since a writer elsewhere may only be idle and this cannot be undone.
+    // This waits longer than a reader does, since a writer elsewhere may only be idle and removal cannot be undone.
     return !isAlive(writer, modifiedAt, Math.max(1, maxAgeDays) * DAY);
   } catch {
     // Its writer may be about to write the header.

@@ -1,15 +1,15 @@
 import { closeSync, existsSync, fstatSync, openSync, readSync } from 'node:fs';
 import { StringDecoder } from 'node:string_decoder';
 import * as v from 'valibot';
+import { CmduxError, type Failure } from '../../../common/errors.js';
+import { LineSplitter } from '../../../common/text/line-splitter.js';
+import { interruptRun, taskInterruption } from '../../../reducers/engine/interruption.js';
 import { applyChanges, type Change, type Step } from '../../../reducers/history/changes.js';
 import { Timeline } from '../../../reducers/history/timeline.js';
-import { INTERRUPTED, interruption } from '../../../reducers/runs/reducer.js';
 import { hasEnded, type Run } from '../../../reducers/runs/run.js';
 import { initialState } from '../../../reducers/state/state.js';
 import { allItems, getItem } from '../../../reducers/state/table.js';
 import { isOver } from '../../../reducers/tasks/task.js';
-import { CmduxError, type Failure } from '../../../common/errors.js';
-import { LineSplitter } from '../../../common/text/line-splitter.js';
 import { isAlive, isOpenName, VERSION, type Header } from './format.js';
 import { checkpointSchema, headerSchema, stepSchema, versionSchema } from './line-schemas.js';
 
@@ -119,11 +119,11 @@ export class RecordingReader {
     const runs = [...this.runs.values()].filter((run) => !hasEnded(run));
     const tasks = allItems(this.timeline.latest.tasks).filter((task) => !isOver(task));
     const changes = [
-      ...runs.map((run): Change => ({ op: 'add-run', set: { ...run, ...interruption(run, finishedAt), finishedAt } })),
+      ...runs.map((run): Change => ({ op: 'add-run', set: interruptRun(run, finishedAt) })),
       ...tasks.map(({ id }): Change => ({
         op: 'task',
         id,
-        set: { status: 'interrupted', error: INTERRUPTED, finishedAt },
+        set: taskInterruption(finishedAt),
       })),
     ];
     if (changes.length > 0) this.#append('RECORDING_INTERRUPTED', changes);

@@ -10,7 +10,7 @@ import { prune } from './prune.js';
 /** A checkpoint follows at least this many bytes, and at least four times its own size. */
 const CHECKPOINT_INTERVAL = 1024 * 1024;
 
-/** A spawn follows the first of these, and a handle settles on the others. */
+/** These are on disk before the run spawns, and before its handle settles. */
 const WRITTEN_AT_ONCE = new Set(['EXEC_REQUEST', 'RUN_FINISHED']);
 
 const openRecorders = new Set<Recorder>();
@@ -44,7 +44,8 @@ export class Recorder {
     if (!this.#file) return;
     const { type } = step.action;
     if (type === 'MAP_AND_RUN') this.#lastRequest = Math.max(this.#lastRequest, step.at);
-    const kept = this.#bytes > this.#settings.maxDirBytes ? this.#withoutOutput(step) : step;
+    const own = type === 'STORE_SYNCED' ? withoutRestoredRecords(step) : step;
+    const kept = this.#bytes > this.#settings.maxDirBytes ? this.#withoutOutput(own) : own;
     this.#state = applyChanges(this.#state, kept.changes);
     const isDue = this.#bytes >= this.#nextCheckpoint;
     const line = `${JSON.stringify(isDue ? { ...kept, checkpoint: snapshotOf(this.#state) } : kept)}\n`;
@@ -126,4 +127,9 @@ export class Recorder {
     });
     return { ...step, changes };
   }
+}
+
+/** Restored records belong to an earlier process's recording, and history would list them twice. */
+function withoutRestoredRecords(step: Step): Step {
+  return { ...step, changes: step.changes.filter(({ op }) => op !== 'add-run' && op !== 'add-task') };
 }

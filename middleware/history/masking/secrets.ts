@@ -1,3 +1,4 @@
+import { escapeSingleQuotes } from '../../../reducers/mapper/quote.js';
 import type { Run } from '../../../reducers/runs/run.js';
 import { MAX_SECRETS, secretsOfRun } from './find-secrets.js';
 import { findByPattern, followsSecretFlag, SECRET_NAME, type Range } from './patterns.js';
@@ -122,7 +123,7 @@ export class Secrets {
 /** A secret, how it stands in a quoted command line, and its long lines, since output is often shown by the line. */
 function formsOf(secret: string): string[] {
   const lines = secret.split(/[\r\n]/).map((line) => line.trim());
-  return [secret, secret.replaceAll("'", "'\\''"), ...lines.filter((line) => line.length >= MIN_LINE_LENGTH)];
+  return [secret, escapeSingleQuotes(secret), ...lines.filter((line) => line.length >= MIN_LINE_LENGTH)];
 }
 
 /** Whether a range is a whole word, or all of the value in `-pabc` or `--pw=abc`. */

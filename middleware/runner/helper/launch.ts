@@ -4,6 +4,7 @@ import type { Socket } from 'node:net';
 import { resolve } from 'node:path';
 import { spawnSafely } from '../spawn-safely.js';
 import { besideThisModule } from './package-files.js';
+import { keepStderrTail } from './stderr-tail.js';
 
 /**
  * A running helper, however it was launched. Messages must cross by structured clone, in order.
@@ -31,7 +32,6 @@ export interface HelperProcess {
 
 /** A helper spends its time forking, which costs more with every thread and page that V8's optimiser adds. */
 const V8_FLAGS = ['--no-opt', '--single-threaded'];
-const STDERR_KEPT = 2000;
 const INSPECTOR_FLAGS = /(?<!\S)"?--(?:inspect|debug)[\w-]*(?:=\S+|\s+[^\s"-]\S*)?"?/g;
 
 export function launchNode(file: string): HelperProcess {
@@ -46,19 +46,17 @@ export function launchNode(file: string): HelperProcess {
     }),
   );
   const stderr = child.stderr as Socket;
-  let complaint = '';
-  stderr.setEncoding('utf8').on('data', (text: string) => (complaint = (complaint + text).slice(-STDERR_KEPT)));
+  const withStderr = keepStderrTail(stderr);
 
   return {
     // A send fails only when the helper is dying, which `onExit` reports.
     send: (message) => void child.send(message as object, () => {}),
     onMessage: (listener) => void child.on('message', listener),
     onExit(listener) {
-      child.on('error', ({ message }) => (complaint = message));
+      let spawnError: string | undefined;
+      child.on('error', ({ message }) => (spawnError = message));
       // Not `exit`, which can overtake the helper's last messages.
-      child.on('close', (code, signal) => {
-        listener([signal ?? `exit code ${code}`, complaint.trim()].filter(Boolean).join(': '));
-      });
+      child.on('close', (code, signal) => listener(spawnError ?? withStderr(signal ?? `exit code ${code}`)));
     },
     kill: () => void (child.pid !== undefined && child.kill('SIGKILL')),
     keepAlive(wanted) {

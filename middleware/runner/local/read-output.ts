@@ -7,14 +7,14 @@ import type { Child } from './spawn-stages.js';
 /** Far more than a kernel holds for one pipe, so that what comes after it is a daemon's. */
 const DRAIN_LIMIT = 8 * 1024 * 1024;
 
-export interface Output {
+export interface OutputReader {
   consumed(bytes: number): void;
   /** The stages have exited: reads what they left, however slow the consumer is. */
   drain(): void;
 }
 
 /** Emits the last stage's stdout and every stage's stderr, within the output window. */
-export function readOutput(children: Child[], emit: Emit, fail: (failure: Failure) => void): Output {
+export function readOutput(children: Child[], emit: Emit, fail: (failure: Failure) => void): OutputReader {
   const sources: Readable[] = [];
   let unconsumed = 0;
   let draining = false;

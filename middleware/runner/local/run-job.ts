@@ -6,7 +6,7 @@ import { ProcessTree } from '../tree/process-tree.js';
 import { type Stopping, stopTree } from '../tree/stop-tree.js';
 import { explainLateFailure } from './explain-failure.js';
 import { forwardMessages, sendMessage, unsendable } from './messages.js';
-import { type Output, readOutput } from './read-output.js';
+import { type OutputReader, readOutput } from './read-output.js';
 import { relay } from './relay.js';
 import { type Child, hasExited, letGo, spawnStages } from './spawn-stages.js';
 
@@ -40,7 +40,7 @@ export function runJob(job: Job, emit: Emit, onReaped?: (pid: number) => void): 
 class RunningJob {
   readonly #first: Child;
   readonly #last: Child;
-  readonly #output: Output;
+  readonly #output: OutputReader;
   readonly #broken = new Set<Child>();
   #open: number;
   #answered = Promise.resolve();

@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { codeOf } from '../../../common/errors.js';
+import { readProcStat } from './proc-stat.js';
 
 export interface ProcessInfo {
   pid: number;
@@ -42,20 +43,10 @@ export function indexProcesses(entries: ProcessInfo[]): ProcessTable {
 }
 
 export function listFromProc(): ProcessInfo[] {
-  return readEachProcess('stat').map(({ pid, text }) => {
-    // The name comes first, in brackets, and may hold anything. The rest is as in proc(5), from the third field on.
-    const fields = text.slice(text.lastIndexOf(')') + 2).split(' ');
-    const [state = '', parent, group, session] = fields;
+  return readEachProcess((pid) => {
+    const { state, threads, ...stat } = readProcStat(pid);
     // A process whose first thread has ended reads as a zombie while its other threads run.
-    const hasThreads = Number(fields[17]) > 1;
-    return {
-      pid,
-      parent: Number(parent),
-      group: Number(group),
-      session: Number(session),
-      state: state === 'Z' && hasThreads ? 'running' : stateOf(state),
-      started: fields[19] ?? '',
-    };
+    return { pid, ...stat, state: state === 'Z' && threads > 1 ? 'running' : stateOf(state) };
   });
 }
 
@@ -81,7 +72,8 @@ export function findByVariable(name: string): Map<string, number[]> {
 
 function listEnvironments(): { pid: number; variables: string[] }[] {
   try {
-    if (hasProc) return readEachProcess('environ').map(({ pid, text }) => ({ pid, variables: text.split('\0') }));
+    if (hasProc)
+      return readEachProcess((pid) => ({ pid, variables: readFileSync(`/proc/${pid}/environ`, 'utf8').split('\0') }));
     const withEnvironment = process.platform === 'darwin' ? '-E' : '-e';
     return ps(['pid', 'command'], [withEnvironment]).map(([pid, ...variables]) => ({ pid: Number(pid), variables }));
   } catch {
@@ -89,12 +81,11 @@ function listEnvironments(): { pid: number; variables: string[] }[] {
   }
 }
 
-function readEachProcess(file: string): { pid: number; text: string }[] {
+function readEachProcess<Info>(read: (pid: number) => Info): Info[] {
   return readdirSync('/proc').flatMap((name) => {
     if (!/^\d+$/.test(name)) return [];
     try {
-      const text = readFileSync(`/proc/${name}/${file}`, 'utf8');
-      return text ? [{ pid: Number(name), text }] : [];
+      return [read(Number(name))];
     } catch (error) {
       // A process that has gone, or is not ours to see, is left out. A table with other holes would mislead.
       if (['EMFILE', 'ENFILE'].includes(codeOf(error))) throw error;

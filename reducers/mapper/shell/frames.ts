@@ -40,10 +40,3 @@ export function hazardIn(frame: Frame, comparesNumbers: boolean): string | undef
   if (redirect) return redirect.endsWith('&') ? `after ${redirect}` : undefined;
   return name || ASSIGNMENT.test(word) ? undefined : 'where the shell expects a command';
 }
-
-/** A reference to a positional parameter that gives exactly its value in this kind of frame. */
-export function reference({ kind }: Frame, position: string): string {
-  const parameter = `\${${position}}`;
-  if (kind === '"') return parameter;
-  return kind.endsWith("'") ? `'"${parameter}"${kind}` : `"${parameter}"`;
-}

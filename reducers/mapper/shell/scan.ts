@@ -1,6 +1,7 @@
-import { MAX_DEPTH, fail } from '../limits.js';
+import { fail, MAX_DEPTH } from '../limits.js';
+import { quoteParameter } from '../quote.js';
 import { matchAt } from '../words.js';
-import { ASSIGNMENT, hazardIn, IN_ARITHMETIC, IN_DOCUMENT, IN_FUNCTION, reference, type Frame } from './frames.js';
+import { ASSIGNMENT, hazardIn, IN_ARITHMETIC, IN_DOCUMENT, IN_FUNCTION, type Frame } from './frames.js';
 
 export interface Scan {
   /** The source, with a quoted reference in place of each mark. */
@@ -108,7 +109,7 @@ export function scanSource(text: string, shell: string): Scan {
         scan.hazard ??= stack[depth + 1]?.isGroup ? open.hazard : hazardIn(open, comparesNumbers);
       });
     }
-    take(token, reference(frame, position));
+    take(token, quoteParameter(position, frame.kind));
   }
 
   function escape(): void {

@@ -1,16 +1,16 @@
 import { legacy_createStore as createStore, type Action, type Dispatch, type Store } from '@reduxjs/toolkit';
+import { CmduxError, type Failure } from '../../../common/errors.js';
+import { isRecord } from '../../../common/validation/check.js';
 import { defer } from '../../../middleware/async/deferred.js';
+import type { Handle, RunHandle } from '../../../middleware/live/run-handle.js';
+import type { TasksHandle } from '../../../middleware/live/tasks-handle.js';
 import type { BufferAction } from '../../../reducers/buffer/actions.js';
 import { applyChanges, type Change } from '../../../reducers/history/changes.js';
 import type { MapCommandAction } from '../../../reducers/mapper/actions.js';
-import { previewCommand } from '../../../reducers/mapper/reducer.js';
+import { previewOf } from '../../../reducers/mapper/preview.js';
 import type { CancelRunAction, MapAndRunAction } from '../../../reducers/runs/actions.js';
-import type { Handle, RunHandle } from '../../../middleware/live/run-handle.js';
 import { initialState, type CommandsState } from '../../../reducers/state/state.js';
 import type { CancelTasksAction, RunTasksAction } from '../../../reducers/tasks/actions.js';
-import type { TasksHandle } from '../../../middleware/live/tasks-handle.js';
-import { isRecord } from '../../../common/validation/check.js';
-import { CmduxError, type Failure } from '../../../common/errors.js';
 import { openWire, type Message, type Port } from '../port.js';
 import type { Reply } from '../protocol.js';
 import { subscribe } from '../subscriber.js';
@@ -20,7 +20,7 @@ type RemoteState = { commands: CommandsState };
 type RemoteAction = { type: 'CHANGED'; changes: Change[] } | MapCommandAction;
 
 interface RemoteDispatch {
-  <Output = string>(action: MapAndRunAction<Output>): RunHandle<Output>;
+  <Output = string, Json = unknown>(action: MapAndRunAction<Output, Json>): RunHandle<Output, Json>;
   (action: RunTasksAction): TasksHandle;
   /** Settles when the host has done it, or has refused. */
   (action: BufferAction | CancelRunAction | CancelTasksAction): Handle<{ id: string; status: string; error?: Failure }>;
@@ -101,5 +101,5 @@ function reduce(state: RemoteState = { commands: initialState }, action: RemoteA
   if (action.type !== 'MAP_COMMAND') return state;
   const payload: unknown = action.payload;
   const command = structuredClone(isRecord(payload) ? payload.command : payload) as string;
-  return { commands: previewCommand(state.commands, { command }) };
+  return { commands: { ...state.commands, preview: previewOf(state.commands, command) } };
 }

@@ -42,16 +42,16 @@ export class RemoteOutput {
   }
 
   lines(from: OutputStream | 'all', settled: Promise<unknown>): AsyncIterableIterator<string> {
-    const feed = new AsyncQueue<string>();
-    const sink = lineSink((_stream, lines) => feed.push(lines));
+    const queue = new AsyncQueue<string>();
+    const sink = lineSink((_stream, lines) => queue.push(lines));
     const read = ({ stream, text }: OutputChunk): void =>
       void ((from === 'all' || from === stream) && sink.write(stream, text));
     this.#chunks.forEach(read);
     this.#readers.add(read);
     void settled.then(() => {
       if (!this.#loss) sink.flush?.();
-      feed.end(this.#loss);
+      queue.end(this.#loss);
     });
-    return feed;
+    return queue;
   }
 }

@@ -1,4 +1,5 @@
 import { excerpt } from '../../../common/errors.js';
+import { quoteParameter } from '../../../reducers/mapper/quote.js';
 import type { Definitions } from './definitions.js';
 import { parse } from './syntax/parse.js';
 import { withInner, type Dialect, type Part, type Token } from './syntax/token.js';
@@ -60,7 +61,7 @@ export function deferVariables(value: string, dialect: Dialect): string {
   }
   return value.replace(/\0(\w+)\0/g, (_, name: string, offset: number) => {
     const quote = quotes.get(offset);
-    if (quote?.endsWith("'")) return `'"\${${name}}"${quote}`;
+    if (quote?.endsWith("'")) return quoteParameter(name, quote);
     // Text that was put into the value is split into words, which zsh does to a variable only when asked.
     return dialect === 'zsh' && quote === '' && name !== 'HOME' ? `\${=${name}}` : `\${${name}}`;
   });

@@ -13,8 +13,8 @@ export interface Merged {
 /** Adds mappings to the text of a valid config, which is under `key` if it has one. What is there stays as it is. */
 export function mergeMappings(text: string, mappings: Mapping[], key?: string): Merged {
   const { eol, unit } = layoutOf(text);
-  const added = [];
-  const kept = [];
+  const added: string[] = [];
+  const kept: string[] = [];
   const show = (value: unknown): string => JSON.stringify(value, null, unit);
   const take = (fresh: readonly Mapping[], prefix = ''): readonly Mapping[] => {
     for (const { alias, mappings: children } of fresh) {

@@ -1,7 +1,6 @@
 import { hasEnded, type Run } from '../../../reducers/runs/run.js';
 import { selectRun } from '../../../reducers/runs/selectors.js';
-import { lastLine } from '../../../reducers/tasks/reducer.js';
-import { isOver, type Task, type TaskStatus } from '../../../reducers/tasks/task.js';
+import { isOver, lastLine, type Task, type TaskStatus } from '../../../reducers/tasks/task.js';
 import { elapsed, MARKS } from '../summary.js';
 import type { Style } from '../terminal.js';
 import { formatDuration, oneLine, plainText } from '../text.js';

@@ -1,11 +1,20 @@
 import { ActionCreators, instrument } from '@redux-devtools/instrument';
 import { expect, test } from 'vitest';
-import { mapAndRun, selectRun, selectRuns } from '../../../src/index.js';
+import {
+  commandsReducer,
+  devToolsOptions,
+  mapAndRun,
+  selectMappings,
+  selectRun,
+  selectRuns,
+  selectTaskLists,
+  storeSynced,
+} from '../../../src/index.js';
 import { testEngine } from '../../rig/engine.js';
 import { createPuppet } from '../../rig/puppet.js';
 
-function withDevTools() {
-  const engine = testEngine({ enhancers: [instrument()], mappings: { command: 'echo', alias: 'e' } });
+function withDevTools(options) {
+  const engine = testEngine({ enhancers: [instrument(undefined, options)], mappings: { command: 'echo', alias: 'e' } });
   const spawns = () => engine.history.entries().filter(({ action }) => action.type === 'RUN_STARTED').length;
   const { liftedStore } = engine.store;
   const toLatest = () =>
@@ -51,4 +60,50 @@ test('a list goes on through a reset, with its aliases', async () => {
   const reset = () => void liftedStore.dispatch(ActionCreators.reset());
   const task = async (context, { run }) => void (context.said = (await run('e on')).stdout);
   expect((await runTasks([{ task: reset }, { task }]).unwrap()).context.said).toBe('on');
+});
+
+test.each([{}, { maxAge: 4 }])(
+  'looking at the past is left alone, whatever is dispatched meanwhile: %j',
+  async (options) => {
+    const { run, dispatch, store, liftedStore, history, toLatest } = withDevTools(options);
+    await run('e a');
+    liftedStore.dispatch(ActionCreators.jumpToState(1));
+    for (const word of ['b', 'c']) {
+      dispatch({ type: 'app/other' });
+      await run(['e', word]);
+    }
+    expect(selectRuns(store.getState()).at(2)?.status).not.toBe('succeeded');
+    expect(history.entries().filter(({ action }) => storeSynced.match(action))).toEqual([]);
+    toLatest();
+    expect(store.getState()).toEqual(history.stateAt(history.length));
+  },
+);
+
+test("a skip or a reset stands until the engine's next action", async () => {
+  const { run, dispatch, store, liftedStore, history } = withDevTools();
+  await run('e a');
+  for (const action of [ActionCreators.toggleAction(3), ActionCreators.reset()]) {
+    liftedStore.dispatch(action);
+    const changed = store.getState();
+    dispatch({ type: 'app/other' });
+    expect(store.getState()).toBe(changed);
+    expect(changed).not.toEqual(history.stateAt(history.length));
+    await run('e b');
+    expect(store.getState()).toEqual(history.stateAt(history.length));
+    expect(selectMappings(store.getState())).toHaveLength(1);
+  }
+});
+
+test('devToolsOptions shows runs and tasks by id, and the reducer takes back what was shown', async () => {
+  const { runTasks, store } = withDevTools();
+  const list = await runTasks([{ run: 'e a' }]);
+  const state = store.getState();
+  const { user, tools } = devToolsOptions.stateSanitizer({ user: 'me', tools: state });
+  const { runId } = list.tasks[0];
+  expect([user, tools.commands.runs]).toEqual(['me', { [runId]: selectRun(state, runId) }]);
+  expect(Object.keys(tools.commands.tasks)).toEqual([list.id, `${list.id}.1`]);
+  expect(devToolsOptions.stateSanitizer({ user: 'me' })).toEqual({ user: 'me' });
+
+  const imported = { commands: commandsReducer(JSON.parse(JSON.stringify(tools.commands)), { type: '@@INIT' }) };
+  for (const select of [selectRuns, selectTaskLists, selectMappings]) expect(select(imported)).toEqual(select(state));
 });

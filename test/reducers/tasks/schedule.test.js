@@ -47,9 +47,9 @@ function play(list, choose) {
   let troubled = false;
 
   while (!isOver(taskAt(0))) {
-    const moves = allItems(state.schedule).flatMap(({ id, phase, stop, verdict, links }) => {
+    const moves = allItems(state.schedule).flatMap(({ id, phase, stop, outcome, links }) => {
       const end = (status) => ['TASK_FINISHED', { id, status }];
-      if (phase === 'drained') return [end(verdict)];
+      if (phase === 'drained') return [end(outcome)];
       if (phase === 'ready') return stop ? [end('succeeded')] : choose(30) === 0 ? [end('failed')] : [];
       if (phase !== 'active') return [];
       if (stop) return [end('cancelled')];
@@ -63,7 +63,7 @@ function play(list, choose) {
       choose(40) === 0 ? ['CANCEL_TASKS', { id: idOf(choose(plan.length)) }] : moves[choose(moves.length)];
     troubled ||= type === 'CANCEL_TASKS' || payload.status === 'failed';
     const before = plan.map((_, index) => taskAt(index));
-    state = commandsReducer(state, { type, payload, meta: { at: 1 } });
+    state = commandsReducer(state, { type, payload, meta: { at: 1, cmdux: 'engine' } });
 
     plan.forEach(({ parent, needs, always }, index) => {
       const siblings = plan.flatMap((other, at) => (other.parent === parent ? [at] : []));

@@ -1,5 +1,5 @@
 import type { Failure } from '../../common/errors.js';
-import { selectCommands } from './state.js';
+import { selectCommands } from '../state/find-state.js';
 
 /**
  * The latest 20 faults that belong to no run, such as a subscriber that threw or a full disk.

@@ -1,0 +1,143 @@
+import type { MiddlewareAPI } from '@reduxjs/toolkit';
+import { badInput } from '../../common/errors.js';
+import type { StoredState } from '../../reducers/engine/merge-stored-state.js';
+import type { CheckedAction, CommandsAction } from '../../reducers/state/actions.js';
+import { findState } from '../../reducers/state/find-state.js';
+import { initialState, type CommandsState } from '../../reducers/state/state.js';
+import { Fifo } from '../async/fifo.js';
+
+/** Set on a store's `getState`. It is registered, so that two bundled copies of cmdux see each other's. */
+const HAS_ENGINE = Symbol.for('cmdux.hasEngine');
+
+/** An app's reducer may throw at the sync too, or at the report of that. Then we wait for the next ordinary action. */
+const MAX_SYNCS_IN_A_ROW = 3;
+
+/**
+ * The app's store, as our middleware sees it. It hands actions on in order, and notices when the store's copy of our
+ * state is no longer the engine's.
+ *
+ * It judges only what an action did as it passed through. DevTools changes the state with no such action, so looking
+ * at the past is never taken for a fault.
+ */
+export class AppStore {
+  readonly #api: MiddlewareAPI;
+  readonly #next: (action: unknown) => unknown;
+  readonly #engineId: string;
+  readonly #onThrow: (thrown: unknown, action: CommandsAction) => void;
+  readonly #unforwarded = new Fifo<CommandsAction>();
+  /** Set while one of our actions is on its way to the reducers. */
+  #rootBeforeForward: unknown;
+  /** Set while one of the app's actions is. */
+  #stateBeforePass: CommandsState | undefined;
+  #isOutOfStep = false;
+  #syncsLeft = MAX_SYNCS_IN_A_ROW;
+  /** Tells a state that was reset from one that our first action never reached. */
+  #hasHeldOurState = false;
+
+  constructor(
+    api: MiddlewareAPI,
+    next: (action: unknown) => unknown,
+    engineId: string,
+    onThrow: (thrown: unknown, action: CommandsAction) => void,
+  ) {
+    // eslint-disable-next-line @typescript-eslint/unbound-method -- Every middleware of a store gets this same function.
+    const { getState } = api;
+    if (HAS_ENGINE in getState) {
+      throw badInput('This store has a cmdux middleware already, and a second would run each command twice. Use one.');
+    }
+    Object.defineProperty(getState, HAS_ENGINE, { value: true });
+    this.#api = api;
+    this.#next = next;
+    this.#engineId = engineId;
+    this.#onThrow = onThrow;
+  }
+
+  get root(): object {
+    return this.#api.getState() as object;
+  }
+
+  /** Starts an action at the top of the store's middleware chain. */
+  dispatch(action: CheckedAction): void {
+    this.#api.dispatch(action);
+  }
+
+  /** Hands on one of the app's own actions. Its root reducer may answer by replacing our state. */
+  passOn(action: unknown): unknown {
+    const outer = this.#stateBeforePass;
+    this.#stateBeforePass = this.#state;
+    try {
+      return this.#next(action);
+    } finally {
+      this.#checkForReplacement();
+      this.#stateBeforePass = outer && this.#state;
+    }
+  }
+
+  /** Hands on one of our actions. A later middleware may dispatch first, and what that causes must wait its turn. */
+  forward(action: CommandsAction): void {
+    const outer = this.#rootBeforeForward;
+    this.#unforwarded.push(action);
+    if (outer === this.root) return;
+    for (let each = this.#unforwarded.shift(); each; each = this.#unforwarded.shift()) {
+      this.#rootBeforeForward = this.root;
+      this.#forwardOne(each);
+    }
+    this.#rootBeforeForward = outer;
+  }
+
+  /** The store's copy of our state, if it has fallen out of step since the last call. */
+  takeOutOfStepState(): StoredState | undefined {
+    // A subscriber hears of a replaced state before `passOn` returns, and may dispatch a request at once.
+    this.#checkForReplacement();
+    if (!this.#isOutOfStep) return undefined;
+    this.#isOutOfStep = false;
+    if (this.#syncsLeft-- <= 0) return undefined;
+    const state = this.#state;
+    return { state, wasReset: state.engine === null && this.#hasHeldOurState };
+  }
+
+  /** A root reducer that returns `{}` has reset our state too. */
+  get #state(): CommandsState {
+    return findState(this.root) ?? initialState;
+  }
+
+  #forwardOne(action: CommandsAction): void {
+    const before = this.#state;
+    if (action.type !== 'STORE_SYNCED' && action.type !== 'PROBLEM_REPORTED') this.#syncsLeft = MAX_SYNCS_IN_A_ROW;
+    try {
+      this.#next(action);
+      // While DevTools shows the past, the state stays as it is or moves to another past step.
+      const after = this.#state;
+      const isPast = after.engine === this.#engineId && after.step < action.meta.step!;
+      if (!isPast && !this.#hasTaken(action) && differ(before, after)) this.#isOutOfStep = true;
+    } catch (thrown) {
+      // When a subscriber throws, the store has taken the action. When a reducer does, it has not.
+      if (!this.#hasTaken(action)) this.#isOutOfStep = true;
+      this.#onThrow(thrown, action);
+    }
+    this.#hasHeldOurState ||= this.#state.engine === this.#engineId;
+  }
+
+  /** Whether the store has reduced this action, and every one before it. */
+  #hasTaken({ meta }: CommandsAction): boolean {
+    const { engine, step, hasMissedStep } = this.#state;
+    return engine === this.#engineId && step >= meta.step! && !hasMissedStep;
+  }
+
+  #checkForReplacement(): void {
+    const before = this.#stateBeforePass;
+    if (!before) return;
+    const after = (this.#stateBeforePass = this.#state);
+    const isOurDoing =
+      after.engine === this.#engineId && (before.engine !== this.#engineId || after.step > before.step);
+    if (isOurDoing || !differ(before, after)) return;
+    this.#isOutOfStep = true;
+    this.#syncsLeft = MAX_SYNCS_IN_A_ROW;
+  }
+}
+
+/** Compares field by field, because redux-persist copies the state to add a field of its own. */
+function differ(one: CommandsState, other: CommandsState): boolean {
+  const fields = Object.keys(initialState) as (keyof CommandsState)[];
+  return one !== other && fields.some((field) => one[field] !== other[field]);
+}
