@@ -1,6 +1,8 @@
+import type { Interface } from 'node:readline';
+import { isatty } from 'node:tty';
 import { discardBuffer, releaseBuffer } from '../../reducers/buffer/actions.js';
 import type { Engine } from '../engine/engine.js';
-import { canRedraw } from '../renderers/terminal.js';
+import { canRedraw, outliveReaders } from '../renderers/terminal.js';
 import { spelledOut } from '../renderers/text.js';
 import { warn } from './exit.js';
 
@@ -12,19 +14,20 @@ export interface Hold {
   signal?: AbortSignal;
 }
 
-type Answer = 'yes' | 'no' | 'interrupted';
+type Interruption = 'SIGINT' | 'SIGHUP';
+type Answer = 'yes' | 'no' | Interruption;
 
 /**
  * Releases or discards what has `hold: true`: by `--yes`, by asking on the terminal, or else by refusing. While it
- * asks, Ctrl-C is a key and not a signal, so it goes to `interrupt`.
+ * asks, Ctrl-C is a key and not a signal, and a closed terminal shows before its SIGHUP comes. Both go to `interrupt`.
  */
 export async function settleHold(
   engine: Engine,
   { id, name, signal }: Hold,
-  { yes, interrupt }: { yes?: boolean; interrupt: () => void },
+  { yes, interrupt }: { yes?: boolean; interrupt: (signal: Interruption) => void },
 ): Promise<void> {
   const answer = yes ? 'yes' : await ask(`\`${spelledOut(name)}\``, signal);
-  if (answer === 'interrupted') interrupt();
+  if (answer === 'SIGINT' || answer === 'SIGHUP') interrupt(answer);
   engine.dispatch(answer === 'yes' ? releaseBuffer(id) : discardBuffer(id));
 }
 
@@ -33,26 +36,41 @@ async function ask(name: string, signal: AbortSignal | undefined): Promise<Answe
     warn(`${name} needs approval, and there is no terminal to ask on. Pass --yes to approve it.`);
     return 'no';
   }
+  outliveReaders();
   const question = `Run ${name}? [y/N] `;
   const { createInterface } = await import('node:readline');
   // The screen draws the question and what is typed, under any live tree. A dumb terminal echoes by itself.
   const screen = canRedraw(process.stderr) ? (await import('../renderers/live/screen.js')).screen : undefined;
-  if (signal?.aborted) return 'no';
-  const reader = createInterface({ input: process.stdin, terminal: screen !== undefined, signal });
-  // A terminal that has closed ends the input, and then fails as the reader leaves raw mode.
-  reader.on('error', () => {});
+  // Input that ended at an earlier question will neither answer nor end again.
+  if (signal?.aborted || !process.stdin.readable) return 'no';
+  let reader: Interface;
+  try {
+    reader = createInterface({ input: process.stdin, terminal: screen !== undefined, signal });
+  } catch {
+    // A terminal that has closed cannot enter raw mode.
+    return 'SIGHUP';
+  }
   const hide = screen?.show({ prompt: () => question + spelledOut(reader.line) });
   if (!screen) process.stderr.write(question);
 
-  const answer = await new Promise<Answer>((resolve) => {
+  const answer = await readAnswer(reader);
+  hide?.();
+  if (screen && !signal?.aborted) process.stderr.write(`${question}${answer === 'SIGINT' ? '^C' : answer}\n`);
+  return answer;
+}
+
+/** Every end of the input must give an answer. Nothing else keeps the process alive, not even a signal on its way. */
+function readAnswer(reader: Interface): Promise<Answer> {
+  return new Promise((resolve) => {
     const close = (given: Answer): void => {
       resolve(given);
       reader.close();
     };
     reader.once('line', (line) => close(/^y(es)?$/i.test(line.trim()) ? 'yes' : 'no'));
-    reader.once('SIGINT', () => close('interrupted')).once('close', () => resolve('no'));
+    reader.once('SIGINT', () => close('SIGINT'));
+    // A terminal that is closing fails the read, and fails again as the reader leaves raw mode.
+    reader.once('error', () => close('SIGHUP')).on('error', () => {});
+    // One that has closed ends the input as Ctrl-D does, but is no longer a terminal.
+    reader.once('close', () => resolve(isatty(0) ? 'no' : 'SIGHUP'));
   });
-  hide?.();
-  if (screen && !signal?.aborted) process.stderr.write(`${question}${answer === 'interrupted' ? '^C' : answer}\n`);
-  return answer;
 }

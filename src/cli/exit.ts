@@ -1,4 +1,5 @@
 import { toFailure, type ErrorCode, type Failure } from '../../common/errors.js';
+import { printerFor } from '../renderers/terminal.js';
 
 /** As shells and `timeout` exit. Any other failure is 1. */
 const EXIT_CODES: Partial<Record<ErrorCode, number>> = {
@@ -26,5 +27,5 @@ export function failWith({ code, message }: Failure): void {
 }
 
 export function warn(message: string): void {
-  process.stderr.write(`cmdux: ${message}\n`);
+  printerFor(process.stderr)([`cmdux: ${message}`]);
 }

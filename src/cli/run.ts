@@ -53,30 +53,42 @@ export async function attend(
   flags: EngineFlags,
   hint = () => '',
 ): Promise<void> {
+  const signals = passSignalsOn(engine, handle);
+  const ended = new AbortController();
+  void handle.then(() => ended.abort());
   for (const { id, command } of selectHeldRuns(engine.store.getState())) {
-    await settleHold(engine, { id, name: command }, { yes: flags.yes, interrupt: () => dieOf('SIGINT') });
+    const hold = { id, name: command, signal: ended.signal };
+    await settleHold(engine, hold, { yes: flags.yes, interrupt: signals.passOn });
   }
-  const received = await passSignalsOn(engine, handle);
   const { error, exitCode, signal } = await handle;
   await engine.close();
+  // Until now, a signal would have kept the run's end out of the history.
+  const received = signals.stop();
   if (error?.code === 'EXIT_CODE') process.exitCode = exitCode ?? 1;
   else if (error?.code === 'SIGNAL') dieOf(signal as NodeJS.Signals);
   else if (error?.code === 'CANCELLED' && received) dieOf(received);
   else if (error) failWith(error.code === 'NOT_FOUND' ? { ...error, message: error.message + hint() } : error);
 }
 
+interface SignalRelay {
+  passOn: (signal: NodeJS.Signals) => void;
+  /** Gives the latest signal that came. */
+  stop: () => NodeJS.Signals | undefined;
+}
+
 /**
  * The command decides what a signal means, as it would without us in between. But no attempt starts after one, or
- * Ctrl-C would only bring on a retry. Resolves, when the run has ended, to the latest signal that came.
+ * Ctrl-C would only bring on a retry.
  */
-async function passSignalsOn({ store }: Engine, handle: ProcessHandle<unknown>): Promise<NodeJS.Signals | undefined> {
+function passSignalsOn({ store }: Engine, handle: ProcessHandle<unknown>): SignalRelay {
   const record = (): Run | undefined => selectRun(store.getState(), handle.id);
   const sharesTerminal = record()?.options.interactive && [0, 1, 2].some(isatty);
   let received: NodeJS.Signals | undefined;
   const cancelIfWaiting = (): void => {
     const run = received && record();
     // A run that is still running has an error only between two attempts.
-    if (run?.status !== 'queued' && !(run?.status === 'running' && run.error)) return;
+    const isWaiting = run?.status === 'held' || run?.status === 'queued' || (run?.status === 'running' && run.error);
+    if (!isWaiting) return;
     // The cancel is an action too, and would come back here.
     unsubscribe();
     handle.cancel();
@@ -88,10 +100,12 @@ async function passSignalsOn({ store }: Engine, handle: ProcessHandle<unknown>):
   };
   const unsubscribe = store.subscribe(cancelIfWaiting);
   for (const signal of PASSED_ON) process.on(signal, passOn);
-  await handle;
-  for (const signal of PASSED_ON) process.off(signal, passOn);
-  unsubscribe();
-  return received;
+  const stop = (): NodeJS.Signals | undefined => {
+    for (const signal of PASSED_ON) process.off(signal, passOn);
+    unsubscribe();
+    return received;
+  };
+  return { passOn, stop };
 }
 
 /** A shell stops a loop only when its child died of the signal. An exit code of 130 is not enough. */

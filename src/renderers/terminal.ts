@@ -1,3 +1,5 @@
+import { fstatSync } from 'node:fs';
+
 const STYLES = {
   bold: [1, 22],
   dim: [2, 22],
@@ -22,11 +24,27 @@ export function paintFor(stream: NodeJS.WriteStream): Paint {
   return (style, text) => text && `\x1b[${STYLES[style][0]}m${text}\x1b[${STYLES[style][1]}m`;
 }
 
-/** A reader that has left, as in `cmdux tasks build | head`, is no reason to stop the tasks. */
+/**
+ * For a process that is ours. A terminal that has closed fails every write, whoever makes it, and takes the readers of
+ * our pipes with it. Clean-up must go on without them.
+ */
+export function outliveReaders(): void {
+  for (const stream of [process.stdout, process.stderr]) {
+    if (!fstatSync(stream.fd).isFile()) stream.off('error', ignore).on('error', ignore);
+  }
+}
+
+function ignore(): void {}
+
+/**
+ * A reader that has left, as in `cmdux tasks build | head`, or a terminal that has closed, is no reason to stop the
+ * tasks. This excuses only its own writes, since the stream may be an app's.
+ */
 export function printerFor(stream: NodeJS.WriteStream): (lines: readonly string[]) => void {
   // A write's callback comes just before the 'error' event that would end the process.
   const excuse = (error?: NodeJS.ErrnoException | null): void => {
-    if (error?.code === 'EPIPE' && stream.listenerCount('error') === 0) stream.once('error', () => {});
+    const hasLeft = error?.code === 'EPIPE' || (error?.code === 'EIO' && stream.isTTY);
+    if (hasLeft && stream.listenerCount('error') === 0) stream.once('error', ignore);
   };
   return (lines) => {
     if (lines.length > 0) stream.write(`${lines.join('\n')}\n`, excuse);

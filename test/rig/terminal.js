@@ -16,7 +16,8 @@ export const terminalTest = (name, body) =>
   });
 
 /**
- * Runs a program on a real terminal: a tmux server of its own, which ends with the test.
+ * Runs a program on a real terminal: a tmux server of its own, which ends with the test. With `ignoresHangUp`,
+ * the shell outlives the terminal, and so the program gets no SIGHUP.
  *
  * @example
  * const terminal = await openTerminal([...argv, 'tasks', 'build'], { cwd, columns: 40 });
@@ -24,13 +25,13 @@ export const terminalTest = (name, body) =>
  * await terminal.press('y', 'Enter');
  * const { exitCode, text } = await terminal.exited();
  */
-export async function openTerminal(argv, { cwd, env, columns = 80, rows = 24 } = {}) {
+export async function openTerminal(argv, { cwd, env, columns = 80, rows = 24, ignoresHangUp = false } = {}) {
   const socket = join(scratchDirectory(), 'tmux');
   const options = { cwd, env: { ...env, TMUX: undefined, LC_ALL: 'C.UTF-8' } };
   const tmux = async (...args) =>
     (await execa('tmux', ['-u', '-S', socket, '-f', '/dev/null', ...args], options)).stdout;
   // The shell outlives Ctrl-C to report the exit, and then keeps the screen up.
-  const script = `trap : INT; ${quoteWords(argv)}; echo "[exit $?]"; exec cat`;
+  const script = `trap : INT${ignoresHangUp ? ' HUP' : ''}; ${quoteWords(argv)}; echo "[exit $?]"; exec cat`;
   await tmux('new-session', '-d', '-x', String(columns), '-y', String(rows), 'sh', '-c', script);
   onTestFinished(() => tmux('kill-server'));
 

@@ -3,6 +3,7 @@ import type { RendererName } from '../../../middleware/tasks/prepare-list.js';
 import type { Renderer } from '../../../middleware/tasks/renderer.js';
 import type { Config } from '../../config/read-config.js';
 import { renderersOn } from '../../renderers/renderers.js';
+import { outliveReaders } from '../../renderers/terminal.js';
 import { plainLines } from '../../renderers/text.js';
 import { settleHold } from '../approve.js';
 import { warn } from '../exit.js';
@@ -19,6 +20,8 @@ const STOPPING = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 type Stopping = (typeof STOPPING)[number];
 /** `npm run` passes on the Ctrl-C that the terminal has sent us too. No finger is this quick. */
 const ECHO_MS = 100;
+/** How long a closed terminal may take to send its SIGHUPs: one from the shell, and one as the shell exits. */
+const HANG_UP_MS = 250;
 
 /** `directory` is that of a project's config file. */
 export async function runList(
@@ -36,17 +39,17 @@ export async function runList(
     if (!stopped) {
       stopped = { signal, at: performance.now() };
       warn('Cancelling. Rollback and clean-up will finish; press Ctrl-C again to kill them.');
+      if (signal === 'SIGHUP') outwaitHangUp();
       handle.cancel();
     } else if (signal !== 'SIGHUP' && (!process.stdin.isTTY || performance.now() - stopped.at > ECHO_MS)) {
       void engine.close({ force: true });
     }
   };
 
-  const holds = watchHolds((hold) => settleHold(engine, hold, { yes, interrupt: () => stop('SIGINT') }));
+  const holds = watchHolds((hold) => settleHold(engine, hold, { yes, interrupt: stop }));
   const shown = renderer === 'silent' ? [] : [renderersOn(json ? 'stderr' : 'stdout')[renderer]];
   for (const signal of STOPPING) process.on(signal, stop);
-  // A terminal that has closed fails every write, even before its SIGHUP comes, and clean-up must go on without it.
-  for (const stream of [process.stdout, process.stderr]) if (stream.isTTY) stream.on('error', () => {});
+  outliveReaders();
   const handle = engine.runTasks(name, { renderer: together([holds, ...shown]) });
   const report = await handle;
   await engine.close();
@@ -55,6 +58,14 @@ export async function runList(
   if (json) printReport(report);
   else if (report.error && shown.length === 0) warn(plainLines(report.error.message).join('\n'));
   process.exitCode = stopped ? 128 + constants.signals[stopped.signal] : Number(report.status !== 'succeeded');
+}
+
+/**
+ * A command is in our process group for a moment as it starts, and a SIGHUP would kill it there. The wait blocks, so
+ * that no task starts during it.
+ */
+function outwaitHangUp(): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, HANG_UP_MS);
 }
 
 /** The functions of a code config can put anything in the context. */
