@@ -1,5 +1,6 @@
 import { onAbort } from './abort.js';
 import { defer } from './deferred.js';
+import { setRealTimeout } from './real-timers.js';
 
 const GRACE_MS = 500;
 
@@ -28,16 +29,16 @@ export class GracePeriod {
       expired.resolve(undefined);
     };
     let isWaiting = true;
-    let timer: NodeJS.Timeout | undefined;
+    let cancelTimer: (() => void) | undefined;
     void this.#started.promise.then(() => {
-      if (isWaiting) timer = setTimeout(expire, this.#hasExpired ? 0 : GRACE_MS);
+      if (isWaiting) cancelTimer = setRealTimeout(expire, this.#hasExpired ? 0 : GRACE_MS);
     });
     const stopWatching = onAbort(this.#signal, () => this.start());
     try {
       return await Promise.race([work, expired.promise]);
     } finally {
       isWaiting = false;
-      clearTimeout(timer);
+      cancelTimer?.();
       stopWatching();
     }
   }

@@ -1,4 +1,5 @@
 import { Fifo } from './fifo.js';
+import { inMicrotask } from './microtask.js';
 
 /** Starts items in order, at most `limit` at a time. */
 export class Slots<Item> {
@@ -38,7 +39,7 @@ export class Slots<Item> {
   #schedule(): void {
     if (this.#scheduled) return;
     this.#scheduled = true;
-    queueMicrotask(() => {
+    inMicrotask(() => {
       this.#scheduled = false;
       while (this.#active.size < this.#limit && this.#line.size > 0) {
         const item = this.#line.shift()!;

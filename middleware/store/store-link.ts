@@ -9,6 +9,7 @@ import { pathOfState, selectCommands } from '../../reducers/state/find-state.js'
 import type { commandsReducer } from '../../reducers/state/reducer.js';
 import { initialState, type CommandsState } from '../../reducers/state/state.js';
 import { Fifo } from '../async/fifo.js';
+import { inMicrotask } from '../async/microtask.js';
 import { AppStore } from './app-store.js';
 
 const trace = debuglog('cmdux');
@@ -132,7 +133,7 @@ export class StoreLink {
     if (this.#state.problems.at(-1)?.message !== failure.message) this.dispatch(problemReported(failure));
     const { onError } = this.#options;
     // The handler runs in a microtask, so that it cannot break a dispatch by throwing.
-    if (onError) queueMicrotask(() => onError(new CmduxError(failure)));
+    if (onError) inMicrotask(() => onError(new CmduxError(failure)));
   }
 
   reportThrown(thrown: unknown, during?: CheckedAction): void {

@@ -1,6 +1,7 @@
 import { toFailure, type Failure } from '../../common/errors.js';
 import { abortReason, abortWith, onAbort } from '../async/abort.js';
 import { GracePeriod } from '../async/grace-period.js';
+import { inMicrotask } from '../async/microtask.js';
 import { Controls } from './controls.js';
 import type { AnyContext, TaskFunction } from './definition.js';
 import { follow } from './follow.js';
@@ -18,7 +19,7 @@ export async function callFunction(
   const stopper = new AbortController();
   const { signal } = stopper;
   // The outer signal aborts in the middle of a dispatch, where the app's own listeners must not run.
-  const stopWatching = onAbort(outer, () => queueMicrotask(() => stopper.abort(outer.reason)));
+  const stopWatching = onAbort(outer, () => inMicrotask(() => stopper.abort(outer.reason)));
   const { timeout } = task.definition;
   const expire = (): void => abortWith(stopper, { code: 'TIMEOUT', message: `The task took over ${timeout} ms.` });
   const timer = timeout ? setTimeout(expire, timeout) : undefined;

@@ -4,6 +4,7 @@ import type { Failure } from '../../common/errors.js';
 import type { OutputStream } from '../../reducers/runs/run.js';
 import { taskReady } from '../../reducers/tasks/actions.js';
 import { sleep } from '../async/abort.js';
+import { setRealTimeout } from '../async/real-timers.js';
 import { resultOf, type LiveTask, type WorkResult } from './live-task.js';
 
 const DEFAULT_TIMEOUT = 60_000;
@@ -77,7 +78,8 @@ function watchFor(sign: string | RegExp): (text: string, stream: OutputStream) =
 }
 
 async function pollPort(port: number, signal: AbortSignal): Promise<void> {
-  while (!signal.aborted && !(await isListening(port))) await sleep(PORT_INTERVAL, signal);
+  while (!signal.aborted && !(await isListening(port)))
+    await new Promise<void>((resolve) => setRealTimeout(resolve, PORT_INTERVAL));
 }
 
 /** On either loopback address: `localhost` names only one of them on some systems. */

@@ -6,6 +6,7 @@ import { cancelTasks, taskFinished, type PlannedListAction, type TaskEnd } from 
 import type { ScheduleNode } from '../../reducers/tasks/schedule-node.js';
 import { abortWith, onAbort } from '../async/abort.js';
 import { defer, type Deferred } from '../async/deferred.js';
+import { inMicrotask } from '../async/microtask.js';
 import type { Ids } from '../live/ids.js';
 import { toHandle } from '../live/run-handle.js';
 import type { TaskReport, TasksHandle } from '../live/tasks-handle.js';
@@ -149,7 +150,7 @@ export class Tasks {
     const task = new LiveTask(node, list.definitions[index]!, list.context, this.#services);
     this.#tasks.set(node.id, task);
     this.#applyNode(node);
-    queueMicrotask(() => {
+    inMicrotask(() => {
       if (list.error) this.#finish(task, { id: node.id, status: 'failed', error: list.error }, list);
       else void runTask(task).then((end) => this.#finish(task, end, list));
     });

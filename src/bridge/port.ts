@@ -1,4 +1,5 @@
 import { badInput } from '../../common/errors.js';
+import { inMicrotask } from '../../middleware/async/microtask.js';
 
 /**
  * Anything that carries messages in order: a DOM or Node `MessagePort`, a `Worker`, Electron's `MessagePortMain`, or an
@@ -55,7 +56,7 @@ export function openWire(port: Port, onMessage: (message: Message) => void, onCl
       if (isOpen) port.postMessage({ cmdux: PROTOCOL, ...message });
     } catch {
       // We only send plain data, so the port has gone. Later, because the caller may be in the middle of something.
-      queueMicrotask(end);
+      inMicrotask(end);
     }
   };
 

@@ -1,9 +1,10 @@
 import type { OutputChunk } from '../../../reducers/runs/actions.js';
 import type { OutputStream } from '../../../reducers/runs/run.js';
 import { isSecondHalf, lastCharacters } from '../../../reducers/runs/tail.js';
+import { setRealTimeout } from '../../async/real-timers.js';
 import type { TextSink } from '../../live/text-sink.js';
 
-const BATCH_DELAY = 25;
+export const BATCH_DELAY = 25;
 const BATCH_LENGTH = 64 * 1024;
 /** A run's first output all becomes actions. After this much, each batch is only the latest `FLOOD_LENGTH`. */
 const FULLY_RECORDED = 4 * 1024 * 1024;
@@ -18,7 +19,7 @@ export class OutputBatcher implements TextSink {
   #length = 0;
   #skipped = 0;
   #sent = 0;
-  #timer?: NodeJS.Timeout;
+  #cancelTimer?: () => void;
 
   constructor(send: (batch: Batch) => void) {
     this.#send = send;
@@ -35,12 +36,12 @@ export class OutputBatcher implements TextSink {
     }
     this.#add(stream, rest);
     if (this.#sent >= FULLY_RECORDED) this.#dropOldest();
-    this.#timer ??= setTimeout(() => this.flush(), BATCH_DELAY);
+    this.#cancelTimer ??= setRealTimeout(() => this.flush(), BATCH_DELAY);
   }
 
   flush(): void {
-    clearTimeout(this.#timer);
-    this.#timer = undefined;
+    this.#cancelTimer?.();
+    this.#cancelTimer = undefined;
     if (this.#length === 0) return;
     // A slice keeps its whole source alive, and history keeps the slice. Joining it to a space makes a copy.
     if (this.#skipped > 0) for (const chunk of this.#chunks) chunk.text = ` ${chunk.text}`.slice(1);

@@ -1,8 +1,9 @@
 import { closeSync, mkdirSync, openSync, renameSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { messageOf, type Failure } from '../../../common/errors.js';
 import { applyChanges, snapshotOf, type Step } from '../../../reducers/history/changes.js';
 import { initialState } from '../../../reducers/state/state.js';
-import { messageOf, type Failure } from '../../../common/errors.js';
+import { inMicrotask } from '../../async/microtask.js';
 import type { HistorySettings } from '../options.js';
 import { fileName, FORMAT, thisWriter, VERSION, type Header } from './format.js';
 import { prune } from './prune.js';
@@ -52,7 +53,7 @@ export class Recorder {
     this.#bytes += line.length;
     if (isDue) this.#nextCheckpoint = this.#bytes + Math.max(CHECKPOINT_INTERVAL, 4 * line.length);
 
-    if (!this.#unwritten) queueMicrotask(() => this.#flush());
+    if (!this.#unwritten) inMicrotask(() => this.#flush());
     this.#unwritten += line;
     if (WRITTEN_AT_ONCE.has(type)) this.#flush();
   }

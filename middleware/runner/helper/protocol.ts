@@ -1,4 +1,5 @@
 import { deserialize, serialize } from 'node:v8';
+import { setRealImmediate } from '../../async/real-timers.js';
 import type { Job, JobControl, RunnerEvent } from '../runner.js';
 
 /** From the host to a helper. `key` names a job, since a run's id comes back on a retry. */
@@ -14,7 +15,7 @@ export type Report = 'ready' | { key: number; event: RunnerEvent } | { key: numb
 export function batch<Item>(send: (items: Item[]) => void): (item: Item) => void {
   const items: Item[] = [];
   return (item) => {
-    if (items.push(item) === 1) setImmediate(() => send(items.splice(0)));
+    if (items.push(item) === 1) setRealImmediate(() => send(items.splice(0)));
   };
 }
 

@@ -1,14 +1,16 @@
-import { type Failure, messageOf } from '../../../common/errors.js';
-import { type Control, type Emit, refuseJob } from '../guarantees.js';
+import { messageOf, type Failure } from '../../../common/errors.js';
+import { inMicrotask } from '../../async/microtask.js';
+import { setRealImmediate, setRealTimeout } from '../../async/real-timers.js';
+import { refuseJob, type Control, type Emit } from '../guarantees.js';
 import type { Exit, Job, JobControl } from '../runner.js';
 import { killOnHostExit } from '../tree/host-exit.js';
 import { ProcessTree } from '../tree/process-tree.js';
-import { type Stopping, stopTree } from '../tree/stop-tree.js';
+import { stopTree, type Stopping } from '../tree/stop-tree.js';
 import { explainLateFailure } from './explain-failure.js';
 import { forwardMessages, sendMessage, unsendable } from './messages.js';
-import { type OutputReader, readOutput } from './read-output.js';
+import { readOutput, type OutputReader } from './read-output.js';
 import { relay } from './relay.js';
-import { type Child, hasExited, letGo, spawnStages } from './spawn-stages.js';
+import { hasExited, letGo, spawnStages, type Child } from './spawn-stages.js';
 
 /** How long a finished command's pipes may stay open before we take it that a daemon holds them. */
 const PIPE_GRACE_MS = 100;
@@ -46,7 +48,7 @@ class RunningJob {
   #answered = Promise.resolve();
   #stopping?: Stopping;
   #treeGone = false;
-  #grace?: NodeJS.Timeout;
+  #cancelGrace?: () => void;
   #failure?: Failure;
   #ended = false;
 
@@ -72,7 +74,7 @@ class RunningJob {
         this.#settle();
       });
     });
-    queueMicrotask(() => emit({ type: 'started', pids: children.map(({ pid }) => pid) }));
+    inMicrotask(() => emit({ type: 'started', pids: children.map(({ pid }) => pid) }));
   }
 
   control(control: JobControl): void {
@@ -90,7 +92,7 @@ class RunningJob {
       case 'stop':
         return this.#stop(control.force);
       case 'abandon':
-        if (this.job.detached && !this.#stopping) queueMicrotask(() => this.#end());
+        if (this.job.detached && !this.#stopping) inMicrotask(() => this.#end());
     }
   }
 
@@ -142,15 +144,15 @@ class RunningJob {
     if (this.#open === 0 || graceOver) return this.#end();
     this.#output.drain();
     // A busy host may reach the timer without having read the pipes, so one more poll phase follows it.
-    this.#grace ??= setTimeout(() => {
-      this.#grace = undefined;
-      setImmediate(() => this.#settle(true));
+    this.#cancelGrace ??= setRealTimeout(() => {
+      this.#cancelGrace = undefined;
+      setRealImmediate(() => this.#settle(true));
     }, PIPE_GRACE_MS);
   }
 
   #end(): void {
     this.#ended = true;
-    clearTimeout(this.#grace);
+    this.#cancelGrace?.();
     this.unguard();
     if (this.#open > 0) this.children.forEach(letGo);
 
