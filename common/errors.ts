@@ -1,3 +1,5 @@
+import { isError } from './validation/kinds.js';
+
 /** Why something failed. Later releases may add codes. */
 export type ErrorCode =
   | 'BAD_INPUT'
@@ -46,6 +48,12 @@ export class CmduxError<Result = unknown> extends Error {
     this.code = code;
     if (result !== undefined) this.result = result;
   }
+
+  /** Each of an app's bundles has its own copy of this class, and `instanceof` accepts an error from any of them. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    if (Function.prototype[Symbol.hasInstance].call(this, value)) return true;
+    return this === CmduxError && isError(value) && value.name === 'CmduxError';
+  }
 }
 
 export function badInput(message: string): CmduxError {
@@ -58,13 +66,11 @@ export function refuse(code: ErrorCode, message: string): { ok: false; error: Fa
 
 /** Turns anything that was thrown into plain data. Our own errors keep their code. */
 export function toFailure(thrown: unknown, code: ErrorCode): Failure {
-  // By name, since each of an app's bundles has its own class.
-  const isOurs = thrown instanceof Error && thrown.name === 'CmduxError';
-  return { code: isOurs ? (thrown as CmduxError).code : code, message: messageOf(thrown) };
+  return { code: thrown instanceof CmduxError ? thrown.code : code, message: messageOf(thrown) };
 }
 
 export function messageOf(thrown: unknown): string {
-  if (thrown instanceof Error) return thrown.message || thrown.name;
+  if (isError(thrown)) return thrown.message || thrown.name;
   try {
     return typeof thrown === 'string' ? thrown : (JSON.stringify(thrown) ?? String(thrown));
   } catch {

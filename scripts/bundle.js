@@ -1,52 +1,89 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { build } from 'esbuild';
+import { build, transform } from 'esbuild';
 import { bundlePage } from './bundle-page.js';
 import { configJsonSchema } from './config-schema.js';
 import { licences } from './licences.js';
+import { nodeGlobalsForExeca, quickStart, sharedJiti, unbundledImport } from './plugins.js';
 
 export const root = fileURLToPath(new URL('..', import.meta.url));
 
-const ENTRIES = ['index', 'core', 'bridge', 'electron', 'inspector', 'pack', 'helper', 'pack-host'];
+const ENTRIES = ['index', 'core', 'bridge', 'electron', 'inspector', 'pack', 'pack-host', 'testing'];
 /** What every start of the CLI needs. Its other dependencies load from node_modules, when they are needed. */
 const BUILT_INTO_CLI = ['@reduxjs/toolkit', 'immer', 'valibot'];
+
+// Any other package that the source imports is built in. docs/bundling.md says which, and why.
+const { dependencies, peerDependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+const external = Object.keys({ ...dependencies, ...peerDependencies });
 
 const common = {
   absWorkingDir: root,
   bundle: true,
   platform: 'node',
   target: 'node20.19',
-  // Always built in, because its published entry point is UMD, which breaks when a bundler takes it.
+  // Its published entry point is UMD, which breaks when a bundler takes it.
   alias: { 'jsonc-parser': './node_modules/jsonc-parser/lib/esm/main.js' },
   metafile: true,
   write: false,
 };
 
-/** Writes dist/, without its types. The folder is flat, so that any chunk finds `helper.js` beside itself. */
+/** Writes dist/, without its types. The folder is flat, so that any chunk finds the package's programs beside itself. */
 export async function bundle() {
-  const builds = await Promise.all([bundleLibrary(), bundleCli(), bundlePreload()]);
+  const helpers = await Promise.all([bundleHelper('cjs', 'cmdux-helper.cjs'), bundleHelper('esm', 'helper.js')]);
+  const define = { HELPER_SOURCE: JSON.stringify(helpers[0].outputFiles[0].text) };
+  const [library, ...others] = await Promise.all([
+    bundleLibrary(define),
+    bundleCli(define),
+    bundleJiti(),
+    bundlePreload(),
+  ]);
+  const builds = [library, ...others, ...helpers];
   const outputs = Object.assign({}, ...builds.map(({ metafile }) => metafile.outputs));
   writeIfChanged({ path: join(root, 'dist/licences.txt'), text: licences(root, { outputs }) });
   writeIfChanged({ path: join(root, 'dist/schema.json'), text: await configJsonSchema(root) });
   builds.flatMap(({ outputFiles }) => outputFiles).forEach(writeIfChanged);
+  (await Promise.all(library.outputFiles.map(toCommonJs))).forEach(writeIfChanged);
 }
 
-async function bundleLibrary() {
+async function bundleLibrary(define) {
   return build({
     ...common,
     entryPoints: ENTRIES.map((name) => `src/${name}.ts`),
     outdir: 'dist',
     splitting: true,
     format: 'esm',
-    packages: 'external',
-    define: await bundlePage(root),
+    external,
+    plugins: [sharedJiti, nodeGlobalsForExeca],
+    define: { ...define, ...(await bundlePage(root)) },
+  });
+}
+
+/** The same file for a loader that cannot `require` an ES module, as Jest's cannot. The entries still share their chunks. */
+async function toCommonJs({ path, text }) {
+  const source = text.replace(/((?:from |import ?\(?)"\.\/[\w-]+)\.js"/g, '$1.cjs"');
+  const { code } = await transform(source, {
+    format: 'cjs',
+    platform: 'node',
+    target: common.target,
+    supported: { 'dynamic-import': false },
+  });
+  return { path: path.replace(/\.js$/, '.cjs'), text: code };
+}
+
+function bundleHelper(format, name) {
+  return build({
+    ...common,
+    entryPoints: ['src/helper.ts'],
+    outfile: `dist/${name}`,
+    format,
+    minify: true,
+    external: format === 'esm' ? external : [],
   });
 }
 
 /** One CommonJS file, since loading modules one by one would be most of a short command's time. */
-function bundleCli() {
-  const { dependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+function bundleCli(define) {
   return build({
     ...common,
     entryPoints: ['src/cli.ts'],
@@ -54,34 +91,22 @@ function bundleCli() {
     format: 'cjs',
     minify: true,
     mainFields: ['module', 'main'],
-    external: Object.keys(dependencies).filter((name) => !BUILT_INTO_CLI.includes(name)),
-    plugins: [
-      { name: 'quick-start', setup: leaveOut },
-      { name: 'default-exports', setup: unwrapDefault },
-    ],
-    define: { 'import.meta.url': 'importMetaUrl' },
-    banner: { js: `const importMetaUrl = require('node:url').pathToFileURL(__filename).href;` },
+    external: external.filter((name) => !BUILT_INTO_CLI.includes(name)),
+    plugins: [quickStart, sharedJiti],
+    define,
   });
 }
 
-function leaveOut({ onResolve, onLoad }) {
-  // The inspector carries its page, which no other command should have to read.
-  onResolve({ filter: /\/inspector\.js$/ }, () => ({ path: './inspector.js', external: true }));
-  // Commander wants this only for subcommands that are programs of their own, and we have none.
-  onResolve({ filter: /^node:child_process$/ }, ({ path, importer }) =>
-    /[\\/]commander[\\/]/.test(importer) ? { path, namespace: 'unused' } : undefined,
-  );
-  onLoad({ filter: /./, namespace: 'unused' }, () => ({ contents: '' }));
-}
-
-/** `require` of an ES module gives its namespace, which esbuild would take for the default export. */
-function unwrapDefault({ onResolve, onLoad }) {
-  onResolve({ filter: /^cli-truncate$/ }, ({ path, namespace }) =>
-    namespace === 'default' ? { path, external: true } : { path, namespace: 'default' },
-  );
-  onLoad({ filter: /./, namespace: 'default' }, ({ path }) => ({
-    contents: `module.exports = require('${path}').default;`,
-  }));
+/** jiti's own entry point loads its compiler in a way that no bundler can follow. */
+function bundleJiti() {
+  return build({
+    ...common,
+    stdin: { contents: `export { createJiti } from 'jiti/static';`, resolveDir: root },
+    outfile: 'dist/jiti.cjs',
+    format: 'cjs',
+    minify: true,
+    plugins: [unbundledImport],
+  });
 }
 
 function bundlePreload() {

@@ -1,4 +1,4 @@
-// The script that `helperRunner()` launches. An app that is bundled makes `cmdux/helper` an entry point of its own.
+// The script that `helperRunner()` launches. It is built into one file that needs only Node.
 import { parse } from 'node:path';
 import { findHostLink } from '../middleware/runner/helper/host-link.js';
 import { serveHost } from '../middleware/runner/helper/serve-host.js';

@@ -1,3 +1,5 @@
+import { isPlainObject } from './kinds.js';
+
 const MAX_DEPTH = 32;
 
 /** Whether a value comes back the same through JSON, and is no longer than about `limit` characters there. */
@@ -9,7 +11,7 @@ export function isJson(value: unknown, limit: number): boolean {
     if (item === null || typeof item === 'string' || typeof item === 'boolean') return true;
     if (typeof item !== 'object') return Number.isFinite(item);
     if (Array.isArray(item)) return item.length <= room && Array.from(item).every((each) => fits(each, depth + 1));
-    if (Object.getPrototypeOf(item) !== Object.prototype) return false;
+    if (!isPlainObject(item)) return false;
     return Object.entries(item).every(([key, each]) => fits(key, depth) && fits(each, depth + 1));
   };
   return fits(value, 0);

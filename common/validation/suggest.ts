@@ -18,7 +18,7 @@ export function suggest(typed: string, names: Iterable<string>): string {
 }
 
 /** Insertions, deletions, replacements and swaps of neighbours each count one. */
-function editDistance(from: string, to: string): number {
+export function editDistance(from: string, to: string): number {
   let earlier: number[] = [];
   let previous = Array.from({ length: to.length + 1 }, (_, column) => column);
   for (let row = 1; row <= from.length; row++) {

@@ -21,6 +21,7 @@ export function describeJob(run: Run, live: LiveValues, routes: Routes): Job {
     id: run.id,
     stages: run.stages.map((stage) => describeStage(run, stage)),
     stdin: routes.stdin.job,
+    openStdin: routes.stdin.targets.some((target) => target === 'pipe' || target === 'inherit'),
     stdout: routes.stdout.job,
     stderr: routes.stderr.job,
     interactive,

@@ -1,8 +1,10 @@
 import { Duplex, pipeline, Readable } from 'node:stream';
 import { StringDecoder } from 'node:string_decoder';
 import { badInput } from '../../common/errors.js';
-import type { Transform } from '../live/live-options.js';
 import { LineSplitter } from '../../common/text/line-splitter.js';
+import { isBytes } from '../../common/validation/kinds.js';
+import type { Transform } from '../live/live-options.js';
+import { isNodeReadable } from '../live/node-streams.js';
 import type { Decoder } from './output/decoder.js';
 
 type Bytes = AsyncIterable<Uint8Array>;
@@ -29,7 +31,7 @@ export function applyTransforms(
   for (const given of transforms) {
     const step = typeof given === 'function' || 'readable' in given ? { transform: given } : given;
     if (typeof step.transform !== 'function') {
-      bytes = throughDuplex(bytes, step.transform instanceof Duplex ? step.transform : Duplex.fromWeb(step.transform));
+      bytes = throughDuplex(bytes, isNodeReadable(step.transform) ? step.transform : Duplex.fromWeb(step.transform));
     } else if (binary || (step as Generators).binary) {
       bytes = throughGenerators(bytes, step as Generators, '');
     } else {
@@ -44,7 +46,7 @@ export function applyTransforms(
 
 export function toBytes(chunk: unknown): Uint8Array {
   if (typeof chunk === 'string') return Buffer.from(chunk);
-  if (chunk instanceof Uint8Array) return chunk;
+  if (isBytes(chunk)) return chunk;
   throw badInput(`A stream or transform gave a value of type ${typeof chunk}, where text or bytes belong.`);
 }
 

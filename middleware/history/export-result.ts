@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
-import type { RunResult } from '../live/run-handle.js';
+import { isBytes } from '../../common/validation/kinds.js';
 import { lastCharacters } from '../../reducers/runs/tail.js';
+import type { RunResult } from '../live/run-handle.js';
 import type { Secrets } from './masking/secrets.js';
 
 /** Of each stream, counted from the end. */
@@ -16,7 +17,7 @@ export function exportResult(
   let truncated = rest.truncated || isDeeperThan(MAX_JSON_DEPTH, json);
   const exportOutput = (output: unknown): unknown => {
     if (Array.isArray(output)) return exportLines(output as string[]);
-    if (output instanceof Uint8Array) return exportBytes(output);
+    if (isBytes(output)) return exportBytes(output);
     // With room for a secret that the cut would fall in.
     const masked = secrets.mask((output as string).slice(-2 * MAX_OUTPUT_LENGTH));
     truncated ||= (output as string).length > MAX_OUTPUT_LENGTH;

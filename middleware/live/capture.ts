@@ -1,3 +1,4 @@
+import { TextDecoder } from 'node:util';
 import type { RunOptions } from '../../reducers/options/run-options.js';
 import type { OutputStream } from '../../reducers/runs/run.js';
 import { lastCharacters } from '../../reducers/runs/tail.js';

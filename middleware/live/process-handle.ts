@@ -4,6 +4,7 @@ import type { Command } from '../../reducers/mapper/resolve.js';
 import type { JsonOf, OutputOf, Shape } from '../../reducers/options/result-shape.js';
 import type { RunOptions } from '../../reducers/options/run-options.js';
 import { isSignal } from '../runner/signals.js';
+import { copy } from './copy.js';
 import type { LiveRunOptions } from './live-options.js';
 import type { LiveRun } from './live-run.js';
 import { usesIpc, type Mailbox } from './mailbox.js';
@@ -48,7 +49,7 @@ export function createHandle(live: LiveRun, cancel: () => void): ProcessHandle {
     },
     sendMessage: (message) => {
       const { unsent } = mailboxOf(live);
-      const value: unknown = structuredClone(message);
+      const value: unknown = copy(message);
       if (live.hasEnded) throw badInput('The run has ended, so the message was not sent.');
       if (!live.control({ type: 'message', value })) unsent.push(value);
     },

@@ -1,18 +1,23 @@
-import { Stream, Writable } from 'node:stream';
+import { Writable } from 'node:stream';
 import type { WritableStream } from 'node:stream/web';
 import { fileURLToPath } from 'node:url';
 import * as v from 'valibot';
-import { mergeOptions, runOptionEntries, type RunOptions } from '../../reducers/options/run-options.js';
-import { parseOrThrow, fields, isRecord } from '../../common/validation/check.js';
+import { fields, isRecord, parseOrThrow } from '../../common/validation/check.js';
 import { isJson } from '../../common/validation/json.js';
+import { hasMethod, isAbortSignal, isUrl } from '../../common/validation/kinds.js';
+import { mergeOptions, runOptionEntries, type RunOptions } from '../../reducers/options/run-options.js';
+import { copy } from './copy.js';
 import type { LiveValues } from './live-options.js';
+import { muteErrors } from './node-streams.js';
 
 /** Longer input goes to the command all the same, but stays out of the action and the record. */
 const MAX_RECORDED_INPUT = 16 * 1024;
 
+export const cancelSignalSchema = v.optional(v.custom<AbortSignal>(isAbortSignal, 'must be an AbortSignal'));
+
 const callback = v.optional(v.function());
 const listenerEntries = {
-  cancelSignal: v.optional(v.instance(AbortSignal)),
+  cancelSignal: cancelSignalSchema,
   log: callback,
   logStdout: callback,
   logStderr: callback,
@@ -38,7 +43,7 @@ export function splitOptions(options: unknown, name: string): { plain: RunOption
   };
 
   for (const key of ['cwd', 'localDir', 'inputFile']) {
-    if (given[key] instanceof URL) given[key] = fileURLToPath(given[key]);
+    if (isUrl(given[key])) given[key] = fileURLToPath(given[key].href);
   }
   if (typeof given.prefix === 'function') move('prefix');
   if (typeof given.input === 'string' ? given.input.length > MAX_RECORDED_INPUT : isSource(given.input)) {
@@ -46,7 +51,7 @@ export function splitOptions(options: unknown, name: string): { plain: RunOption
     move('input');
   }
   if (given.ipcInput !== undefined) {
-    if (isJson(given.ipcInput, MAX_RECORDED_INPUT)) given.ipcInput = structuredClone(given.ipcInput);
+    if (isJson(given.ipcInput, MAX_RECORDED_INPUT)) given.ipcInput = copy(given.ipcInput);
     else move('ipcInput');
   }
   for (const key of ['stdin', 'stdout', 'stderr']) {
@@ -68,9 +73,10 @@ function splitTargets(given: unknown, isInput: boolean, name: string): Record<Pa
   const parts: Record<Part, unknown[]> = { targets: [], ends: [], transforms: [] };
   for (const item of Array.isArray(given) ? (given as unknown[]) : [given]) {
     muteErrors(item);
-    if (item instanceof URL) parts.targets.push(item.href);
-    else if (isInput ? isSource(item) : has(item, 'write')) parts.ends.push(item);
-    else if (!isInput && has(item, 'getWriter')) parts.ends.push(muteErrors(Writable.fromWeb(item as WritableStream)));
+    if (isUrl(item)) parts.targets.push(item.href);
+    else if (isInput ? isSource(item) : hasMethod(item, 'write')) parts.ends.push(item);
+    else if (!isInput && hasMethod(item, 'getWriter'))
+      parts.ends.push(muteErrors(Writable.fromWeb(item as WritableStream)));
     else if (typeof item === 'function' || isDuplex(item)) parts.transforms.push(item);
     else if (isRecord(item) && 'transform' in item) parts.transforms.push(parseOrThrow(transformSchema, item, name));
     else parts.targets.push(item);
@@ -80,20 +86,9 @@ function splitTargets(given: unknown, isInput: boolean, name: string): Record<Pa
 type Part = 'targets' | 'ends' | 'transforms';
 
 function isSource(value: unknown): boolean {
-  return has(value, Symbol.iterator) || has(value, Symbol.asyncIterator);
+  return hasMethod(value, Symbol.iterator) || hasMethod(value, Symbol.asyncIterator);
 }
 
 function isDuplex(value: unknown): boolean {
   return typeof value === 'object' && value !== null && 'readable' in value && 'writable' in value;
-}
-
-function has(value: unknown, method: string | symbol): boolean {
-  return typeof value === 'object' && value !== null && typeof Reflect.get(value, method) === 'function';
-}
-
-/** A stream may fail while its run still waits. That must not crash the host: the run meets the error when it starts. */
-function muteErrors<Value>(value: Value): Value {
-  const isOurs = value === process.stdout || value === process.stderr;
-  if (value instanceof Stream && !isOurs && value.listenerCount('error') === 0) value.on('error', () => {});
-  return value;
 }

@@ -17,6 +17,8 @@ export interface Runner {
    * The last event is always exactly one `ended`; controls after that are ignored.
    */
   start(job: Job, emit: (event: RunnerEvent) => void): (control: JobControl) => void;
+  /** Whether a program exists where this runner's commands run, for `requires`. The default looks on the host's PATH. */
+  hasProgram?(program: string, stage: JobStage): boolean | Promise<boolean>;
   /** Frees what an idle runner holds. Another engine may share this runner, so running jobs and `start` still work. */
   close(): Promise<void>;
 }
@@ -29,6 +31,8 @@ export interface Job {
   stages: JobStage[];
   /** Of the first stage. */
   stdin: JobStdio;
+  /** The app or the user writes to stdin as the command runs, so `endInput` may never come. */
+  openStdin?: boolean;
   /** Of the last stage. */
   stdout: JobStdio;
   /** Of every stage. */

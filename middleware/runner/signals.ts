@@ -5,3 +5,8 @@ export function isSignal(signal: string | number): boolean {
     ? Object.values(constants.signals).includes(signal)
     : Object.hasOwn(constants.signals, signal);
 }
+
+export function signalName(signal: string | number): string {
+  if (typeof signal === 'string') return signal;
+  return Object.entries(constants.signals).find(([, number]) => number === signal)?.[0] ?? String(signal);
+}

@@ -1,4 +1,6 @@
 import * as v from 'valibot';
+import { badInput, CmduxError } from '../../common/errors.js';
+import { fields, isRecord, parseOrThrow, regExpSchema } from '../../common/validation/check.js';
 import {
   countSchema,
   delaySchema,
@@ -6,8 +8,6 @@ import {
   retrySchema,
   runOptionsSchema,
 } from '../../reducers/options/run-options.js';
-import { parseOrThrow, fields, isRecord } from '../../common/validation/check.js';
-import { badInput, CmduxError } from '../../common/errors.js';
 import type { TaskDefinition } from './definition.js';
 
 const MAX_TASKS = 100_000;
@@ -52,7 +52,7 @@ const liveTaskSchema: v.GenericSchema = fields({
   options: v.optional(v.custom(isRecord, 'must be an object')),
   task: v.optional(v.function()),
   tasks: v.optional(v.array(v.lazy(() => liveTaskSchema))),
-  ready: v.optional(v.union([nameSchema, port, v.instance(RegExp)])),
+  ready: v.optional(v.union([nameSchema, port, regExpSchema])),
   skip: v.optional(v.union([v.function(), v.boolean(), v.string()])),
   enabled: v.optional(v.union([v.function(), v.boolean()])),
   rollback: v.optional(v.union([v.function(), ...command])),

@@ -1,7 +1,8 @@
-import { Readable } from 'node:stream';
 import { StringDecoder } from 'node:string_decoder';
-import { onAbort } from '../async/abort.js';
 import { LineSplitter } from '../../common/text/line-splitter.js';
+import { isBytes } from '../../common/validation/kinds.js';
+import { onAbort } from '../async/abort.js';
+import { isNodeReadable } from '../live/node-streams.js';
 import type { TaskControls } from './definition.js';
 
 interface Observable {
@@ -26,12 +27,12 @@ export async function follow(returned: unknown, task: Shown): Promise<unknown> {
 async function followIterable(source: AsyncIterable<unknown>, task: Shown): Promise<void> {
   const decoder = new StringDecoder();
   const splitter = new LineSplitter();
-  const isText = source instanceof Readable && !source.readableObjectMode;
+  const isText = isNodeReadable(source) && !source.readableObjectMode;
   const show = (lines: string[]): void => lines.forEach((line) => (task.output = line));
-  if (source instanceof Readable) onAbort(task.signal, () => source.destroy());
+  if (isNodeReadable(source)) onAbort(task.signal, () => source.destroy());
   for await (const item of source) {
     if (task.signal.aborted) return;
-    show(item instanceof Uint8Array || isText ? splitter.split(decoder.write(item as Uint8Array)) : [String(item)]);
+    show(isBytes(item) || isText ? splitter.split(decoder.write(item as Uint8Array)) : [String(item)]);
   }
   show(splitter.flush());
 }

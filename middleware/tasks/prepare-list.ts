@@ -1,9 +1,10 @@
 import * as v from 'valibot';
+import { badInput, CmduxError, excerpt, toFailure, type Failure } from '../../common/errors.js';
+import { fields, isRecord, parseOrThrow } from '../../common/validation/check.js';
+import { suggest } from '../../common/validation/suggest.js';
 import type { ListSettings } from '../../reducers/tasks/definition.js';
 import { planTasks, type PlannedTask } from '../../reducers/tasks/plan.js';
-import { parseOrThrow, fields, isRecord } from '../../common/validation/check.js';
-import { badInput, CmduxError, excerpt, toFailure, type Failure } from '../../common/errors.js';
-import { suggest } from '../../common/validation/suggest.js';
+import { cancelSignalSchema } from '../live/split-options.js';
 import { checkList, settingsEntries } from './check-list.js';
 import type { AnyContext, TaskDefinition } from './definition.js';
 import type { Renderer } from './renderer.js';
@@ -38,7 +39,7 @@ const optionSchemas = {
   live: fields({
     ...plainOptions,
     renderer: v.optional(v.union([v.picklist(['default', 'verbose', 'silent']), v.function()])),
-    cancelSignal: v.optional(v.instance(AbortSignal)),
+    cancelSignal: cancelSignalSchema,
   }),
 };
 

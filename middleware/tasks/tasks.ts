@@ -7,6 +7,7 @@ import type { ScheduleNode } from '../../reducers/tasks/schedule-node.js';
 import { abortWith, onAbort } from '../async/abort.js';
 import { defer, type Deferred } from '../async/deferred.js';
 import { inMicrotask } from '../async/microtask.js';
+import { copy } from '../live/copy.js';
 import type { Ids } from '../live/ids.js';
 import { toHandle } from '../live/run-handle.js';
 import type { TaskReport, TasksHandle } from '../live/tasks-handle.js';
@@ -76,7 +77,7 @@ export class Tasks {
     const { tasks = payload, options } = isRecord(payload) ? payload : {};
     const prepared = prepareList(this.#parts.named, { tasks, options }, 'plain');
     // Functions write to the context, and an action must stay as it was dispatched.
-    return this.#open({ ...prepared, options: structuredClone(prepared.options) });
+    return this.#open({ ...prepared, options: copy(prepared.options) });
   }
 
   #react(action: CommandsAction, state: CommandsState, before: CommandsState): void {

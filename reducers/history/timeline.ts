@@ -1,5 +1,6 @@
-import type { CommandsState } from '../state/state.js';
 import { CmduxError } from '../../common/errors.js';
+import { isBytes } from '../../common/validation/kinds.js';
+import type { CommandsState } from '../state/state.js';
 
 /** A checkpoint follows this many steps, or this much work, whichever comes first. */
 const SEGMENT_STEPS = 256;
@@ -81,7 +82,7 @@ export class Timeline<Item> {
 export function weigh(value: unknown): number {
   if (typeof value === 'string') return 16 + value.length;
   if (typeof value !== 'object' || value === null) return 8;
-  if (value instanceof Uint8Array) return value.length;
+  if (isBytes(value)) return value.length;
   let weight = 24;
   if (Array.isArray(value)) for (const item of value) weight += weigh(item);
   else for (const key in value) weight += weigh((value as Record<string, unknown>)[key]);

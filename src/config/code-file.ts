@@ -1,6 +1,7 @@
-import { createJiti } from 'jiti';
-import { isRecord } from '../../common/validation/check.js';
+import { createJiti } from 'jiti/static';
 import { badInput, messageOf } from '../../common/errors.js';
+import { isRecord } from '../../common/validation/check.js';
+import { isError } from '../../common/validation/kinds.js';
 import { readText, type DataFile } from './data-file.js';
 
 /** Runs a JavaScript or TypeScript config, and takes its default export. Types are not checked. */
@@ -14,7 +15,7 @@ export async function readCodeFile(file: string): Promise<DataFile> {
       isRecord(loaded) && 'default' in loaded ? await loaded.default : isRecord(loaded) ? { ...loaded } : loaded;
     return { data, lineOf: () => undefined };
   } catch (thrown) {
-    const trace = thrown instanceof Error ? `${thrown.message}\n${thrown.stack}` : '';
+    const trace = isError(thrown) ? `${thrown.message}\n${thrown.stack}` : '';
     const line = /^:\d+/.exec(trace.slice(trace.indexOf(`${file}:`) + file.length))?.[0] ?? '';
     throw badInput(`${file}${line}: ${messageOf(thrown).split('\n')[0]!.trim()}`);
   }

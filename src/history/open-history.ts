@@ -1,13 +1,13 @@
 import * as v from 'valibot';
+import type { Failure } from '../../common/errors.js';
+import { dateSchema, fields, parseOrThrow } from '../../common/validation/check.js';
 import { FILE_NAME, isOpenName, timeInName } from '../../middleware/history/disk/format.js';
 import type { RecordingReader } from '../../middleware/history/disk/reader.js';
 import { outputIn, type RecordedOutput } from '../../reducers/history/output.js';
 import { countSchema, nameSchema } from '../../reducers/options/run-options.js';
 import type { Run, RunStatus } from '../../reducers/runs/run.js';
-import { parseOrThrow, fields } from '../../common/validation/check.js';
-import type { Failure } from '../../common/errors.js';
-import { viewRecording, type Recording } from './recording.js';
 import { RecordingDirectory } from './recording-directory.js';
+import { viewRecording, type Recording } from './recording.js';
 
 /**
  * Which recorded runs to give. All that is set must hold.
@@ -46,7 +46,7 @@ export interface StoredHistory {
 }
 
 const status = v.picklist(['held', 'queued', 'running', 'succeeded', 'failed', 'cancelled', 'interrupted']);
-const time = v.optional(v.pipe(v.union([v.number(), v.date()]), v.transform(Number)));
+const time = v.optional(v.pipe(v.union([v.number(), dateSchema]), v.transform(Number)));
 const limit = v.optional(countSchema);
 const filterSchema = fields({
   status: v.optional(v.union([v.array(status), status])),

@@ -1,23 +1,18 @@
 // npm run test:package. Packs the package, and tries it outside the checkout as users will get it.
 import assert from 'node:assert/strict';
-import { existsSync, mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { execa } from 'execa';
 import { root } from '../../scripts/bundle.js';
 import { checkBrowserBundle, checkCommonJsBundle } from './bundles.js';
 import { installInto } from './install.js';
+import { packIntoScratch } from './pack.js';
 
-const scratch = mkdtempSync(join(tmpdir(), 'cmdux-package-'));
-process.once('exit', () => rmSync(scratch, { recursive: true, force: true }));
-process.env.CMDUX_HOME = join(scratch, 'home');
-
-const packed = await execa('npm', ['pack', '--silent', '--pack-destination', scratch], { cwd: root, lines: true });
-const tarball = join(scratch, packed.stdout.at(-1));
+const { scratch, tarball } = await packIntoScratch();
 const tool = execa({ cwd: root, preferLocal: true, stdio: 'inherit' });
 await tool`publint --strict ${tarball}`;
-// The package is ESM alone, and `require` of it needs the Node that `engines` asks for.
+// Node itself loads the ES modules for `require` too, so one set of types serves both.
 await tool`attw ${tarball} --profile esm-only --format table-flipped`;
 
 const project = await installInto(join(scratch, 'tarball'), [tarball]);

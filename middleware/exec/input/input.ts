@@ -1,10 +1,12 @@
 import { addAbortSignal, finished, PassThrough, Readable } from 'node:stream';
 import { badInput, CmduxError, messageOf } from '../../../common/errors.js';
+import { isBytes } from '../../../common/validation/kinds.js';
 import { retryDelay } from '../../../reducers/options/run-options.js';
 import type { Run } from '../../../reducers/runs/run.js';
 import { defer, type Deferred } from '../../async/deferred.js';
 import type { InputSource } from '../../live/live-options.js';
 import type { LiveRun } from '../../live/live-run.js';
+import { isNodeReadable } from '../../live/node-streams.js';
 import type { JobControl } from '../../runner/runner.js';
 import { openForReading } from '../files.js';
 import type { Route } from '../stdio.js';
@@ -59,7 +61,7 @@ export async function openInput(live: LiveRun, { options }: Run, { targets }: Ro
 async function* join(sources: (string | InputSource)[], closing: AbortSignal): AsyncGenerator<Uint8Array> {
   try {
     for (const source of sources) {
-      if (typeof source === 'string' || source instanceof Uint8Array) yield toBytes(source);
+      if (typeof source === 'string' || isBytes(source)) yield toBytes(source);
       else for await (const chunk of addAbortSignal(closing, toReadable(source))) yield toBytes(chunk);
     }
   } catch (thrown) {
@@ -68,12 +70,12 @@ async function* join(sources: (string | InputSource)[], closing: AbortSignal): A
 }
 
 function toReadable(source: Exclude<InputSource, Uint8Array>): Readable {
-  if (source instanceof Readable) return source;
+  if (isNodeReadable(source)) return source;
   return 'getReader' in source ? Readable.fromWeb(source) : Readable.from(source, { highWaterMark: 1 });
 }
 
 function isRepeatable(source: string | InputSource): boolean {
-  return typeof source === 'string' || source instanceof Uint8Array || Array.isArray(source);
+  return typeof source === 'string' || isBytes(source) || Array.isArray(source);
 }
 
 async function openFile(file: string, closing: AbortController): Promise<Readable> {

@@ -1,10 +1,11 @@
-import { badInput, type Failure, messageOf } from '../../../common/errors.js';
+import { badInput, messageOf, type Failure } from '../../../common/errors.js';
 import { environmentOf } from '../environment.js';
-import { withRunnerGuarantees, refuseJob } from '../guarantees.js';
+import { refuseJob, withRunnerGuarantees } from '../guarantees.js';
 import { explainLimit } from '../local/explain-failure.js';
 import type { Job, Runner } from '../runner.js';
+import { findHelperScript } from './helper-script.js';
 import { Helper } from './helper.js';
-import { findHelperFile, type HelperProcess, launchNode } from './launch.js';
+import { launchNode, type HelperProcess } from './launch.js';
 
 const MAX_HELPERS = 64;
 
@@ -12,7 +13,7 @@ const MAX_HELPERS = 64;
 export interface HelperRunnerOptions {
   /** The most helper processes. Another starts only when all are busy. The default is 2. */
   helpers?: number;
-  /** The path of the helper's script, for an app that bundles `cmdux/helper` itself. */
+  /** The path of the helper's script, for an app that ships `cmdux/helper` as a file of its own. */
   file?: string;
   /** Starts the script. The default runs it with this process's own executable. */
   launch?: (file: string) => HelperProcess;
@@ -41,7 +42,7 @@ export function helperRunner({ helpers = 2, file, launch = launchNode }: HelperR
 
   function addHelper(): void {
     try {
-      pool.push(new Helper(launch(findHelperFile(file))));
+      pool.push(new Helper(findHelperScript(file), launch));
     } catch (error) {
       if (pool.length === 0) throw error;
     }

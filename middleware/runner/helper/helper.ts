@@ -1,11 +1,12 @@
-import { type Failure, messageOf } from '../../../common/errors.js';
+import { messageOf, type Failure } from '../../../common/errors.js';
 import type { Control, Emit } from '../guarantees.js';
 import { unsendable } from '../local/messages.js';
 import type { Job } from '../runner.js';
 import type { Root } from '../tree/process-tree.js';
+import type { HelperScript } from './helper-script.js';
 import { killOrphans } from './kill-orphans.js';
 import type { HelperProcess } from './launch.js';
-import { batch, pack, type Report, type Request, unbatch, unpack } from './protocol.js';
+import { batch, pack, unbatch, unpack, type Report, type Request } from './protocol.js';
 
 interface RemoteJob {
   job: Job;
@@ -16,6 +17,8 @@ interface RemoteJob {
 
 /** The host's side of one helper process. */
 export class Helper {
+  readonly #script: HelperScript;
+  readonly #child: HelperProcess;
   readonly #jobs = new Map<number, RemoteJob>();
   readonly #post = batch<Request>((requests) => this.#send(requests));
   readonly #exited: Promise<void>;
@@ -24,7 +27,15 @@ export class Helper {
   #ready = false;
   #sendError?: string;
 
-  constructor(private readonly child: HelperProcess) {
+  constructor(script: HelperScript, launch: (file: string) => HelperProcess) {
+    this.#script = script;
+    try {
+      this.#child = launch(script.file);
+    } catch (thrown) {
+      script.release();
+      throw thrown;
+    }
+    const child = this.#child;
     child.keepAlive?.(false);
     child.onMessage((message) => unbatch<Report>(message).forEach((report) => this.#receive(report)));
     this.#exited = new Promise<string>((resolve) => child.onExit(resolve)).then((reason) => this.#lose(reason));
@@ -46,7 +57,7 @@ export class Helper {
   start(job: Job, emit: Emit): Control {
     const key = this.#nextKey++;
     const remote: RemoteJob = { job, emit };
-    if (this.#jobs.size === 0) this.child.keepAlive?.(true);
+    if (this.#jobs.size === 0) this.#child.keepAlive?.(true);
     this.#jobs.set(key, remote);
     this.#post({ type: 'start', key, job });
 
@@ -63,8 +74,8 @@ export class Helper {
   close(): Promise<void> {
     if (this.#usable) {
       this.#usable = false;
-      this.child.keepAlive?.(true);
-      this.child.kill();
+      this.#child.keepAlive?.(true);
+      this.#child.kill();
     }
     return this.#exited;
   }
@@ -72,7 +83,7 @@ export class Helper {
   #send(requests: Request[]): void {
     if (!this.#usable) return;
     try {
-      this.child.send(requests);
+      this.#child.send(requests);
     } catch (error) {
       this.#sendError = messageOf(error);
       void this.close();
@@ -81,7 +92,7 @@ export class Helper {
 
   #receive(report: Report): void {
     this.#ready = true;
-    if (report === 'ready') return;
+    if (report === 'ready') return this.#script.release();
     const remote = this.#jobs.get(report.key);
     if (!remote) return;
     if ('reaped' in report) return remote.roots?.forEach((root) => (root.reaped ||= root.pid === report.reaped));
@@ -90,12 +101,13 @@ export class Helper {
     if (event.type !== 'ended') return remote.emit(unpack(event));
 
     this.#jobs.delete(key);
-    if (this.#jobs.size === 0 && this.#usable) this.child.keepAlive?.(false);
+    if (this.#jobs.size === 0 && this.#usable) this.#child.keepAlive?.(false);
     remote.emit(remote.failure ? { ...event, error: remote.failure } : event);
   }
 
   async #lose(reason: string): Promise<void> {
     this.#usable = false;
+    this.#script.release();
     const lost = [...this.#jobs.values()];
     this.#jobs.clear();
     await killOrphans(lost.filter(({ job }) => !job.detached));

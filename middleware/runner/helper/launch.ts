@@ -1,9 +1,6 @@
 import { spawn } from 'node:child_process';
-import { existsSync } from 'node:fs';
 import type { Socket } from 'node:net';
-import { resolve } from 'node:path';
 import { spawnSafely } from '../spawn-safely.js';
-import { besideThisModule } from './package-files.js';
 import { keepStderrTail } from './stderr-tail.js';
 
 /**
@@ -32,11 +29,12 @@ export interface HelperProcess {
 
 /** A helper spends its time forking, which costs more with every thread and page that V8's optimiser adds. */
 const V8_FLAGS = ['--no-opt', '--single-threaded'];
+const isNode = !process.versions.bun && !process.versions.deno;
 const INSPECTOR_FLAGS = /(?<!\S)"?--(?:inspect|debug)[\w-]*(?:=\S+|\s+[^\s"-]\S*)?"?/g;
 
 export function launchNode(file: string): HelperProcess {
   const child = spawnSafely(() =>
-    spawn(process.execPath, [...V8_FLAGS, file], {
+    spawn(process.execPath, [...(isNode ? V8_FLAGS : []), file], {
       env: helperEnvironment(),
       stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
       serialization: 'advanced',
@@ -60,22 +58,14 @@ export function launchNode(file: string): HelperProcess {
     },
     kill: () => void (child.pid !== undefined && child.kill('SIGKILL')),
     keepAlive(wanted) {
-      for (const handle of [child, child.channel, stderr]) handle?.[wanted ? 'ref' : 'unref']();
+      // Under Bun and Deno, not every handle has these methods.
+      for (const handle of [child, child.channel, stderr]) handle?.[wanted ? 'ref' : 'unref']?.();
     },
   };
 }
 
-/** The rest of `NODE_OPTIONS` stays, because Yarn's Plug'n'Play needs it to find execa. */
+/** The rest of `NODE_OPTIONS` stays, because Yarn's Plug'n'Play needs it to read the helper's file. */
 function helperEnvironment(): NodeJS.ProcessEnv {
   const { NODE_OPTIONS, VSCODE_INSPECTOR_OPTIONS, ...env } = process.env;
   return { ...env, NODE_OPTIONS: NODE_OPTIONS?.replace(INSPECTOR_FLAGS, ''), ELECTRON_RUN_AS_NODE: '1' };
-}
-
-export function findHelperFile(given: string | undefined): string {
-  const file = given === undefined ? besideThisModule('helper.js') : resolve(given);
-  if (file !== undefined && existsSync(file)) return file;
-  throw new Error(
-    `${file ?? 'helper.js'} is missing. If the app is bundled, make "cmdux/helper" an entry point of its own ` +
-      'and pass the path of its output: helperRunner({ file }).',
-  );
 }

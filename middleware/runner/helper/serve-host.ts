@@ -1,7 +1,8 @@
-import { type Control, withRunnerGuarantees } from '../guarantees.js';
+import { withRunnerGuarantees, type Control } from '../guarantees.js';
 import { runJob } from '../local/run-job.js';
 import type { HostLink } from './host-link.js';
-import { batch, pack, type Report, type Request, unbatch, unpack } from './protocol.js';
+import { batch, pack, unbatch, unpack, type Report, type Request } from './protocol.js';
+import { spawnDirectly } from './spawn-directly.js';
 
 /** The helper's side: runs the host's jobs as the local runner does. */
 export function serveHost(host: HostLink, onHostGone: () => void): void {
@@ -13,7 +14,9 @@ export function serveHost(host: HostLink, onHostGone: () => void): void {
     const { key } = request;
     if (request.type === 'control') return controls.get(key)?.(unpack(request.control));
 
-    const start = withRunnerGuarantees((job, emit) => runJob(job, emit, (reaped) => post({ key, reaped })));
+    const start = withRunnerGuarantees((job, emit) =>
+      runJob(job, emit, spawnDirectly, (reaped) => post({ key, reaped })),
+    );
     const control = start(request.job, (event) => {
       if (event.type === 'ended') controls.delete(key);
       post({ key, event: pack(event) });

@@ -1,6 +1,7 @@
 import { withRunnerGuarantees } from '../guarantees.js';
 import type { Runner } from '../runner.js';
 import { runJob } from './run-job.js';
+import { spawnWithExeca } from './spawn-with-execa.js';
 
 /**
  * Spawns commands from this process, through execa. This is the default runner.
@@ -9,5 +10,8 @@ import { runJob } from './run-job.js';
  * const engine = createEngine({ runner: localRunner() });
  */
 export function localRunner(): Runner {
-  return { start: withRunnerGuarantees(runJob), close: () => Promise.resolve() };
+  return {
+    start: withRunnerGuarantees((job, emit) => runJob(job, emit, spawnWithExeca)),
+    close: () => Promise.resolve(),
+  };
 }

@@ -1,25 +1,21 @@
 import type { Serializable } from 'node:child_process';
-import type { ResultPromise } from 'execa';
 import { excerpt, type Failure, messageOf } from '../../../common/errors.js';
 import type { Emit } from '../guarantees.js';
 import type { Child } from './spawn-stages.js';
 
 /** Listens to Node's own event: execa passes on one message for each turn of the loop, so some would follow `ended`. */
 export function forwardMessages(child: Child, emit: Emit): void {
-  child.on('message', (message) => emit({ type: 'message', value: unwrap(message) }));
-  acknowledgeStrictMessages(child as unknown as ResultPromise<{ ipc: true }>).catch(() => {});
+  child.on('message', (message) => {
+    if (!isStrictMessage(message)) return emit({ type: 'message', value: message });
+    // The child waits to hear that someone listens.
+    sendMessage(child, { type: 'execa:ipc:response', id: message.id, message: true });
+    emit({ type: 'message', value: message.message });
+  });
 }
 
-/** execa's `sendMessage(value, { strict: true })` puts the value in an envelope. */
-function unwrap(message: unknown): unknown {
-  const envelope = message as { type?: unknown; message?: unknown } | null;
-  return envelope?.type === 'execa:ipc:request' ? envelope.message : message;
-}
-
-/** A strict message fails in the child unless execa has a reader on this side. */
-async function acknowledgeStrictMessages(child: ResultPromise<{ ipc: true }>): Promise<void> {
-  const messages = child.getEachMessage();
-  while (!(await messages.next()).done);
+/** In a child, execa's `sendMessage(value, { strict: true })` puts the value in this envelope. */
+function isStrictMessage(message: unknown): message is { id: unknown; message: unknown } {
+  return (message as { type?: unknown } | null)?.type === 'execa:ipc:request';
 }
 
 /** Throws if the value cannot be serialised. A message to a child that has closed its channel is dropped. */

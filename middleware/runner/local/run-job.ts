@@ -10,19 +10,19 @@ import { explainLateFailure } from './explain-failure.js';
 import { forwardMessages, sendMessage, unsendable } from './messages.js';
 import { readOutput, type OutputReader } from './read-output.js';
 import { relay } from './relay.js';
-import { hasExited, letGo, spawnStages, type Child } from './spawn-stages.js';
+import { hasExited, letGo, spawnStages, type Child, type Spawn } from './spawn-stages.js';
 
 /** How long a finished command's pipes may stay open before we take it that a daemon holds them. */
 const PIPE_GRACE_MS = 100;
 
 /** `onReaped` hears of each stage of a pipeline as it exits, which may be long before the job ends. */
-export function runJob(job: Job, emit: Emit, onReaped?: (pid: number) => void): Control {
+export function runJob(job: Job, emit: Emit, spawn: Spawn, onReaped?: (pid: number) => void): Control {
   const children: Child[] = [];
   const tree = new ProcessTree(() => children.map((child) => ({ pid: child.pid, reaped: hasExited(child) })));
   // Before the spawn, so that no signal finds a child unguarded.
   const unguard = job.detached ? () => {} : killOnHostExit(tree, job.killSignal);
 
-  const failure = spawnStages(job, children);
+  const failure = spawnStages(job, children, spawn);
   if (failure) {
     const killed = children.length > 0 ? stopTree(tree, 'SIGKILL', false).gone : Promise.resolve();
     const cleanUp = killed.then(() => {

@@ -1,7 +1,8 @@
+import type { ChildProcess, SpawnOptions, StdioOptions } from 'node:child_process';
 import type { Socket } from 'node:net';
-import { execa, type Options, type ResultPromise } from 'execa';
-import { type Failure, toFailure } from '../../../common/errors.js';
+import { toFailure, type Failure } from '../../../common/errors.js';
 import type { Job, JobStage } from '../runner.js';
+import { isSignal } from '../signals.js';
 import { spawnSafely } from '../spawn-safely.js';
 import { isWindows } from '../tree/windows.js';
 import { explainSpawnFailure } from './explain-failure.js';
@@ -9,18 +10,29 @@ import { withLocalBins } from './find-program.js';
 import { withStdio } from './stdio-files.js';
 
 /** A process that has started. */
-export type Child = ResultPromise<Options> & { pid: number };
+export type Child = ChildProcess & { pid: number };
+
+/** Starts one process. It throws, or gives the system's error later, if the process cannot start. */
+export type Spawn = (
+  file: string,
+  args: string[],
+  options: SpawnOptions,
+) => { child: Child } | { error: Promise<unknown> };
 
 /** Adds a child to `children` for each stage. Returns nothing, unless a stage cannot start. */
-export function spawnStages(job: Job, children: Child[]): Promise<Failure> | undefined {
+export function spawnStages(job: Job, children: Child[], spawn: Spawn): Promise<Failure> | undefined {
+  if (!isSignal(job.killSignal)) {
+    return Promise.resolve({ code: 'SPAWN_FAILED', message: `The killSignal ${job.killSignal} is not a signal.` });
+  }
   try {
     return withStdio(job, ([stdin, stdout, stderr]) => {
       for (const [index, stage] of job.stages.entries()) {
         const isLast = index === job.stages.length - 1;
         // A relay would die with the host, so detached stages share the pipe itself.
         const shared = job.detached ? children.at(-1)?.stdout : undefined;
-        const stdio = [index === 0 ? stdin : (shared ?? 'pipe'), isLast ? stdout : 'pipe', stderr] as Options['stdio'];
-        const spawned = spawnStage(stage, optionsFor(job, stage, stdio, job.ipc && isLast));
+        const stdio: StdioOptions = [index === 0 ? stdin : (shared ?? 'pipe'), isLast ? stdout : 'pipe', stderr];
+        if (job.ipc && isLast) stdio.push('ipc');
+        const spawned = spawnStage(stage, optionsFor(job, stage, stdio), spawn);
         shared?.destroy();
         if ('failure' in spawned) return spawned.failure;
         children.push(spawned.child);
@@ -31,43 +43,37 @@ export function spawnStages(job: Job, children: Child[]): Promise<Failure> | und
   }
 }
 
-function spawnStage(stage: JobStage, options: Options): { child: Child } | { failure: Promise<Failure> } {
+function spawnStage(
+  stage: JobStage,
+  options: SpawnOptions,
+  spawn: Spawn,
+): { child: Child } | { failure: Promise<Failure> } {
   const explain = (error: unknown): Failure => explainSpawnFailure(error, stage);
   const [program = '', ...args] = stage.argv;
   try {
-    const child = spawnSafely(() => execa(program, args, options));
-    if (child.pid === undefined) return { failure: child.then(explain, explain) };
-    // We follow events instead, because execa's promise also waits for any daemon that holds a pipe.
-    child.catch(() => {});
-    child.stdin?.on('error', () => {});
-    return { child: child as Child };
+    const spawned = spawnSafely(() => spawn(program, args, options));
+    if ('error' in spawned) return { failure: spawned.error.then(explain) };
+    spawned.child.stdin?.on('error', () => {});
+    return spawned;
   } catch (error) {
     return { failure: Promise.resolve(explain(error)) };
   }
 }
 
-function optionsFor(job: Job, stage: JobStage, stdio: Options['stdio'], ipc: boolean): Options {
+function optionsFor(job: Job, stage: JobStage, stdio: StdioOptions): SpawnOptions {
   return {
     cwd: stage.cwd,
     // Not `preferLocal`: execa settles how to quote for a Windows batch file before it extends the PATH.
     env: withLocalBins(stage),
-    extendEnv: false,
     shell: stage.shell,
     argv0: stage.argv0,
     uid: job.uid,
     gid: job.gid,
     stdio,
-    ipc,
+    serialization: 'advanced',
     // On POSIX this makes the stage lead a session and a process group. On Windows it only cuts it off from the host.
     detached: isWindows ? job.detached : !job.interactive,
     windowsHide: !job.interactive,
-    // Given so that execa refuses a bad one before anything runs.
-    killSignal: job.killSignal as Options['killSignal'],
-    forceKillAfterDelay: false,
-    buffer: false,
-    cleanup: false,
-    reject: false,
-    verbose: 'none',
   };
 }
 

@@ -8,6 +8,7 @@ import type { BufferAction } from '../../../reducers/buffer/actions.js';
 import { applyChanges, type Change } from '../../../reducers/history/changes.js';
 import type { MapCommandAction } from '../../../reducers/mapper/actions.js';
 import { previewOf } from '../../../reducers/mapper/preview.js';
+import type { Command } from '../../../reducers/mapper/resolve.js';
 import type { CancelRunAction, MapAndRunAction } from '../../../reducers/runs/actions.js';
 import { initialState, type CommandsState } from '../../../reducers/state/state.js';
 import type { CancelTasksAction, RunTasksAction } from '../../../reducers/tasks/actions.js';
@@ -100,6 +101,7 @@ function reduce(state: RemoteState = { commands: initialState }, action: RemoteA
   if (action.type === 'CHANGED') return { commands: applyChanges(state.commands, action.changes) };
   if (action.type !== 'MAP_COMMAND') return state;
   const payload: unknown = action.payload;
-  const command = structuredClone(isRecord(payload) ? payload.command : payload) as string;
+  const given = (isRecord(payload) ? payload.command : payload) as Command;
+  const command = Array.isArray(given) ? [...(given as string[])] : given;
   return { commands: { ...state.commands, preview: previewOf(state.commands, command) } };
 }

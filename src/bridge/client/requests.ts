@@ -1,12 +1,13 @@
-import { defer } from '../../../middleware/async/deferred.js';
-import type { Change } from '../../../reducers/history/changes.js';
-import { cancelRun } from '../../../reducers/runs/actions.js';
-import { toHandle, unstartedResult, type RunHandle, type RunResult } from '../../../middleware/live/run-handle.js';
-import { cancelTasks } from '../../../reducers/tasks/actions.js';
 import type { Failure } from '../../../common/errors.js';
 import { isJson } from '../../../common/validation/json.js';
+import { isPlainObject } from '../../../common/validation/kinds.js';
+import { defer } from '../../../middleware/async/deferred.js';
+import { toHandle, unstartedResult, type RunHandle, type RunResult } from '../../../middleware/live/run-handle.js';
+import type { Change } from '../../../reducers/history/changes.js';
+import { cancelRun } from '../../../reducers/runs/actions.js';
+import { cancelTasks } from '../../../reducers/tasks/actions.js';
 import type { Wire } from '../port.js';
-import { MAX_REQUEST_LENGTH, MAX_PENDING, requestId, TOO_LARGE, TOO_MANY, type Reply } from '../protocol.js';
+import { MAX_PENDING, MAX_REQUEST_LENGTH, requestId, TOO_LARGE, TOO_MANY, type Reply } from '../protocol.js';
 import { RemoteOutput } from './remote-output.js';
 
 const DISCONNECTED: Failure = {
@@ -93,8 +94,7 @@ function resultFor(id: string, type: unknown, error: Failure): RunResult {
 
 /** `{ cwd: undefined }` means no `cwd`, as it does on the host. Options are at most three objects down. */
 function withoutUndefined(value: unknown, depth: number): unknown {
-  if (depth > 3 || typeof value !== 'object' || value === null || Object.getPrototypeOf(value) !== Object.prototype)
-    return value;
+  if (depth > 3 || !isPlainObject(value)) return value;
   const entries = Object.entries(value).filter(([, item]) => item !== undefined);
   return Object.fromEntries(entries.map(([key, item]) => [key, withoutUndefined(item, depth + 1)]));
 }

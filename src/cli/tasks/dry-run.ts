@@ -1,3 +1,5 @@
+import type { Failure } from '../../../common/errors.js';
+import { isRegExp } from '../../../common/validation/kinds.js';
 import type { TaskDefinition } from '../../../middleware/tasks/definition.js';
 import { formatStages, formatTyped } from '../../../reducers/mapper/quote.js';
 import type { Command } from '../../../reducers/mapper/resolve.js';
@@ -5,7 +7,6 @@ import type { RunOptions } from '../../../reducers/options/run-options.js';
 import { planRun } from '../../../reducers/runs/plan.js';
 import { initialState } from '../../../reducers/state/state.js';
 import { planTasks } from '../../../reducers/tasks/plan.js';
-import type { Failure } from '../../../common/errors.js';
 import type { Config } from '../../config/read-config.js';
 import { oneLine, spelledOut } from '../../renderers/text.js';
 
@@ -68,7 +69,7 @@ export function formatTask({ title, run, rollback, tasks = [], ...flags }: Previ
 
 function asData(value: unknown): unknown {
   if (typeof value === 'function') return FUNCTION;
-  return value instanceof RegExp ? String(value) : value;
+  return isRegExp(value) ? String(value) : value;
 }
 
 function resolve(command: Command, options: RunOptions, { mappings, defaults }: Config): Resolved {

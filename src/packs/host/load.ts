@@ -33,7 +33,7 @@ export async function loadCommands(home: string, file: string): Promise<unknown>
 }
 
 async function transpileAndRun(home: string, filename: string, source: string): Promise<unknown> {
-  const { createJiti } = await import('jiti');
+  const { createJiti } = await import('jiti/static');
   const fsCache = cacheFolder(home);
   mkdirSync(fsCache, { recursive: true, mode: 0o700 });
   const jiti = createJiti(filename, { fsCache, virtualModules: SUPPLIED });

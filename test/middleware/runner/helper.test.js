@@ -1,11 +1,11 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { helperRunner } from '../../../middleware/runner/helper/helper-runner.js';
 import { launchNode } from '../../../middleware/runner/helper/launch.js';
+import { built } from '../../rig/engine.js';
 import { isAlive, scratchDirectory, startHost } from '../../rig/processes.js';
 import { createPuppet } from '../../rig/puppet.js';
 import { launchOverPort } from './fixtures/port-launch.js';
@@ -174,24 +174,35 @@ describe('bundling', () => {
     expect(error).toEqual({ code: 'SPAWN_FAILED', message: expect.stringMatching(/\/no\/helper.js.*cmdux\/helper/) });
   });
 
-  test('a CommonJS bundle needs `file`, and then works with no node_modules', async () => {
-    const outdir = scratchDirectory();
-    const source = fileURLToPath(new URL('../../../middleware/runner/helper/helper-runner.ts', import.meta.url));
-    writeFileSync(
-      join(outdir, 'app.mjs'),
-      `import { helperRunner } from ${JSON.stringify(source)};
-       helperRunner({ file: process.argv[2] }).start(${JSON.stringify(jobFor(['true'], { stage: { env: {} } }))}, (event) => {
-         if (event.type === 'ended') console.log(JSON.stringify(event));
-       });`,
-    );
-    const entryPoints = { app: join(outdir, 'app.mjs'), helper: helperFile };
-    await build({ entryPoints, outdir, bundle: true, platform: 'node', format: 'cjs', logLevel: 'error' });
-    const run = async (...args) =>
-      JSON.parse(await startHost([process.execPath, 'app.js', ...args], { cwd: outdir }).nextLine());
+  test.each(['cjs', 'esm'])(
+    'a bundle in %s carries the helper, takes no stranger for it, and leaves no file',
+    async (format) => {
+      const [outdir, temporary] = [scratchDirectory(), scratchDirectory()];
+      const contents = `import { helperRunner } from ${JSON.stringify(built('index.js'))};
+      helperRunner().start(${JSON.stringify(jobFor(['true'], { stage: { env: {} } }))}, (event) => {
+        if (event.type === 'ended') console.log(JSON.stringify(event));
+      });`;
+      const outfile = join(outdir, format === 'cjs' ? 'app.cjs' : 'app.mjs');
+      const banner = {
+        js:
+          format === 'esm' ? `const require = process.getBuiltinModule('module').createRequire(import.meta.url);` : '',
+      };
+      await build({
+        stdin: { contents, resolveDir: outdir },
+        outfile,
+        bundle: true,
+        platform: 'node',
+        format,
+        banner,
+        external: ['./jiti.cjs'],
+      });
+      writeFileSync(join(outdir, 'helper.js'), 'process.exit(1);');
 
-    expect((await run()).error.message).toContain('helperRunner({ file })');
-    expect(await run('helper.js')).toEqual({ type: 'ended', exits: [exited(0)] });
-  });
+      const host = startHost([process.execPath, outfile], { env: { ...process.env, TMPDIR: temporary } });
+      expect(JSON.parse(await host.nextLine())).toEqual({ type: 'ended', exits: [exited(0)] });
+      expect([(await host.exited).stderr, readdirSync(temporary)]).toEqual(['', []]);
+    },
+  );
 
   test('the entry refuses to be run by hand', async () => {
     const { exitCode, stderr } = await startHost([process.execPath, helperFile]).exited;

@@ -17,7 +17,6 @@ async function main(here) {
 
   const inspector = await inspect(engine);
   assert.equal((await fetch(inspector.url)).status, 200);
-  assert.match((await createEngine({ runner: helperRunner() }).run('true')).error.message, /helper\.js is missing/);
   remote.close();
   await Promise.all([inspector.close(), engine.close()]);
 }
