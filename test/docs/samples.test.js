@@ -13,13 +13,16 @@ const pages = [
   ...readdirSync(join(root, 'docs')).flatMap((name) => (name.endsWith('.md') ? [`docs/${name}`] : [])),
 ];
 const read = (page) => readFileSync(join(root, page), 'utf8');
-const samples = pages.flatMap((page) =>
-  Array.from(read(page).matchAll(/^ *```(\w*)\n(.*?)^ *```/gms), ({ 1: language, 2: code, index, input }) => ({
-    place: `${page}:${input.slice(0, index).split('\n').length}`,
-    language,
-    code,
-  })),
-);
+// `npm run test:toolchain` follows this page step by step, in a project of its own.
+const samples = pages
+  .filter((page) => page !== 'docs/getting-started.md')
+  .flatMap((page) =>
+    Array.from(read(page).matchAll(/^ *```(\w*)\n(.*?)^ *```/gms), ({ 1: language, 2: code, index, input }) => ({
+      place: `${page}:${input.slice(0, index).split('\n').length}`,
+      language,
+      code,
+    })),
+  );
 const inLanguage = (...languages) => samples.filter(({ language }) => languages.includes(language));
 
 test('every sample is in a language that is checked here, or is plain text', () => {

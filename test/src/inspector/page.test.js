@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { formatOffset } from '../../../src/inspector/page/display/format.js';
 import { paint } from '../../../src/inspector/page/output/paint.js';
 import { Screen } from '../../../src/inspector/page/output/screen.js';
-import { Axis, LONGEST_PAUSE } from '../../../src/inspector/page/trace/axis.js';
+import { Axis, MAX_PAUSE_MS } from '../../../src/inspector/page/trace/axis.js';
 
 function drawn(screen, step) {
   const { count, line } = screen.at(step);
@@ -62,7 +62,7 @@ test('the axis shortens idle time alone, and never runs backwards', () => {
   axis.append(61_000, false);
   axis.append(3_661_000, true);
   axis.append(0, false);
-  expect([1, 2, 3].map((index) => axis.xOf(index) - 60_000)).toEqual([0, LONGEST_PAUSE, LONGEST_PAUSE]);
+  expect([1, 2, 3].map((index) => axis.xOf(index) - 60_000)).toEqual([0, MAX_PAUSE_MS, MAX_PAUSE_MS]);
   expect(axis.pauses).toEqual([{ x: 60_000, duration: 3_600_000 }]);
   expect(axis.elapsedAt(30_000)).toBe(30_000);
 });
