@@ -38,8 +38,8 @@ export const unbundledImport = {
 const NODE_GLOBALS = {
   TextEncoder: `import { TextEncoder } from 'node:util';`,
   TextDecoder: `import { TextDecoder } from 'node:util';`,
-  AbortController: `import { transferableAbortController } from 'node:util';
-    const AbortController = globalThis.window?.document ? transferableAbortController().constructor : globalThis.AbortController;`,
+  AbortController: `import nodeUtil from 'node:util';
+    const AbortController = globalThis.window?.document ? nodeUtil.transferableAbortController().constructor : globalThis.AbortController;`,
 };
 
 /** A jsdom test environment lacks or replaces these globals, and execa and its dependencies need Node's. */
