@@ -24,8 +24,9 @@ export interface TaskServices {
 /**
  * Where a started task stands, with what it has only then. It can end from any phase.
  *
- *   checking ──▶ held ──▶ running ──▶ ready (a service) ──▶ rollingBack
- *                  └────▶ open (a group) ─────────────────▶ rollingBack
+ *   checking ──▶ held ──▶ running ────────────────────────▶ rollingBack
+ *       └───────────────────▲ ├─────▶ ready (a service) ──▶ rollingBack
+ *                             └─────▶ open (a group) ─────▶ rollingBack
  */
 export type TaskState =
   /** Its `enabled` and `skip` are being asked. */
