@@ -20,8 +20,9 @@ const MAX_SYNCS_IN_A_ROW = 3;
  * at the past is never taken for a fault.
  */
 export class AppStore {
+  /** The rest of the middleware chain, after ours. */
+  next: (action: unknown) => unknown;
   readonly #api: MiddlewareAPI;
-  readonly #next: (action: unknown) => unknown;
   readonly #engineId: string;
   readonly #onThrow: (thrown: unknown, action: CommandsAction) => void;
   readonly #unforwarded = new Fifo<CommandsAction>();
@@ -33,6 +34,7 @@ export class AppStore {
   #syncsLeft = MAX_SYNCS_IN_A_ROW;
   /** Tells a state that was reset from one that our first action never reached. */
   #hasHeldOurState = false;
+  #isMounting = false;
 
   constructor(
     api: MiddlewareAPI,
@@ -47,7 +49,7 @@ export class AppStore {
     }
     Object.defineProperty(getState, HAS_ENGINE, { value: true });
     this.#api = api;
-    this.#next = next;
+    this.next = next;
     this.#engineId = engineId;
     this.#onThrow = onThrow;
   }
@@ -56,9 +58,24 @@ export class AppStore {
     return this.#api.getState() as object;
   }
 
+  hasApi(api: MiddlewareAPI): boolean {
+    return api === this.#api;
+  }
+
   /** Starts an action at the top of the store's middleware chain. */
   dispatch(action: CheckedAction): void {
     this.#api.dispatch(action);
+  }
+
+  /** A reducer from `combineSlices().inject` has no state until the next action, so this sends one if ours is missing. */
+  mountInjectedReducer(): void {
+    if (this.#isMounting || findState(this.root)) return;
+    this.#isMounting = true;
+    try {
+      this.next({ type: '@@cmdux/INIT' });
+    } finally {
+      this.#isMounting = false;
+    }
   }
 
   /** Hands on one of the app's own actions. Its root reducer may answer by replacing our state. */
@@ -66,7 +83,7 @@ export class AppStore {
     const outer = this.#stateBeforePass;
     this.#stateBeforePass = this.#state;
     try {
-      return this.#next(action);
+      return this.next(action);
     } finally {
       this.#checkForReplacement();
       this.#stateBeforePass = outer && this.#state;
@@ -105,7 +122,7 @@ export class AppStore {
     const before = this.#state;
     if (action.type !== 'STORE_SYNCED' && action.type !== 'PROBLEM_REPORTED') this.#syncsLeft = MAX_SYNCS_IN_A_ROW;
     try {
-      this.#next(action);
+      this.next(action);
       // While DevTools shows the past, the state stays as it is or moves to another past step.
       const after = this.#state;
       const isPast = after.engine === this.#engineId && after.step < action.meta.step!;

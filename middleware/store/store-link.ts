@@ -5,7 +5,7 @@ import { problemReported, storeSynced, type engineStarted } from '../../reducers
 import { mergeStoredState, type StoredState } from '../../reducers/engine/merge-stored-state.js';
 import { isCommandsAction, isRequest, type CheckedAction, type CommandsAction } from '../../reducers/state/actions.js';
 import type { Stamp } from '../../reducers/state/creators.js';
-import { pathOfState, selectCommands } from '../../reducers/state/find-state.js';
+import { findState, pathOfState, selectCommands } from '../../reducers/state/find-state.js';
 import type { commandsReducer } from '../../reducers/state/reducer.js';
 import { initialState, type CommandsState } from '../../reducers/state/state.js';
 import { Fifo } from '../async/fifo.js';
@@ -48,6 +48,8 @@ export class StoreLink {
   #state = initialState;
   #steps = 0;
   #hasStarted = false;
+  /** Tells a middleware that is listed twice from a chain that is built a second time. */
+  #isChainBeingBuilt = false;
   #isReacting = false;
   /** True from when we hand the store an action until it comes round to us. */
   #isExpecting = false;
@@ -67,30 +69,37 @@ export class StoreLink {
     next: (action: unknown) => unknown,
     intake: Connection['intake'],
   ): (action: unknown) => unknown {
-    if (this.#connection) throw badInput('This middleware is in a store already. Create one for each store.');
-    const store = new AppStore(api, next, this.#options.engineId, (thrown, action) =>
-      this.reportThrown(thrown, action),
-    );
+    const store = this.#openStore(api, next);
     this.#connection = { store, intake };
-    // Redux forbids dispatching while the store is being built. A missing reducer is thrown again at first use.
+    this.#isChainBeingBuilt = true;
+    // Redux forbids dispatching while the store is being built.
     Promise.resolve()
-      .then(() => this.start())
+      .then(() => {
+        this.#isChainBeingBuilt = false;
+        this.#startIfMounted();
+      })
       .catch(() => {});
 
     return (action) => {
-      this.start();
-      if (isCommandsAction(action, this.#options.engineId)) return this.#receive(action);
+      this.#isChainBeingBuilt = false;
+      if (isCommandsAction(action, this.#options.engineId)) {
+        this.start();
+        return this.#receive(action);
+      }
+      const hasStarted = this.#startIfMounted();
       try {
-        return store.passOn(action);
+        return hasStarted ? store.passOn(action) : next(action);
       } finally {
-        this.#flush();
+        if (this.#startIfMounted()) this.#flush();
       }
     };
   }
 
+  /** Sends the engine's first action, unless that has been done. Throws if the store has no `commandsReducer`. */
   start(): void {
-    if (this.#hasStarted) return;
     if (!this.#connection) throw badInput('Add `commands.middleware` to a store first.');
+    if (!this.#hasStarted) this.#connection.store.mountInjectedReducer();
+    if (this.#hasStarted) return;
     const { root } = this.#connection.store;
     this.path = pathOfState(root);
     this.#state = selectCommands(root);
@@ -140,6 +149,23 @@ export class StoreLink {
     if (during?.type === 'PROBLEM_REPORTED') return;
     const message = `A subscriber, reducer or middleware of the app threw: ${messageOf(thrown)}`;
     this.report({ code: 'APP_ERROR', message });
+  }
+
+  /** The toolkit's dynamic middleware builds its chain again whenever it grows, and gives us a new `next` each time. */
+  #openStore(api: MiddlewareAPI, next: (action: unknown) => unknown): AppStore {
+    const store = this.#connection?.store;
+    if (!store) return new AppStore(api, next, this.#options.engineId, (...fault) => this.reportThrown(...fault));
+    if (this.#isChainBeingBuilt || !store.hasApi(api)) {
+      throw badInput('This middleware is in a store already. Create one for each store.');
+    }
+    store.next = next;
+    return store;
+  }
+
+  /** An app may add our reducer later, as with `combineSlices().inject`. Until then its own actions must get through. */
+  #startIfMounted(): boolean {
+    if (!this.#hasStarted && findState(this.#connection!.store.root)) this.start();
+    return this.#hasStarted;
   }
 
   #receive(action: CheckedAction): unknown {

@@ -1,3 +1,4 @@
+import { isRecord } from '../../common/validation/check.js';
 import { discardBuffer, releaseBuffer, startBuffer, type BufferAction } from '../buffer/actions.js';
 import { engineStarted, problemReported, storeSynced } from '../engine/actions.js';
 import { mapCommand, setMappings, type MapperAction } from '../mapper/actions.js';
@@ -89,6 +90,13 @@ export function isCommandsAction(action: unknown, engine?: string): action is Ch
   if (!hasType(action)) return false;
   if (!LIFECYCLE_TYPES.has(action.type)) return isRequest(action);
   return engine === undefined ? Boolean(engineOf(action)) : engineOf(action) === engine;
+}
+
+/** Whether an action has the type, payload and time of a lifecycle action, but names no engine. */
+export function isUnmarkedLifecycleAction(action: { type: string; payload?: unknown; meta?: unknown }): boolean {
+  const { type, payload, meta } = action;
+  const hasOnlyTime = isRecord(meta) && typeof meta.at === 'number' && meta.cmdux === undefined;
+  return hasOnlyTime && LIFECYCLE_TYPES.has(type) && isRecord(payload);
 }
 
 /** Looser than the toolkit's `isAction`, so that a request that is an instance of a class is still checked. */

@@ -31,7 +31,7 @@ function readable(state: CommandsState): object {
 
 /** Undoes `readable`. When DevTools imports a long session, it starts the reducer from a state that it had shown. */
 export function fromDevTools(state: CommandsState): CommandsState {
-  if (state?.cmduxState || !isRecord(state?.runs)) return state;
+  if (state?.cmduxState || ![state?.runs, state?.tasks, state?.schedule].every(isRecord)) return state;
   const runs = Object.values(state.runs as object) as Run[];
   const tasks = Object.values(state.tasks as object) as Task[];
   return {

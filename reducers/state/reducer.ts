@@ -1,10 +1,10 @@
-import { freeze, type Action } from '@reduxjs/toolkit';
+import { current, freeze, isDraft, type Action } from '@reduxjs/toolkit';
 import { bufferReducer } from '../buffer/reducer.js';
 import { engineReducer } from '../engine/reducer.js';
 import { mapperReducer } from '../mapper/reducer.js';
 import { runsReducer } from '../runs/reducer.js';
 import { tasksReducer } from '../tasks/reducer.js';
-import { isCommandsAction, type CheckedAction, type CommandsAction } from './actions.js';
+import { isCommandsAction, isUnmarkedLifecycleAction, type CheckedAction, type CommandsAction } from './actions.js';
 import { fromDevTools } from './dev-tools.js';
 import { produce } from './immer.js';
 import { initialState, type CommandsState } from './state.js';
@@ -19,15 +19,26 @@ const FEATURES = [engineReducer, mapperReducer, bufferReducer, tasksReducer, run
  * configureStore({ reducer: { commands: commandsReducer }, middleware: (all) => all().concat(commands.middleware) });
  */
 export function commandsReducer(given: CommandsState = initialState, action: Action): CommandsState {
-  const state = fromDevTools(given);
-  if (!isCommandsAction(action)) return state;
-  const next = produce(state, (draft) => {
+  // A parent reducer may pass its own Immer draft. Our records must not keep parts of it, since Immer revokes them.
+  const state = fromDevTools(isDraft(given) ? current(given) : given);
+  if (!isCommandsAction(action) && !isReplayed(action, state)) return state;
+  // An app may have reset our part to `null` or `{}`, and the sync must be able to put that right.
+  const base = action.type === 'STORE_SYNCED' && !state?.cmduxState ? initialState : state;
+  const next = produce(base, (draft) => {
     countStep(draft, action);
     // A toolkit reducer that is given a draft changes that draft.
     for (const reducer of FEATURES) reducer(draft, action);
   });
   // Frozen, so that the toolkit's mutation check has no need to look inside.
   return freeze(next);
+}
+
+/**
+ * An earlier release did not mark its lifecycle actions, and DevTools may import a session that it saved. Such actions
+ * count only in a state that has no engine, so an app's own are still ignored while the middleware runs.
+ */
+function isReplayed(action: Action, state: CommandsState): action is CheckedAction {
+  return !state?.engine && isUnmarkedLifecycleAction(action);
 }
 
 /** Notes which of the engine's actions this state has seen, so that the middleware can tell when it missed one. */

@@ -1,8 +1,8 @@
-import { combineReducers } from '@reduxjs/toolkit';
+import { combineReducers, combineSlices, createReducer } from '@reduxjs/toolkit';
 import { persistReducer, persistStore } from 'redux-persist';
 import level2 from 'redux-persist/lib/stateReconciler/autoMergeLevel2.js';
 import hardSet from 'redux-persist/lib/stateReconciler/hardSet.js';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import {
   commandsReducer,
   mapAndRun,
@@ -195,4 +195,65 @@ test('a damaged state is reported and left out', async () => {
   engine.dispatch({ type: 'replace', state: { commands: { cmduxState: true, runs: 5 } } });
   expect(summary(engine.store.getState())).toEqual(['true: succeeded']);
   expect(selectProblems(engine.store.getState())[0].message).toContain('The restored state is damaged');
+});
+
+test.each([null, {}, { runs: {} }])('a reset of our part to %j is put right', async (commands) => {
+  const engine = testStore({ mappings: say('a') }, { reducer: replaceable });
+  await engine.run('say');
+  engine.dispatch({ type: 'replace', state: { commands } });
+  await engine.run('say again');
+  expect(summary(engine.store.getState())).toEqual(['echo a again: succeeded']);
+  expect(selectProblems(engine.store.getState())).toEqual([]);
+  expectInStep(engine);
+});
+
+test('a parent reducer may pass our reducer an Immer draft', async () => {
+  const reducer = createReducer({}, (builder) =>
+    builder.addDefaultCase((draft, action) => void (draft.commands = commandsReducer(draft.commands, action))),
+  );
+  const engine = testStore({ mappings: say('a') }, { reducer });
+  await engine.runTasks([{ run: 'say' }, { task: (_, task) => task.add([{ run: 'say b' }]) }]);
+  const before = engine.store.getState();
+  engine.dispatch({ type: 'other' });
+  expect(engine.store.getState()).toBe(before);
+  expect(summary(before)).toEqual(['echo a: succeeded', 'echo a b: succeeded']);
+  expect(engine.actions.filter(storeSynced.match)).toEqual([]);
+  expectInStep(engine);
+});
+
+describe('a reducer that is injected later', () => {
+  function lazyStore() {
+    const reducer = combineSlices({ clicks: (count = 0, { type }) => count + Number(type === 'click') });
+    const inject = () => reducer.inject({ reducerPath: 'commands', reducer: commandsReducer });
+    return { ...testStore({ mappings: say('a') }, { reducer }), inject };
+  }
+
+  test("lets the app's actions through, and gets the options with the next of them", () => {
+    const { dispatch, store, inject } = lazyStore();
+    dispatch({ type: 'click' });
+    inject();
+    dispatch({ type: 'click' });
+    expect(store.getState().clicks).toBe(2);
+    expect(selectMappings(store.getState())).toMatchObject([{ alias: 'say' }]);
+  });
+
+  test('takes a request at once, and refuses one before that', async () => {
+    const engine = lazyStore();
+    expect(() => engine.dispatch(mapAndRun('say'))).toThrow('This state has no cmdux part');
+    engine.inject();
+    expect((await engine.dispatch(mapAndRun('say'))).stdout).toBe('a');
+    expectInStep(engine);
+  });
+});
+
+test('actions that name no engine, as an earlier release saved them, replay where no engine runs', async () => {
+  const engine = testStore({ mappings: say('a') });
+  await engine.runTasks([{ run: 'say' }]);
+  const saved = engine.actions.map(({ meta: { cmdux, step, ...meta }, ...action }) => ({ ...action, meta }));
+  const replayed = saved.reduce(app, undefined);
+  expect(summary(replayed)).toEqual(['echo a: succeeded']);
+  expect(selectTaskLists(replayed)).toMatchObject([{ status: 'succeeded' }]);
+
+  const live = engine.store.getState();
+  expect(app(live, saved[0])).toBe(live);
 });

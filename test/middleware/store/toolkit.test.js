@@ -2,6 +2,7 @@ import {
   combineReducers,
   configureStore,
   createAsyncThunk,
+  createDynamicMiddleware,
   createListenerMiddleware,
   createSlice,
   isActionCreator,
@@ -145,4 +146,29 @@ test('the time in a released action is that of its release', async () => {
   const releasedAfter = Date.now();
   dispatch(cmdux.releaseBuffer(held.id));
   expect(selectRun(store.getState(), held.id).queuedAt).toBeGreaterThanOrEqual(releasedAfter);
+});
+
+test('a dynamic middleware may grow after ours has joined it, even during a run', async () => {
+  const dynamic = createDynamicMiddleware();
+  const store = configureStore({
+    reducer: { commands: commandsReducer },
+    middleware: (getDefault) => getDefault().concat(dynamic.middleware),
+  });
+  dynamic.addMiddleware(createCommandsMiddleware().middleware);
+  const handle = store.dispatch(mapAndRun('echo a'));
+  const seen = [];
+  dynamic.addMiddleware(() => (next) => (action) => (seen.push(action), next(action)));
+  expect((await handle).stdout).toBe('a');
+  expect(seen.filter(runFinished.match)).toHaveLength(1);
+  expect(selectRuns(store.getState())).toMatchObject([{ status: 'succeeded', attempts: 1 }]);
+});
+
+test('one middleware is refused when it is listed twice, or put in a second store', async () => {
+  const create = (...middleware) =>
+    configureStore({ reducer: { commands: commandsReducer }, middleware: () => middleware });
+  const twice = createCommandsMiddleware().middleware;
+  expect(() => create(twice, twice)).toThrow('This middleware is in a store already');
+  const shared = createCommandsMiddleware().middleware;
+  await create(shared).dispatch(mapAndRun('true'));
+  expect(() => create(shared)).toThrow('This middleware is in a store already');
 });
