@@ -1,7 +1,9 @@
 import { defer, type Deferred } from './deferred.js';
 import { Fifo } from './fifo.js';
 
-/** A function is called when the reader gets there, so that items which wait do not burden the garbage collector. */
+/**
+ * A batch may be a function, which is called only when the reader reaches it. Waiting batches then hold fewer objects.
+ */
 type Batch<Item> = readonly Item[] | (() => readonly Item[]);
 
 /**

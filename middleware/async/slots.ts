@@ -27,7 +27,7 @@ export class Slots<Item> {
     else if (this.#waiting.delete(item) && this.#line.size > 2 * this.#waiting.size) this.#compact();
   }
 
-  /** Items that left the line would otherwise pile up behind a slot that is never freed. */
+  /** Removes cancelled items from the queue. They would otherwise pile up while every slot stays busy. */
   #compact(): void {
     for (let left = this.#line.size; left > 0; left--) {
       const item = this.#line.shift()!;

@@ -50,7 +50,7 @@ export class ActionBuffer<Action extends Bufferable> {
     this.#buffering = options.startBuffered ?? false;
   }
 
-  /** Whether an action that came now would wait. During a release, it goes behind those that came before. */
+  /** Whether a new action would have to wait. During a release, it waits behind the actions that are still leaving. */
   get isHolding(): boolean {
     return this.#buffering || this.#leaving.size > 0;
   }
@@ -70,7 +70,7 @@ export class ActionBuffer<Action extends Bufferable> {
     }
   }
 
-  /** Drops the actions with this id, and tells nobody. */
+  /** Drops the held actions with this id, without calling `onDiscard`. */
   forget(id: string): void {
     for (const held of this.#find([id])) this.#remove(held);
   }

@@ -4,7 +4,7 @@ import { lastCharacters } from '../../reducers/runs/tail.js';
 import type { RunResult } from '../live/run-handle.js';
 import type { Secrets } from './masking/secrets.js';
 
-/** Of each stream, counted from the end. */
+/** How much of the end of each stream is exported. */
 const MAX_OUTPUT_LENGTH = 4 * 2 ** 20;
 /** Masking and cloning both recurse, and run out of stack some thousands of levels down. */
 const MAX_JSON_DEPTH = 256;
@@ -18,7 +18,7 @@ export function exportResult(
   const exportOutput = (output: unknown): unknown => {
     if (Array.isArray(output)) return exportLines(output as string[]);
     if (isBytes(output)) return exportBytes(output);
-    // With room for a secret that the cut would fall in.
+    // Twice the limit is masked, so that a secret which straddles the final cut is still found.
     const masked = secrets.mask((output as string).slice(-2 * MAX_OUTPUT_LENGTH));
     truncated ||= (output as string).length > MAX_OUTPUT_LENGTH;
     return lastCharacters(masked, MAX_OUTPUT_LENGTH);

@@ -8,7 +8,7 @@ import { secretsOfCommand, secretsOfMappings, secretsOfRun } from './masking/fin
 import type { Secrets } from './masking/secrets.js';
 import { maskCutStart, StreamMask } from './masking/stream-mask.js';
 
-/** Their payloads are long, and the changes say the same. */
+/** These actions are exported without their payloads, which are long and repeat what the step's changes say. */
 const BULKY = new Set<CommandsAction['type']>([
   'ENGINE_STARTED',
   'STORE_SYNCED',
@@ -54,7 +54,8 @@ export class Exporter {
       this.#secrets.learnFrom(change.set);
       if (stages.length === 0) this.#secrets.learn(secretsOfCommand(typed, mappings, options));
     } else if (change.op === 'add-task' && (change.set.kind === 'command' || change.set.kind === 'service')) {
-      // The default title is the command as typed, and it shows before the run does.
+      // A task's default title is its command as typed. The title is exported before the run exists, so its secrets are
+      // learnt here.
       this.#secrets.learn(secretsOfCommand(change.set.title, mappings));
     } else if (change.op === 'engine' && (change.set.mappings || change.set.settings)) {
       this.#secrets.learn(secretsOfMappings(mappings, settings.defaults.input));

@@ -1,7 +1,7 @@
 import { badInput } from '../../common/errors.js';
 import type { Change, Step } from '../../reducers/history/changes.js';
 import { viewPast, type Past } from '../../reducers/history/past.js';
-import { Timeline, weigh } from '../../reducers/history/timeline.js';
+import { Timeline, estimateBytes } from '../../reducers/history/timeline.js';
 import type { Run } from '../../reducers/runs/run.js';
 import type { CommandsAction } from '../../reducers/state/actions.js';
 import { commandsReducer } from '../../reducers/state/reducer.js';
@@ -29,7 +29,7 @@ export interface History extends Past<CommandsAction> {
 
 /** Masked history from some step on. */
 export interface Following {
-  /** The step that `snapshot` stands after. */
+  /** The last step that `snapshot` includes. */
   step: number;
   snapshot: Change[];
   /** The steps from there up to now. Later ones go to the listener. */
@@ -51,7 +51,7 @@ export class Journal {
       // The store may have been preloaded.
       if (this.#timeline.length === 0) this.#timeline = new Timeline<CommandsAction>(commandsReducer, before);
       // The state in a `STORE_SYNCED` shares its records with the checkpoints, so it weighs next to nothing.
-      this.#timeline.append(action, state, weigh(action.type === 'STORE_SYNCED' ? action.meta : action));
+      this.#timeline.append(action, state, estimateBytes(action.type === 'STORE_SYNCED' ? action.meta : action));
       this.#timeline.trim(settings.maxSteps, settings.maxBytes);
     });
   }
@@ -69,7 +69,7 @@ export class Journal {
       const run = typeof given === 'string' ? this.#find(given) : given;
       if (!run?.stages)
         throw badInput(`There is no run ${typeof given === 'string' ? given : 'given'} in this engine's history.`);
-      const refusal = whyNotAgain(run);
+      const refusal = explainRerunRefusal(run);
       if (refusal) throw badInput(`Run ${run.id} cannot be run again: ${refusal}`);
       return submit(run.typed, { ...run.options, cwd: run.cwd }, { stages: run.stages, links: { rerunOf: run.id } });
     };
@@ -104,7 +104,7 @@ export class Journal {
   }
 }
 
-function whyNotAgain({ masked, unrecorded, stages, error }: Run): string | undefined {
+function explainRerunRefusal({ masked, unrecorded, stages, error }: Run): string | undefined {
   if (masked) return 'it held a secret, which was masked when it was recorded. Type the command again.';
   if (unrecorded) return `its ${unrecorded.join(' and ')} could not be recorded. Pass them to a new run.`;
   return stages.length === 0 ? `it never resolved to a command. ${error?.message}` : undefined;

@@ -9,7 +9,10 @@ import { Fifo } from '../async/fifo.js';
 /** Set on a store's `getState`. It is registered, so that two bundled copies of cmdux see each other's. */
 const HAS_ENGINE = Symbol.for('cmdux.hasEngine');
 
-/** An app's reducer may throw at the sync too, or at the report of that. Then we wait for the next ordinary action. */
+/**
+ * An app's reducer may also throw at `STORE_SYNCED` or `PROBLEM_REPORTED`. After this many tries, syncing waits for
+ * another action.
+ */
 const MAX_SYNCS_IN_A_ROW = 3;
 
 /**
@@ -28,7 +31,7 @@ export class AppStore {
   readonly #unforwarded = new Fifo<CommandsAction>();
   /** Set while one of our actions is on its way to the reducers. */
   #rootBeforeForward: unknown;
-  /** Set while one of the app's actions is. */
+  /** Set while one of the app's own actions is on its way to the reducers. */
   #stateBeforePass: CommandsState | undefined;
   #isOutOfStep = false;
   #syncsLeft = MAX_SYNCS_IN_A_ROW;
@@ -90,7 +93,10 @@ export class AppStore {
     }
   }
 
-  /** Hands on one of our actions. A later middleware may dispatch first, and what that causes must wait its turn. */
+  /**
+   * Hands on one of our actions. If a later middleware dispatches before it calls `next`, the actions that this causes
+   * are queued, so that reducers get ours in order.
+   */
   forward(action: CommandsAction): void {
     const outer = this.#rootBeforeForward;
     this.#unforwarded.push(action);

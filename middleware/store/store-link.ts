@@ -51,7 +51,7 @@ export class StoreLink {
   /** Tells a middleware that is listed twice from a chain that is built a second time. */
   #isChainBeingBuilt = false;
   #isReacting = false;
-  /** True from when we hand the store an action until it comes round to us. */
+  /** True from when we dispatch an action at the top of the store until it reaches our middleware. */
   #isExpecting = false;
 
   constructor(options: Options) {

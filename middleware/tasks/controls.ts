@@ -14,7 +14,10 @@ export class Controls implements TaskControls {
   readonly signal: AbortSignal;
   skipped?: string;
   readonly #task: LiveTask;
-  /** Runs and subtasks. A failed run is the function's to judge, but a failed subtask fails the task. */
+  /**
+   * The runs and subtasks that the function started. A failed subtask fails the task, but a failed run does not by
+   * itself.
+   */
   readonly #started: Promise<Failure | undefined>[] = [];
   #results?: WeakSet<object>;
   #subtasks?: Promise<TaskReport>;

@@ -16,12 +16,12 @@ export async function callFunction(
   outer: AbortSignal,
   attempt: number,
 ): Promise<WorkResult> {
-  const stopper = new AbortController();
-  const { signal } = stopper;
+  const controller = new AbortController();
+  const { signal } = controller;
   // The outer signal aborts in the middle of a dispatch, where the app's own listeners must not run.
-  const stopWatching = onAbort(outer, () => inMicrotask(() => stopper.abort(outer.reason)));
+  const stopWatching = onAbort(outer, () => inMicrotask(() => controller.abort(outer.reason)));
   const { timeout } = task.definition;
-  const expire = (): void => abortWith(stopper, { code: 'TIMEOUT', message: `The task took over ${timeout} ms.` });
+  const expire = (): void => abortWith(controller, { code: 'TIMEOUT', message: `The task took over ${timeout} ms.` });
   const timer = timeout ? setTimeout(expire, timeout) : undefined;
   const controls = new Controls(task, signal, attempt);
 
@@ -38,7 +38,7 @@ export async function callFunction(
     error = toFailure(thrown, 'APP_ERROR');
   }
   const stopped = abortReason(signal);
-  if (error) abortWith(stopper, FUNCTION_ENDED);
+  if (error) abortWith(controller, FUNCTION_ENDED);
   const subtaskError = controls.hasStarted ? await controls.settle() : undefined;
   error = stopped ?? error ?? abortReason(signal) ?? subtaskError;
 

@@ -45,7 +45,7 @@ export type WorkResult =
   | { status: 'skipped'; reason: string }
   | { status: 'failed'; error: Failure; began: boolean };
 
-/** The side of one task that its record cannot hold, from when the scheduler starts it until it ends. */
+/** What the middleware keeps for one task besides its record, from when the scheduler starts it until it ends. */
 export class LiveTask {
   readonly id: string;
   readonly links: ScheduleNode['links'];
@@ -53,7 +53,7 @@ export class LiveTask {
   readonly context: AnyContext;
   readonly services: TaskServices;
   /** Aborts when the scheduler stops the task. */
-  readonly stopper = new AbortController();
+  readonly controller = new AbortController();
   state: TaskState = { phase: 'checking' };
 
   constructor(node: ScheduleNode, definition: TaskDefinition, context: AnyContext, services: TaskServices) {
@@ -65,7 +65,7 @@ export class LiveTask {
   }
 
   get signal(): AbortSignal {
-    return this.stopper.signal;
+    return this.controller.signal;
   }
 
   update(changes: TaskChanges): void {

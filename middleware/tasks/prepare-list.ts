@@ -83,7 +83,10 @@ function findList(named: ReadonlyMap<string, TaskDefinition>, name: string): Tas
   throw badInput(`There is no task list named "${excerpt(name)}".${suggest(name, named.keys()) || known}`);
 }
 
-/** The members of a group with `retry` are planned again for each attempt, but their faults should show now. */
+/**
+ * A group with `retry` plans its members anew for each attempt. They are also planned here, to find faults before
+ * anything runs.
+ */
 function planList(list: TaskDefinition): Pick<PreparedList, 'plan' | 'definitions'> {
   const planned = planTasks(list);
   for (const { tasks, retry, concurrent } of planned.definitions) if (tasks && retry) planList({ tasks, concurrent });

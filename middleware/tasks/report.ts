@@ -4,14 +4,14 @@ import type { TaskEnd } from '../../reducers/tasks/actions.js';
 import type { TaskResult } from '../live/tasks-handle.js';
 import type { Failure } from '../../common/errors.js';
 
-const NAMED_FAILURES = 50;
+const MAX_NAMED_FAILURES = 50;
 
 /** Why a list did not succeed, in words that name every failure. */
 export function explainList(state: CommandsState, members: readonly string[], end: TaskEnd): Failure | undefined {
   if (end.status === 'cancelled') return { code: 'CANCELLED', message: 'The tasks were cancelled.' };
   const failures = end.error ? describeFailures(state, members, '') : [];
-  const more = failures.length > NAMED_FAILURES ? [`… and ${failures.length - NAMED_FAILURES} more.`] : [];
-  const message = [...failures.slice(0, NAMED_FAILURES), ...more].join('\n');
+  const more = failures.length > MAX_NAMED_FAILURES ? [`… and ${failures.length - MAX_NAMED_FAILURES} more.`] : [];
+  const message = [...failures.slice(0, MAX_NAMED_FAILURES), ...more].join('\n');
   return message ? { code: 'TASK_FAILED', message } : end.error;
 }
 
@@ -28,11 +28,12 @@ export function resultsOf(state: CommandsState, ids: readonly string[]): TaskRes
   });
 }
 
-/** A task that failed only because its members did is left to them to explain. */
+/** A task that failed only because its members did is not listed. The failed members are listed instead. */
 function describeFailures(state: CommandsState, ids: readonly string[], above: string): string[] {
   return ids.flatMap((id) => {
     const { title, status, error, rollbackError, allowFailure, children, kind } = getItem(state.tasks, id)!;
-    // A group may have succeeded before its service died. A function's earlier attempts are no longer news.
+    // A group that succeeded is still searched, since its service may have died later. A function that succeeded is
+    // not, since any failures below it belong to earlier attempts.
     if (allowFailure || (status === 'succeeded' && kind !== 'group')) return [];
     const inner = describeFailures(state, children, `${above}${title} › `);
     const own =

@@ -46,7 +46,7 @@ function evaluate({ context, signal }: LiveTask, condition: unknown): unknown {
 
 async function approveAndWork(task: LiveTask): Promise<WorkResult> {
   const { hold, run } = task.definition;
-  // A command's hold is its run's, so that one approval UI serves both.
+  // A task with `run` passes `hold` on to its run, so that one approval UI serves plain runs and tasks.
   const isApproved = !hold || run !== undefined || (await awaitApproval(task));
   return isApproved && !task.signal.aborted ? work(task) : resultOf(TASK_CANCELLED, false);
 }
@@ -79,7 +79,10 @@ function work(task: LiveTask): Promise<WorkResult> {
   }
 }
 
-/** The run keeps its own time and retries, so that waiting for approval or a slot is neither counted nor repeated. */
+/**
+ * `timeout` and `retry` are passed on to the run, so that the wait for approval or a slot is neither timed nor
+ * repeated.
+ */
 async function runCommand(task: LiveTask): Promise<WorkResult> {
   const { run, options, timeout, retry, hold } = task.definition;
   const own = { ...options, ...(timeout && { timeout }), ...(retry && { retry }), ...(hold && { hold }) };

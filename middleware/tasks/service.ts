@@ -40,7 +40,7 @@ export async function serve(task: LiveTask): Promise<WorkResult> {
   const handle = task.run(run, { maxBuffer: 2 ** 20, ...options, ...(hold && { hold }), onOutput }, task.signal);
 
   const forget = store.react((action) => {
-    // Ready once the text is in the store, so that history shows the cause before its effect.
+    // The service becomes ready only after the matching output is in the store, so that history shows the two in order.
     if (seen && action.type === 'RUN_OUTPUT' && action.payload.id === handle.id) becomeReady();
     // The clock starts with the process, not while the run is held or queued.
     if (action.type !== 'RUN_STARTED' || action.payload.id !== handle.id) return;

@@ -20,7 +20,10 @@ import { runTask, TASK_CANCELLED } from './run-task.js';
 
 export type Renderers = Partial<Record<RendererName, Renderer>>;
 
-/** The id that the bridge has promised for a list, or the function that adds it as its subtasks. */
+/**
+ * `id` is set when the bridge has already told a window the list's id. `parent` is the function task that adds the list
+ * as its subtasks.
+ */
 type Origin = { id?: string; parent?: string };
 
 interface LiveList extends PreparedList {
@@ -58,7 +61,7 @@ export class Tasks {
     parts.store.react((action, state, before) => this.#react(action, state, before));
   }
 
-  /** Dispatches `RUN_TASKS`, keeping its functions back. */
+  /** Dispatches `RUN_TASKS`. The list's functions stay here, since an action must be plain data. */
   submit(tasks: unknown, options: unknown, origin?: Origin): TasksHandle {
     const { store, named } = this.#parts;
     store.start();
@@ -123,7 +126,7 @@ export class Tasks {
     const list: LiveList = { ...prepared, context, parent, report: defer() };
     const chosen = typeof renderer === 'string' ? renderers[renderer] : renderer;
     if (chosen) list.endRendering = attachRenderer(chosen, id, store);
-    // One that has aborted already cancels the list once it has a record.
+    // A signal that has already aborted is handled in `#react`, once the list has a record.
     if (cancelSignal && !cancelSignal.aborted)
       void list.report.promise.then(onAbort(cancelSignal, () => this.#cancel(id)));
     this.#lists.set(id, list);
@@ -140,7 +143,7 @@ export class Tasks {
   #applyNode(node: ScheduleNode): void {
     const task = this.#tasks.get(node.id);
     if (node.phase === 'drained' && task?.state.phase === 'open') task.state.drained.resolve(node.outcome);
-    if (node.stop && task) abortWith(task.stopper, TASK_CANCELLED);
+    if (node.stop && task) abortWith(task.controller, TASK_CANCELLED);
   }
 
   #start(node: ScheduleNode): void {

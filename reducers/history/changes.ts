@@ -32,7 +32,10 @@ export interface Step {
   changes: Change[];
 }
 
-/** Leaves out what output does to a run's tails: an `output` change says that in fewer words. */
+/**
+ * The changes that lead from one state to another. A run's output tails are left out, because an `output` change
+ * carries the new text.
+ */
 export function changesBetween(before: CommandsState, after: CommandsState): Change[] {
   const changes: Change[] = [];
   const fields = ENGINE_FIELDS.filter((name) => before[name] !== after[name]);
@@ -57,7 +60,8 @@ export function snapshotOf(state: CommandsState): Change[] {
 function recordChange(name: 'run' | 'task', old: Keyed | undefined, now: Keyed | undefined): object | undefined {
   if (!old) return { op: `add-${name}`, set: now };
   if (!now) return { op: `forget-${name}`, id: old.id };
-  const [was, is] = [old, now] as unknown as [Record<string, unknown>, Record<string, unknown>];
+  const was = old as unknown as Record<string, unknown>;
+  const is = now as unknown as Record<string, unknown>;
   let set: Record<string, unknown> | undefined;
   let unset: string[] | undefined;
   for (const key in is) {

@@ -7,7 +7,7 @@ const SEGMENT_STEPS = 256;
 const SEGMENT_BYTES = 256 * 1024;
 
 interface Segment<Item> {
-  /** The step that `state` stands after. */
+  /** The last step that `state` includes. */
   start: number;
   state: CommandsState;
   entries: Item[];
@@ -32,7 +32,7 @@ export class Timeline<Item> {
     this.first = this.length = step;
   }
 
-  append(item: Item, after = this.#apply(this.latest, item), weight = weigh(item)): void {
+  append(item: Item, after = this.#apply(this.latest, item), weight = estimateBytes(item)): void {
     let segment = this.#segments.at(-1);
     if (!segment || segment.entries.length >= SEGMENT_STEPS || segment.bytes >= SEGMENT_BYTES) {
       this.#segments.push((segment = { start: this.length, state: this.latest, entries: [], weights: [], bytes: 0 }));
@@ -79,12 +79,12 @@ export class Timeline<Item> {
 }
 
 /** About how many bytes a plain value takes. */
-export function weigh(value: unknown): number {
+export function estimateBytes(value: unknown): number {
   if (typeof value === 'string') return 16 + value.length;
   if (typeof value !== 'object' || value === null) return 8;
   if (isBytes(value)) return value.length;
   let weight = 24;
-  if (Array.isArray(value)) for (const item of value) weight += weigh(item);
-  else for (const key in value) weight += weigh((value as Record<string, unknown>)[key]);
+  if (Array.isArray(value)) for (const item of value) weight += estimateBytes(item);
+  else for (const key in value) weight += estimateBytes((value as Record<string, unknown>)[key]);
   return weight;
 }

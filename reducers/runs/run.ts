@@ -44,7 +44,10 @@ export interface Run extends Exit, RunLinks {
   /** The last 4,096 characters of both streams, interleaved. */
   output: string;
   error?: Failure;
-  /** Outside the host: a secret was masked in its words or options, so it cannot be run again from this record. */
+  /**
+   * Set only on exported records. A secret was masked in the run's words or options, so it cannot be run again from
+   * this record.
+   */
   masked?: true;
 }
 

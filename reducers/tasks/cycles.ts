@@ -8,14 +8,14 @@ interface Vertex {
   members: number[];
 }
 
-const SHOWN = 20;
+const MAX_TITLES_SHOWN = 20;
 
 /**
  * Throws if some task could never start. Each task is two points here, its start (even) and its end (odd), so that a
  * member which needs its own group is caught too.
  */
 export function refuseCycles(tasks: readonly Vertex[]): void {
-  // Order alone makes no cycle.
+  // Only `needs` can make a cycle.
   if (tasks.every(({ needs }) => needs.length === 0)) return;
   const waitsFor = (point: number): number[] => {
     const { parent, needs, after, members } = tasks[point >> 1]!;
@@ -44,6 +44,6 @@ export function refuseCycles(tasks: readonly Vertex[]): void {
 
 function describe(points: number[], tasks: readonly Vertex[]): string {
   const titles = [...new Set(points.map((point) => point >> 1))].map((index) => tasks[index]!.title);
-  const shown = titles.length > SHOWN ? [...titles.slice(0, SHOWN), '…'] : titles;
+  const shown = titles.length > MAX_TITLES_SHOWN ? [...titles.slice(0, MAX_TITLES_SHOWN), '…'] : titles;
   return `These tasks wait for each other: ${[...shown, titles[0]].join(' → ')}. Remove a need, or make their list concurrent.`;
 }

@@ -34,7 +34,7 @@ export interface Plannable<Self> extends TaskSettings {
 interface PlanItem<Definition> extends PlannedTask {
   definition: Definition;
   members: number[];
-  /** Siblings that it, or something in it, needs. */
+  /** The siblings that this task needs, or that a task inside it needs. */
   needsSiblings: number[];
 }
 
@@ -130,7 +130,8 @@ function linkOrder(group: PlanItem<TaskSettings>, items: PlanItem<TaskSettings>[
   let sinceCleanUp: number[] = [];
   for (const index of needsFirst(group.members, items)) {
     const item = items[index]!;
-    // A clean-up task waits for every earlier task, not only the last: a cancel drops that one while others still run.
+    // A clean-up task waits for every earlier task. Waiting for the last is not enough, since a cancel drops the last
+    // task while earlier ones still run.
     if (item.always && (inOrder || item.needs.length === 0)) {
       item.after = item.after.concat(sinceCleanUp);
       sinceCleanUp = [];
@@ -141,7 +142,7 @@ function linkOrder(group: PlanItem<TaskSettings>, items: PlanItem<TaskSettings>[
   }
 }
 
-/** The members as written, except that one moves up to before the first that needs it. */
+/** The members in their written order, except that a needed member moves ahead of the first member that needs it. */
 function needsFirst(members: number[], items: PlanItem<TaskSettings>[]): Iterable<number> {
   if (members.every((member) => items[member]!.needsSiblings.length === 0)) return members;
   const ordered = new Set<number>();
@@ -155,7 +156,7 @@ function needsFirst(members: number[], items: PlanItem<TaskSettings>[]): Iterabl
   return ordered;
 }
 
-/** From the list down to this task. */
+/** The indexes of the list, of each group around this task, and of the task itself. */
 function lineage(index: number, plan: readonly PlannedTask[]): number[] {
   return index < 0 ? [] : [...lineage(plan[index]!.parent, plan), index];
 }

@@ -18,9 +18,12 @@ export interface ScheduleNode {
   waitingFor: number;
   /** Set when it must be dropped, and not started, once its turn comes. */
   dropAs: { status: 'blocked' | 'cancelled'; reason: string } | null;
-  /** Of a service: how many still want it up. */
+  /** For a service: how many tasks still need it to run. */
   users: number;
-  /** Of a group: members that have neither ended nor got ready, those among them that hold a slot, and live services. */
+  /**
+   * For a group: `pending` counts the members that have neither ended nor become ready, `active` those of them that
+   * hold a slot, and `services` the services that are still up.
+   */
   pending: number;
   active: number;
   services: number;
@@ -41,9 +44,9 @@ interface Links extends Pick<PlannedTask, 'title' | 'kind' | 'disabled'> {
   allowFailure: boolean;
   parent: string | null;
   members: string[];
-  /** They need its success. */
+  /** The tasks that need this one to succeed. */
   dependants: string[];
-  /** They wait only for its end. */
+  /** The tasks that wait for this one to end, however it ends. */
   followers: string[];
   /** The services that it needs, which stay up until it ends. */
   uses: string[];

@@ -198,11 +198,14 @@ class Scheduler {
     else this.#halt(node, { level: 'cancel', reason: dropAs.reason });
   }
 
-  /** Applies `onFailure` at once in every group that is now bound to fail, sparing the branch that it came from. */
+  /**
+   * Applies `onFailure` at once in each enclosing group that must now fail. The member that the failure came from is
+   * not halted.
+   */
   #propagateFailure(from: ScheduleNode, group: ScheduleNode, outcome: GroupOutcome, reason: string): void {
     if (group.outcome !== 'failed') group.outcome = outcome;
     let branch = from;
-    for (let each: ScheduleNode | undefined = group; each; [branch, each] = [each, this.#parent(each)]) {
+    for (let each: ScheduleNode | undefined = group; each; each = this.#parent(each)) {
       const { onFailure, allowFailure } = each.links;
       // If this group is halted already, the groups above it have been dealt with.
       if (onFailure === 'continue' || each.halted) return;
@@ -211,6 +214,7 @@ class Scheduler {
       const spared = branch;
       this.#deferred.push(() => this.#haltMembers(halted, { level: onFailure, reason }, spared));
       if (allowFailure) return;
+      branch = each;
     }
   }
 

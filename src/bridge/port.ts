@@ -55,7 +55,8 @@ export function openWire(port: Port, onMessage: (message: Message) => void, onCl
     try {
       if (isOpen) port.postMessage({ cmdux: PROTOCOL, ...message });
     } catch {
-      // We only send plain data, so the port has gone. Later, because the caller may be in the middle of something.
+      // We send only plain data, so a throw means that the port has closed. `end` is deferred so that it cannot
+      // interrupt the caller.
       inMicrotask(end);
     }
   };

@@ -1,9 +1,9 @@
 import type { Failure } from '../../common/errors.js';
 
 /**
- * Beside the transport's own messages, a client sends `hello` and `request { number, action }`, and the host answers
- * `welcome { prefix, next }` and these replies. Both ends work out a request's id, so a handle has it at once, and
- * still no client chooses one.
+ * Besides the transport's own messages, a client sends `hello` and `request { number, action }`, and the host answers
+ * with `welcome { prefix, next }` and these replies. Both ends derive a request's id from the prefix and the number. So
+ * a handle has its id at once, although the client cannot choose it.
  */
 export type Reply = { id: string } & ({ result: unknown } | { error: Failure });
 

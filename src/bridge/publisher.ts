@@ -1,13 +1,16 @@
-import { weigh } from '../../reducers/history/timeline.js';
+import { estimateBytes } from '../../reducers/history/timeline.js';
 import type { Message, Wire } from './port.js';
 
 const BATCH_DELAY = 16;
 const BATCH_BYTES = 512 * 1024;
 /** Past this, what a slow reader has yet to get is dropped, and it gets a new snapshot when it is ready. */
-const BACKLOG_BYTES = 8 * 2 ** 20;
+const MAX_BACKLOG_BYTES = 8 * 2 ** 20;
 /** A snapshot costs the host by the size of the state, so a reader cannot have one more often. */
 const SNAPSHOT_INTERVAL = 250;
-/** A silent reader may have missed a message. An empty update shows it the gap; the wait doubles each time. */
+/**
+ * A reader that does not acknowledge may have missed a message. After this wait it is sent an empty update, which
+ * reveals the gap. The wait doubles each time.
+ */
 const FIRST_NUDGE = 250;
 const LAST_NUDGE = 600_000;
 
@@ -59,7 +62,7 @@ export class Publisher<Item, Reply = never> {
   reply(reply: Reply): void {
     if (this.#phase === 'closed') return;
     this.#replies.push(reply);
-    this.#replyBytes += weigh(reply);
+    this.#replyBytes += estimateBytes(reply);
     this.#schedule();
   }
 
@@ -81,7 +84,7 @@ export class Publisher<Item, Reply = never> {
   }
 
   #forgetSentReplies(): void {
-    for (const reply of this.#replies.splice(0, this.#repliesSent)) this.#replyBytes -= weigh(reply);
+    for (const reply of this.#replies.splice(0, this.#repliesSent)) this.#replyBytes -= estimateBytes(reply);
   }
 
   #dropBacklog(): void {
@@ -93,9 +96,9 @@ export class Publisher<Item, Reply = never> {
   }
 
   #push(item: Item): void {
-    const bytes = weigh(item);
+    const bytes = estimateBytes(item);
     this.#items.push({ item, bytes });
-    if ((this.#bytes += bytes) > BACKLOG_BYTES) this.#dropBacklog();
+    if ((this.#bytes += bytes) > MAX_BACKLOG_BYTES) this.#dropBacklog();
     this.#schedule();
   }
 
@@ -129,7 +132,10 @@ export class Publisher<Item, Reply = never> {
     return snapshot;
   }
 
-  /** A reply must not overtake the items before it, so with one waiting they all go. */
+  /**
+   * Takes the next batch. While a reply is waiting, that is every item, because a reply must not arrive before earlier
+   * items.
+   */
   #takeBatch(): Item[] {
     const room = this.#replies.length > 0 ? Infinity : BATCH_BYTES;
     let count = 0;

@@ -2,7 +2,7 @@ import type { Interface } from 'node:readline';
 import { isatty } from 'node:tty';
 import { discardBuffer, releaseBuffer } from '../../reducers/buffer/actions.js';
 import type { Engine } from '../engine/engine.js';
-import { canRedraw, outliveReaders } from '../renderers/terminal.js';
+import { canRedraw, ignoreOutputErrors } from '../renderers/terminal.js';
 import { spelledOut } from '../renderers/text.js';
 import { warn } from './exit.js';
 
@@ -36,12 +36,12 @@ async function ask(name: string, signal: AbortSignal | undefined): Promise<Answe
     warn(`${name} needs approval, and there is no terminal to ask on. Pass --yes to approve it.`);
     return 'no';
   }
-  outliveReaders();
+  ignoreOutputErrors();
   const question = `Run ${name}? [y/N] `;
   const { createInterface } = await import('node:readline');
   // The screen draws the question and what is typed, under any live tree. A dumb terminal echoes by itself.
   const screen = canRedraw(process.stderr) ? (await import('../renderers/live/screen.js')).screen : undefined;
-  // Input that ended at an earlier question will neither answer nor end again.
+  // If the input ended during an earlier question, no event will ever come, so the answer is no.
   if (signal?.aborted || !process.stdin.readable) return 'no';
   let reader: Interface;
   try {
@@ -59,7 +59,7 @@ async function ask(name: string, signal: AbortSignal | undefined): Promise<Answe
   return answer;
 }
 
-/** Every end of the input must give an answer. Nothing else keeps the process alive, not even a signal on its way. */
+/** Resolves however the input ends. If it did not, the process would exit before a pending signal was handled. */
 function readAnswer(reader: Interface): Promise<Answer> {
   return new Promise((resolve) => {
     const close = (given: Answer): void => {
@@ -70,7 +70,7 @@ function readAnswer(reader: Interface): Promise<Answer> {
     reader.once('SIGINT', () => close('SIGINT'));
     // A terminal that is closing fails the read, and fails again as the reader leaves raw mode.
     reader.once('error', () => close('SIGHUP')).on('error', () => {});
-    // One that has closed ends the input as Ctrl-D does, but is no longer a terminal.
+    // A closed terminal ends the input just as Ctrl-D does. `isatty` tells the two apart.
     reader.once('close', () => resolve(isatty(0) ? 'no' : 'SIGHUP'));
   });
 }

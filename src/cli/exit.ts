@@ -11,7 +11,7 @@ const EXIT_CODES: Partial<Record<ErrorCode, number>> = {
   UNKNOWN_ALIAS: 127,
 };
 
-export function complain(thrown: unknown): void {
+export function reportThrown(thrown: unknown): void {
   const lostDirectory = (thrown as NodeJS.ErrnoException | undefined)?.syscall === 'uv_cwd';
   failWith(
     toFailure(

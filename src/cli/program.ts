@@ -1,7 +1,7 @@
 import { Command, Option } from 'commander';
 import { VERSION } from '../home/version.js';
 import { addConfigCommands } from './config/commands.js';
-import { complain } from './exit.js';
+import { reportThrown } from './exit.js';
 import { CONFIG, JSON_OUTPUT, NO_HISTORY, YES } from './flags.js';
 import { addHistoryCommands } from './history/commands.js';
 import { addImportCommands } from './import/commands.js';
@@ -24,7 +24,7 @@ export async function main(args: string[]): Promise<void> {
   const isOurs = ['help', '-h', '--help', '-V', '--version', ...program.commands.map((each) => each.name())].includes(
     first,
   );
-  await program.parseAsync(isOurs ? [first, ...rest] : ['run', ...args], { from: 'user' }).catch(complain);
+  await program.parseAsync(isOurs ? [first, ...rest] : ['run', ...args], { from: 'user' }).catch(reportThrown);
 }
 
 /** Each command loads its own code, so that `cmdux map` never waits for execa or the toolkit. */

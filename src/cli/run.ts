@@ -27,7 +27,7 @@ export async function run(words: string[], flags: RunFlags, builtIns: string[]):
   const command = commandOf(words);
   const preview = engine.map(command);
   const handle = engine.run(command, onTerminal(preview.ok ? preview.stages[0]?.run : undefined));
-  await attend(engine, handle, flags, () => hintFor(words, config, builtIns));
+  await superviseRun(engine, handle, flags, () => hintFor(words, config, builtIns));
 }
 
 function hintFor([first = '', second]: string[], { mappings, tasks }: Config, builtIns: string[]): string {
@@ -46,8 +46,8 @@ export function onTerminal({ detached }: RunOptions = {}): RunOptions {
   return detached ? {} : { interactive: true, json: false };
 }
 
-/** Sees a run through as a shell would: approval, signals, and its exit as ours. */
-export async function attend(
+/** Waits for a run as a shell would. It asks for approval, passes signals on, and exits as the command did. */
+export async function superviseRun(
   engine: Engine,
   handle: ProcessHandle<unknown>,
   flags: EngineFlags,
@@ -62,11 +62,11 @@ export async function attend(
   }
   const { error, exitCode, signal } = await handle;
   await engine.close();
-  // Until now, a signal would have kept the run's end out of the history.
+  // Signals were caught up to here, so that the run's end reached the history before we exit.
   const received = signals.stop();
   if (error?.code === 'EXIT_CODE') process.exitCode = exitCode ?? 1;
-  else if (error?.code === 'SIGNAL') dieOf(signal as NodeJS.Signals);
-  else if (error?.code === 'CANCELLED' && received) dieOf(received);
+  else if (error?.code === 'SIGNAL') exitWithSignal(signal as NodeJS.Signals);
+  else if (error?.code === 'CANCELLED' && received) exitWithSignal(received);
   else if (error) failWith(error.code === 'NOT_FOUND' ? { ...error, message: error.message + hint() } : error);
 }
 
@@ -77,8 +77,8 @@ interface SignalRelay {
 }
 
 /**
- * The command decides what a signal means, as it would without us in between. But no attempt starts after one, or
- * Ctrl-C would only bring on a retry.
+ * Passes signals on, so that the command decides what they mean. No further attempt starts after a signal, or Ctrl-C
+ * would only cause a retry.
  */
 function passSignalsOn({ store }: Engine, handle: ProcessHandle<unknown>): SignalRelay {
   const record = (): Run | undefined => selectRun(store.getState(), handle.id);
@@ -89,7 +89,7 @@ function passSignalsOn({ store }: Engine, handle: ProcessHandle<unknown>): Signa
     // A run that is still running has an error only between two attempts.
     const isWaiting = run?.status === 'held' || run?.status === 'queued' || (run?.status === 'running' && run.error);
     if (!isWaiting) return;
-    // The cancel is an action too, and would come back here.
+    // Unsubscribes first, because the cancel dispatches an action that would call this listener again.
     unsubscribe();
     handle.cancel();
   };
@@ -109,9 +109,9 @@ function passSignalsOn({ store }: Engine, handle: ProcessHandle<unknown>): Signa
 }
 
 /** A shell stops a loop only when its child died of the signal. An exit code of 130 is not enough. */
-function dieOf(signal: NodeJS.Signals): void {
+function exitWithSignal(signal: NodeJS.Signals): void {
   process.exitCode = 128 + constants.signals[signal];
-  // The others would dump our core, or start Node's debugger.
+  // Other signals would make this process dump core, or would start Node's debugger.
   if (process.platform === 'win32' || !['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGKILL'].includes(signal)) return;
   process.removeAllListeners(signal).kill(process.pid, signal);
 }

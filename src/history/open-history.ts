@@ -111,7 +111,8 @@ function findRuns(directory: RecordingDirectory, filter: v.InferOutput<typeof fi
   let found: Run[] = [];
   for (const name of directory.names()) {
     if (found.length >= limit) found = inOrder(found);
-    // A closed recording's name begins with the time of its last request, and the names to come are earlier still.
+    // Files are read latest first, and a closed recording's name begins with the time of its last request. So the
+    // search can stop at a name that is too early.
     const earliest = found.length >= limit ? (found[0]?.requestedAt ?? Date.now()) + 1 : since;
     if (FILE_NAME.test(name) && !isOpenName(name) && name < timeInName(Math.max(0, earliest))) break;
     for (const run of directory.read(name)?.runs.values() ?? []) if (matches(run)) found.push(run);

@@ -30,7 +30,7 @@ export function viewRecording({ timeline, header, path, isLive, problems, runs }
   const past = viewPast(
     () => ({ timeline, path: ['commands'] }),
     ({ at, action, changes: [change] }, step) => {
-      // The file holds output once, in the change.
+      // The file stores output only in the step's change, so the action's payload is rebuilt from that.
       if (action.type !== 'RUN_OUTPUT' || change?.op !== 'output') return { step, at, action };
       const { op, ...payload } = change;
       return { step, at, action: { ...action, payload } };

@@ -2,7 +2,9 @@ import { dirname } from 'node:path';
 import { compileFunction } from 'node:vm';
 import { readManifest } from './manifest.js';
 
-/** Such a file is not for transpiling, which would make it strict, and so refuse the likes of `'\033[1m'`. */
+/**
+ * A CommonJS file must not be transpiled. That would put it in strict mode, which refuses escapes such as `'\033[1m'`.
+ */
 export function isCommonJs(file: string, source: string): boolean {
   if (!(file.endsWith('.cjs') || (file.endsWith('.js') && !isInModulePackage(dirname(file))))) return false;
   try {

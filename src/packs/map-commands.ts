@@ -12,7 +12,11 @@ const PACK_HOST = 'pack-host.js';
 
 export function mapCommands(home: string, givenHost: string | undefined): Mapping[] {
   const host = givenHost === undefined ? besideThisModule(PACK_HOST) : resolve(givenHost);
-  const run: RunOptions = { node: true, ipc: false, ...(!(host && existsSync(host)) && complainOf(host ?? PACK_HOST)) };
+  const run: RunOptions = {
+    node: true,
+    ipc: false,
+    ...(!(host && existsSync(host)) && missingHostOptions(host ?? PACK_HOST)),
+  };
   return readPacks(home).flatMap((pack) =>
     [...describeCommands(home, pack)].map(([name, description]) => {
       const alias = `${pack.namespace}/${name}`;
@@ -32,8 +36,8 @@ export function describeCommands(home: string, pack: LinkedPack): Map<string, st
   }
 }
 
-/** Has Node print this in place of its own "Cannot find module". */
-function complainOf(host: string): RunOptions {
+/** Options that make Node print our own message about a missing `pack-host`, in place of "Cannot find module". */
+function missingHostOptions(host: string): RunOptions {
   const message =
     `${host} is missing. If the app is bundled, make "cmdux/pack-host" an entry point of its own ` +
     'and pass the path of its output: loadConfig({ packHost }).';

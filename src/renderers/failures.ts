@@ -25,7 +25,10 @@ export function describeFailures(state: object, list: Task, paint: Paint, output
   });
 }
 
-/** A task that failed only because its members did is left to them to explain. A refused list has no members. */
+/**
+ * A task that failed only because its members did is replaced by those members. A refused list has no members, so it is
+ * shown itself.
+ */
 function failuresIn(state: object, task: Task): Task[] {
   // What failed under a function that succeeded belongs to its earlier attempts.
   if (task.status === 'succeeded' && task.kind !== 'group') return [];
@@ -34,7 +37,9 @@ function failuresIn(state: object, task: Task): Task[] {
   return hasOwnError || task.rollbackError ? [...inner, task] : inner;
 }
 
-/** A command's error ends with its last words on stderr. They need no repeating right under its output. */
+/**
+ * A command's error message ends with the tail of its stderr. That part is removed when the output just above shows it.
+ */
 function withoutQuote(message: string, output: string): string {
   const end = message.indexOf(':\n');
   const isQuote = end >= 0 && output.includes(message.slice(end + 2));

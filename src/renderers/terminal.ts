@@ -25,10 +25,10 @@ export function paintFor(stream: NodeJS.WriteStream): Paint {
 }
 
 /**
- * For a process that is ours. A terminal that has closed fails every write, whoever makes it, and takes the readers of
- * our pipes with it. Clean-up must go on without them.
+ * Ignores write errors on stdout and stderr, so that clean-up goes on after the terminal or a pipe's reader has closed.
+ * Only the CLI may call this, since it affects the whole process.
  */
-export function outliveReaders(): void {
+export function ignoreOutputErrors(): void {
   for (const stream of [process.stdout, process.stderr]) {
     if (!fstatSync(stream.fd).isFile()) stream.off('error', ignore).on('error', ignore);
   }
@@ -37,8 +37,8 @@ export function outliveReaders(): void {
 function ignore(): void {}
 
 /**
- * A reader that has left, as in `cmdux tasks build | head`, or a terminal that has closed, is no reason to stop the
- * tasks. This excuses only its own writes, since the stream may be an app's.
+ * Returns a function that prints lines. Tasks go on if the reader has left, as in `cmdux tasks build | head`, or the
+ * terminal has closed. Only errors from these writes are ignored, since the stream may belong to an app.
  */
 export function printerFor(stream: NodeJS.WriteStream): (lines: readonly string[]) => void {
   // A write's callback comes just before the 'error' event that would end the process.

@@ -27,7 +27,9 @@ export function oneLine(text: string): string {
     .trim();
 }
 
-/** For a command that someone must judge: every character is shown, and none is obeyed. */
+/**
+ * For a command that someone is asked to approve. Control characters are shown as escapes, so the terminal obeys none.
+ */
 export function spelledOut(text: string): string {
   const spell = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
   return text.replace(CONTROLS, spell).replace(/[\t\n\r]/g, (space) => JSON.stringify(space).slice(1, -1));

@@ -20,7 +20,7 @@ export interface Header {
 export interface Writer {
   host: string;
   pid: number;
-  /** On Linux, what tells it from a later process with the same pid. */
+  /** On Linux, marks when the process started, which tells it apart from a later process with the same pid. */
   birth?: string;
 }
 
@@ -47,8 +47,8 @@ export function thisWriter(): Writer {
 }
 
 /**
- * Another host name is another machine, which cannot be asked, or this one renamed. Such a writer counts as alive while
- * it is found here, or until its file has been left alone for `maxIdleMs` milliseconds.
+ * Whether the process that writes a recording is still running. A different host name may mean another machine, or this
+ * one renamed. Such a writer counts as alive if its process is found here, or if its file changed within `maxIdleMs`.
  */
 export function isAlive(writer: Writer, modifiedAt: number, maxIdleMs = DAY): boolean {
   return runsHere(writer) || (writer.host !== hostname() && Date.now() - modifiedAt < maxIdleMs);

@@ -1,7 +1,7 @@
 import * as v from 'valibot';
 import { FORMAT } from './format.js';
 
-// Loose throughout: a later release may add fields to this version of the format, and they pass through.
+// These schemas let unknown fields through, because a later release may add fields to this version of the format.
 
 const text = v.string();
 const number = v.pipe(v.number(), v.finite());
@@ -57,7 +57,7 @@ const changes = v.array(
     v.looseObject({ op: v.literal('task'), id: text, set: v.partial(task), unset: unset(required(task.entries)) }),
     v.looseObject({ op: v.literal('add-task'), set: task }),
     v.looseObject({ op: v.picklist(['forget-run', 'forget-task']), id: text }),
-    // Not loose: other keys would land in the private part of the state.
+    // Unknown keys of `set` are dropped, because they would overwrite private fields of the state.
     v.looseObject({
       op: v.literal('engine'),
       set: v.partial(v.object({ ...engine, preview: v.nullable(object), mappingsError: v.nullable(failure) })),

@@ -5,7 +5,7 @@ import { DAY, FILE_NAME, fileName, isAlive, isOpenName, type Header } from './fo
 
 const HOUR = 3_600_000;
 /** A directory with more recordings than this is pruned at most once an hour, since that looks at every file. */
-const FEW = 100;
+const MAX_RECORDINGS_TO_PRUNE_EACH_TIME = 100;
 const STAMP = '.pruned';
 
 /** Removes old recordings, but none that is being written. Other processes may be doing the same. Never rejects. */
@@ -17,7 +17,8 @@ export async function prune(dir: string, { maxAgeDays, maxDirBytes }: HistorySet
     );
   if ((await ageOf(STAMP)) < HOUR) return;
   const names = (await readdir(dir).catch(() => [])).filter((name) => FILE_NAME.test(name));
-  if (names.length > FEW) await writeFile(join(dir, STAMP), '', { mode: 0o600 }).catch(() => {});
+  if (names.length > MAX_RECORDINGS_TO_PRUNE_EACH_TIME)
+    await writeFile(join(dir, STAMP), '', { mode: 0o600 }).catch(() => {});
 
   let total = 0;
   for (const name of names.sort().reverse()) {
@@ -26,7 +27,7 @@ export async function prune(dir: string, { maxAgeDays, maxDirBytes }: HistorySet
       const { size, mtimeMs } = await stat(path);
       if (isOpenName(name) && !(await isAbandoned(path, mtimeMs, maxAgeDays))) continue;
       total += size;
-      // The newest stays whatever it weighs: it may be the one that tells of a crash.
+      // The newest recording is kept whatever its size, because it may be the record of a crash.
       if ((total > maxDirBytes && total > size) || Date.now() - mtimeMs > maxAgeDays * DAY) await rm(path);
       else if (isOpenName(name))
         await rename(path, join(dir, fileName(Math.ceil(mtimeMs), FILE_NAME.exec(name)![1]!, false)));

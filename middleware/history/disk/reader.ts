@@ -14,7 +14,7 @@ import { isAlive, isOpenName, VERSION, type Header } from './format.js';
 import { checkpointSchema, headerSchema, stepSchema, versionSchema } from './line-schemas.js';
 
 const MAX_PROBLEMS = 20;
-/** No line of a step is shorter, so damaged text cannot have held more steps than its length divided by this. */
+/** The shortest that a step's line can be. It bounds how many steps a stretch of damaged text can have held. */
 const MIN_LINE_LENGTH = 40;
 const MAX_MISSING_STEPS = 1000;
 
@@ -85,12 +85,12 @@ export class RecordingReader {
     const missing = parsed.success ? parsed.output.step - this.timeline.length - 1 : -1;
     if (!parsed.success || missing < 0 || missing > MAX_MISSING_STEPS + this.#damagedLength / MIN_LINE_LENGTH) {
       this.#damagedLength += line.length + 1;
-      return this.#complain('is damaged, and was passed over');
+      return this.#addProblem('is damaged, and was passed over');
     }
 
     const { checkpoint, ...step } = parsed.output as Step & { checkpoint?: unknown };
     if (missing > 0 && this.#damagedLength === 0)
-      this.#complain(`comes after ${missing} missing ${missing > 1 ? 'steps' : 'step'}`);
+      this.#addProblem(`comes after ${missing} missing ${missing > 1 ? 'steps' : 'step'}`);
     for (let count = 0; count < missing; count++) this.#append('RECORDING_DAMAGED', []);
     this.#damagedLength = 0;
     const restored = this.#needsCheckpoint && checkpoint ? v.safeParse(checkpointSchema, checkpoint) : undefined;
@@ -109,7 +109,7 @@ export class RecordingReader {
     }
   }
 
-  /** A step of the reader's own, which no engine dispatched. */
+  /** Adds a step that the reader makes up itself, and that no engine dispatched. */
   #append(type: string, changes: Change[]): void {
     this.#add({ step: this.timeline.length + 1, at: this.#lastAt, action: { type }, changes });
   }
@@ -129,7 +129,7 @@ export class RecordingReader {
     if (changes.length > 0) this.#append('RECORDING_INTERRUPTED', changes);
   }
 
-  #complain(fault: string): void {
+  #addProblem(fault: string): void {
     this.#needsCheckpoint = true;
     if (this.problems.length < MAX_PROBLEMS)
       this.problems.push({ code: 'HISTORY', message: `${this.path}: line ${this.#line} ${fault}.` });

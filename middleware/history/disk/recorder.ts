@@ -75,7 +75,7 @@ export class Recorder {
       closeSync(file.descriptor);
       renameSync(file.path, join(this.#dir, fileName(this.#lastRequest, this.#id, false)));
     } catch {
-      // Someone removed it, or the disk has gone. Under its old name it opens all the same.
+      // The file was removed, or the disk has gone. A file that keeps its `.open` name can still be read.
     }
   }
 

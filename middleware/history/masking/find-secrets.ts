@@ -64,7 +64,10 @@ function wordsOf(line: string): string[][] {
   return splitLoosely(line).map((words) => words.map(({ text }) => text));
 }
 
-/** Quotes and backslashes in the middle of a secret hide it from a search. */
+/**
+ * Finds how each secret was spelled in the typed line, since quotes or backslashes inside it would hide it from a
+ * search.
+ */
 function spellingsOf(secrets: readonly string[], line: string): string[] {
   const hidden = secrets.filter((secret) => !line.includes(secret));
   if (hidden.length === 0) return [];

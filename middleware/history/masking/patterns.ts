@@ -2,19 +2,19 @@ export type Range = [start: number, end: number];
 
 /** A name is judged by its end, so that `--password-stdin`, `TOKEN_FILE` and `--author` are not secrets. */
 const ENDING = String.raw`(?:token|secret|passw(?:or)?d|passphrase|credentials?|apikey|\w[-_](?:key|pass|pwd|auth|pat)|secret_key_base)`;
-/** Most options that end in `-key` name a field, as `--sort-key` does. These do not. */
-const TELLING =
+/** Words that make an option ending in `-key` a secret. Most such options only name a field, as `--sort-key` does. */
+const SECRET_KEY_KINDS =
   'api|access|secret|private|licen[cs]e|auth|app|account|client|master|admin|deploy|session|signing|encryption|ssh';
-/** Goes after an `ENDING`, and rules out such options and switches like `--no-password`. */
-const NOT_HARMLESS = String.raw`(?<!(?<![\w-])(?:--?no-[\w-]{1,40}|(?:-[\w-]{1,40}-|--[\w-]{1,40}_)(?<!(?:${TELLING})[-_])key))`;
+/** Goes after an `ENDING`. It rules out options like `--sort-key` and switches like `--no-password`. */
+const NOT_HARMLESS = String.raw`(?<!(?<![\w-])(?:--?no-[\w-]{1,40}|(?:-[\w-]{1,40}-|--[\w-]{1,40}_)(?<!(?:${SECRET_KEY_KINDS})[-_])key))`;
 const NAME = ENDING + NOT_HARMLESS;
-/** A value may begin with one dash, or with a key's five, but two make it the next option. */
+/** A value may begin with one dash, or with the five of a PEM key. Exactly two dashes begin the next option. */
 const NO_OPTION = '(?!--(?!-))';
 
 // The repeats are bounded because each takes room on the regex engine's stack.
 const BARE = String.raw`[^\s'"&\\]+|\\.?`;
 const QUOTED = String.raw`"(?:[^"\\\n]+|\\.?){0,4096}"?|'[^'\n]*'?`;
-/** A quote after a bare value more often closes the text around it than goes on with the value. */
+/** A value that starts unquoted ends at a quote, because that quote usually closes the surrounding text. */
 const VALUE = String.raw`((?=["'])(?:${QUOTED}|${BARE}){1,4096}|(?:${BARE}){1,4096})`;
 /** The rest of the line or of the quotes around it, with parameters such as a digest's `response="…"`. */
 const HEADER_VALUE = String.raw`((?=\S)(?:=\\?"[^\s"][^"\n]*"?|[^\r\n'"=]+|=){1,4096})`;

@@ -16,10 +16,13 @@ const STRUCTURAL = new Set(
   'id type op status stream kind code signal list parent task runId rerunOf children ids unset'.split(' '),
 );
 
-/** Below these, the same names mean nothing. */
+/** These fields hold the user's own data, so the `STRUCTURAL` names are masked like any other inside them. */
 const USERS_DATA = new Set(['json', 'ipcInput']);
 
-/** Options that are not yet any one run's. Their `input` may meet a `--password-stdin` that is typed later. */
+/**
+ * Fields that hold options shared by many runs. Their `input` may be a secret, since a later command may add
+ * `--password-stdin`.
+ */
 const SHARED_OPTIONS = new Set(['run', 'defaults']);
 
 /** Knows the secrets that it was given, and learns others from the commands that it sees. */
@@ -29,7 +32,7 @@ export class Secrets {
   #inheritedAt = -Infinity;
   readonly #learnt = new Set<string>();
   #known: string[] = [];
-  #passing: string[] = [];
+  #temporary: string[] = [];
 
   constructor(given: readonly string[]) {
     this.#given = given;
@@ -57,13 +60,16 @@ export class Secrets {
     if (isNew) this.#collect();
   }
 
-  /** Masks with more secrets, and does not learn them: a preview sees every prefix of one as it is typed. */
+  /**
+   * Masks with extra secrets, but does not remember them. A preview would otherwise teach us every prefix of a secret
+   * as it is typed.
+   */
   maskWith<Value>(secrets: readonly string[], value: Value): Value {
-    this.#passing = [...new Set(secrets.filter(Boolean).flatMap(formsOf))];
+    this.#temporary = [...new Set(secrets.filter(Boolean).flatMap(formsOf))];
     try {
       return this.mask(value);
     } finally {
-      this.#passing = [];
+      this.#temporary = [];
     }
   }
 
@@ -73,7 +79,7 @@ export class Secrets {
     for (const secret of this.#known) {
       if (text.includes(secret)) for (const range of occurrences(secret, text)) ranges.push(range);
     }
-    for (const secret of this.#passing) {
+    for (const secret of this.#temporary) {
       for (const range of occurrences(secret, text)) {
         if (secret.length >= MIN_LEARNT_LENGTH || isWholeValue(text, range)) ranges.push(range);
       }
@@ -89,7 +95,7 @@ export class Secrets {
 
   /** Masks any plain value. Gives the same value back, and not a copy, when there is nothing to mask in it. */
   mask<Value>(value: Value, isOurs = true): Value {
-    if (typeof value === 'string') return cover(value, this.find(value)) as Value;
+    if (typeof value === 'string') return maskRanges(value, this.find(value)) as Value;
     if (typeof value !== 'object' || value === null) return value;
     if (Array.isArray(value)) {
       return mapChanged(value, (item, index) =>
@@ -120,7 +126,10 @@ export class Secrets {
   }
 }
 
-/** A secret, how it stands in a quoted command line, and its long lines, since output is often shown by the line. */
+/**
+ * The forms to search for: the secret itself, its quoted form, and each of its long lines, since output is often shown
+ * line by line.
+ */
 function formsOf(secret: string): string[] {
   const lines = secret.split(/[\r\n]/).map((line) => line.trim());
   return [secret, escapeSingleQuotes(secret), ...lines.filter((line) => line.length >= MIN_LINE_LENGTH)];
@@ -143,7 +152,7 @@ function occurrences(secret: string, text: string): Range[] {
 }
 
 /** The text from `from` to `to`, with a mask in place of each range. */
-export function cover(text: string, ranges: readonly Range[], from = 0, to = text.length): string {
+export function maskRanges(text: string, ranges: readonly Range[], from = 0, to = text.length): string {
   let covered = '';
   let at = from;
   for (const [start, end] of ranges) {

@@ -1,7 +1,7 @@
 import { OPEN_URL } from './patterns.js';
-import { cover, MASK, type Secrets } from './secrets.js';
+import { maskRanges, MASK, type Secrets } from './secrets.js';
 
-/** Enough of what went before to see a flag whose value comes in the next piece. */
+/** How much earlier text is kept, so that a flag is still seen when its value comes in the next piece. */
 const CONTEXT_LENGTH = 320;
 /** An open quote would otherwise hold back an endless line. */
 const MAX_HELD_LENGTH = 64 * 1024;
@@ -36,7 +36,7 @@ export class StreamMask {
     }
     this.#context = text.slice(Math.max(0, to - CONTEXT_LENGTH), to);
     this.#held = text.slice(to);
-    return cover(text, ranges, from, to);
+    return maskRanges(text, ranges, from, to);
   }
 
   /** The longest end of the text that a known secret begins with. */

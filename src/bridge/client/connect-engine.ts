@@ -57,7 +57,7 @@ export function connectEngine(port: Port, { timeout = 10_000 }: { timeout?: numb
 
     const welcome = ({ prefix, next }: Message): void => {
       const session = (requests = new Requests(wire, prefix as string, next as number));
-      // A preview is this window's own, and the mappings are here already.
+      // A preview is worked out here, since it concerns only this window and the window has the mappings.
       const dispatch = (action: Action): unknown =>
         action?.type === 'MAP_COMMAND' ? store.dispatch(action as MapCommandAction) : session.send(action);
       receive = subscribe<Change[], Reply>(wire, ({ isSnapshot, items, replies }) => {
@@ -68,7 +68,8 @@ export function connectEngine(port: Port, { timeout = 10_000 }: { timeout?: numb
           clearTimeout(timer);
           resolve({ ...store, dispatch, close: () => wire.close(), closed: closed.promise } as RemoteEngine);
         }
-        // Last, because a subscriber may throw. The promises above call back only after it.
+        // This dispatch comes last, because a subscriber may throw. Callbacks of the promises settled above still run
+        // after it.
         if (changes.length > 0) store.dispatch({ type: 'CHANGED', changes });
       });
     };

@@ -42,7 +42,7 @@ export class Requests {
     const type = action?.type;
     const output = new RemoteOutput();
     const plain = withoutUndefined(action, 0);
-    const error = this.#whyNot(type, plain);
+    const error = this.#findRefusal(type, plain);
     this.#pending.set(id, { type, output, resolve });
     if (error) this.settle({ id, error });
     else this.#wire.send({ type: 'request', number, action: plain });
@@ -77,11 +77,11 @@ export class Requests {
     for (const id of this.#pending.keys()) this.settle({ id, error: DISCONNECTED });
   }
 
-  #whyNot(type: string, action: unknown): Failure | undefined {
+  #findRefusal(type: string, action: unknown): Failure | undefined {
     if (this.#closed) return DISCONNECTED;
     // A window at its limit must still be able to cancel and release.
-    const most = type === 'MAP_AND_RUN' || type === 'RUN_TASKS' ? MAX_PENDING : 2 * MAX_PENDING;
-    if (this.#pending.size >= most) return TOO_MANY;
+    const limit = type === 'MAP_AND_RUN' || type === 'RUN_TASKS' ? MAX_PENDING : 2 * MAX_PENDING;
+    if (this.#pending.size >= limit) return TOO_MANY;
     return isJson(action, MAX_REQUEST_LENGTH) ? undefined : TOO_LARGE;
   }
 }

@@ -3,7 +3,10 @@ import type { Pace } from '../publisher.js';
 /** A client has this much credit, and earns it back each second. A request costs one for each kB. */
 export const MAX_CREDIT = 2000;
 
-/** What one client has used of its limits. Where a client can connect again by itself, this outlives its sessions. */
+/**
+ * What one client has used of its limits. A client that can reconnect by itself keeps the same limiter, so that
+ * reconnecting resets nothing.
+ */
 export class RateLimiter implements Pace {
   /** Runs and lists that have not ended. */
   pending = 0;

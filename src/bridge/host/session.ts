@@ -1,6 +1,6 @@
 import type { EngineInternals } from '../../../middleware/engine/internals.js';
 import type { Change } from '../../../reducers/history/changes.js';
-import { weigh } from '../../../reducers/history/timeline.js';
+import { estimateBytes } from '../../../reducers/history/timeline.js';
 import { CmduxError, type Failure } from '../../../common/errors.js';
 import { isJson } from '../../../common/validation/json.js';
 import { openWire, type Message, type Port, type Wire } from '../port.js';
@@ -57,12 +57,12 @@ export class Session {
     const id = requestId(this.#prefix, (this.#lastRequest = number as number));
     if (this.#limiter.credit < 1) return this.#reply({ id, error: TOO_FAST });
     const fits = isJson(action, MAX_REQUEST_LENGTH);
-    this.#limiter.spend(Math.ceil((fits ? weigh(action) : MAX_REQUEST_LENGTH) / 1024));
+    this.#limiter.spend(Math.ceil((fits ? estimateBytes(action) : MAX_REQUEST_LENGTH) / 1024));
     if (!fits) return this.#reply({ id, error: TOO_LARGE });
     try {
       this.#perform(id, action);
     } catch (thrown) {
-      // What a predicate of the host's threw is not for the client to see.
+      // If one of the host's `args` rules threw, the client is not shown the error.
       this.#reply({
         id,
         error: thrown instanceof CmduxError ? { code: thrown.code, message: thrown.message } : RULE_THREW,
@@ -70,7 +70,10 @@ export class Session {
     }
   }
 
-  /** A page that reloads is always answered, even in debt. Only one that does nothing else is dropped. */
+  /**
+   * Answers a `hello` even when the client is over its rate limit, so that a reload works. Only a client that keeps
+   * sending them is disconnected.
+   */
   #greet(): void {
     if (this.#limiter.credit < -MAX_CREDIT) return this.close();
     this.#limiter.spend(GREETING_COST);
@@ -79,7 +82,7 @@ export class Session {
 
   #perform(id: string, action: unknown): void {
     const internals = this.#internals;
-    // Not the tasks inside its lists, since one of those may be the clean-up.
+    // A client owns its runs and lists, but not the tasks inside them, so that it cannot cancel a clean-up task.
     const owns = (other: string): boolean => other.startsWith(`${this.#prefix}r`) && !other.includes('.');
     const permitted = authorise(action, this.#grants, internals.state(), owns);
     if (permitted.kind === 'control') {
@@ -100,7 +103,7 @@ export class Session {
       );
   }
 
-  /** Replies cannot be dropped, so a client that lets them pile up is. */
+  /** Replies must never be lost, so a client that lets too many pile up is disconnected. */
   #reply(reply: Reply): void {
     const { count, bytes } = this.#publisher.unacknowledgedReplies;
     if (count >= 4 * MAX_PENDING || bytes > MAX_BACKLOG_BYTES) this.close();

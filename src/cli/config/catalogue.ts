@@ -12,7 +12,7 @@ export interface Item {
   file?: string;
 }
 
-/** Without what a later layer has replaced. */
+/** Lists what can be run by name, leaving out anything that a later config layer has replaced. */
 export function catalogue(layers: readonly Layer[]): Item[] {
   const items = new Map<string, Item[]>();
   for (const { from, file, config } of layers) {

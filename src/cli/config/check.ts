@@ -43,7 +43,7 @@ async function examine(layers: Layer[]): Promise<Finding[]> {
   return [...(files.length > 0 ? files : [{ ok: true, message: 'There is no config file' }]), ...lists, ...programs];
 }
 
-/** Each with the options of its mapping that decide where programs are found. */
+/** Lists each requirement, with those options of its mapping that decide where programs are found. */
 function requirementsOf(mappings: readonly Mapping[], inherited: RunOptions): [string, RunOptions][] {
   return mappings.flatMap(({ requires = [], run, mappings: children = [] }) => {
     const options = lookupOptions(mergeOptions(inherited, run));

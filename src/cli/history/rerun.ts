@@ -1,7 +1,7 @@
 import { spelledOut } from '../../renderers/text.js';
 import { startEngine, type EngineFlags } from '../engine.js';
 import { warn } from '../exit.js';
-import { attend, onTerminal } from '../run.js';
+import { superviseRun, onTerminal } from '../run.js';
 import { describeCommand } from './describe.js';
 import { findRun } from './find-run.js';
 
@@ -10,5 +10,5 @@ export async function rerun(id: string, flags: EngineFlags): Promise<void> {
   const engine = startEngine({}, flags);
   const handle = engine.history.rerun({ ...run, options: { ...run.options, ...onTerminal(run.options) } });
   warn(spelledOut(`${describeCommand(run)} (in ${run.cwd})`));
-  await attend(engine, handle, flags);
+  await superviseRun(engine, handle, flags);
 }

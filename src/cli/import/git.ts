@@ -27,7 +27,7 @@ export async function importGit(flags: GitFlags): Promise<void> {
   await deliver(mappings.length > 0 ? [{ command: 'git', alias, mappings }] : [], target);
 }
 
-/** With no history, since a git config may hold tokens. */
+/** Runs git without recording history, since a git config may hold tokens. */
 async function askGit(...questions: string[][]): Promise<string[]> {
   const engine = startEngine({}, { history: false });
   const results = await Promise.all(questions.map((words) => engine.dispatch(mapAndRun(['git', ...words]))));

@@ -18,7 +18,7 @@ export async function importShell(path: string | undefined, flags: ImportFlags):
     if (!found.has(program)) found.set(program, which.sync(program, { nothrow: true }) !== null);
     return found.get(program)!;
   };
-  // The file of `<(alias)` is a pipe too.
+  // A path from `<(alias)` names a pipe, so it is treated as piped input.
   const { mappings, notes } = importShellAliases(text, {
     file: file && statSync(file).isFile() ? file : undefined,
     isInstalled,

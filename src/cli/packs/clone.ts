@@ -33,14 +33,14 @@ export function removeClone(home: string, clone: string | undefined): void {
   if (clone) rmSync(cloneFolder(home, clone), { recursive: true, force: true, maxRetries: 3 });
 }
 
-/** The host stands in for myclt and cmdux. */
+/** Whether the pack has dependencies to install. myclt and cmdux do not count, since `pack-host` supplies them. */
 function lacksPackages(folder: string): boolean {
   const dependencies = readManifest(folder)?.dependencies;
   const names = isRecord(dependencies) ? Object.keys(dependencies) : [];
   return names.some((name) => !['myclt', 'cmdux'].includes(name) && !existsSync(join(folder, 'node_modules', name)));
 }
 
-/** On the terminal, where git can ask for a password, and without the user's aliases. */
+/** Runs a command on the terminal, so that git can ask for a password. The user's aliases do not apply. */
 async function run(purpose: string, words: string[], options: RunOptions): Promise<void> {
   const engine = startEngine({}, { history: false });
   const { error } = await engine.run(words, { ...options, interactive: true });

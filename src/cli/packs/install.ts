@@ -6,16 +6,16 @@ import type { Origin } from './origin.js';
 import { outlineCommands } from './outline.js';
 
 /** Picks the linked pack that a new one replaces, or throws. It is asked under the list's lock. */
-type Displace = (linked: LinkedPack[], pack: LinkedPack) => LinkedPack | undefined;
+type FindReplaced = (linked: LinkedPack[], pack: LinkedPack) => LinkedPack | undefined;
 
 /** Fetches and checks a pack beside what is linked, and only then swaps it in. None of its code runs. */
 export async function install(
   home: string,
   origin: Origin,
   name: string | undefined,
-  displace: Displace,
+  findReplaced: FindReplaced,
 ): Promise<LinkedPack> {
-  // A list that cannot be used is better found before the download.
+  // Reads the list of packs now, so that a damaged list fails before the download.
   readPacks(home);
   const clone = origin.isGit ? randomUUID() : undefined;
   let unused: string | undefined = clone;
@@ -24,7 +24,7 @@ export async function install(
     const pack = examine(home, { source: origin.source, path: origin.path, clone }, name);
     let replaced: LinkedPack | undefined;
     changePacks(home, (linked) => {
-      replaced = displace(linked, pack);
+      replaced = findReplaced(linked, pack);
       return replaced ? linked.with(linked.indexOf(replaced), pack) : [...linked, pack];
     });
     unused = replaced?.clone;

@@ -14,7 +14,7 @@ export function addShellCommands(program: Command): void {
     .addArgument(shell())
     .action(async (name: Shell) => void process.stdout.write((await import('./scripts.js')).HOOK[name]));
 
-  // The two scripts call these.
+  // The completion script and the shell hook call these hidden commands.
   program
     .command('__complete', { hidden: true })
     .argument('[words...]')

@@ -1,7 +1,10 @@
 import { loadLayers, type Layer } from '../../config/load-config.js';
 import { print } from '../print.js';
 
-/** The config as the shell may see it by itself: with none of a project's code run, and with a broken project left out. */
+/**
+ * Loads the config for completion and the shell hook. It runs none of a project's code, and leaves a broken project
+ * out.
+ */
 export function loadQuietly(): Promise<Layer[]> {
   return loadLayers({ code: false }).catch(() => loadLayers({ cwd: '/', code: false, packs: false }));
 }

@@ -31,7 +31,7 @@ interface PreviewedTask extends Record<string, unknown> {
 
 /** Resolves every command of a checked list. Nothing runs. */
 export function previewList(list: TaskDefinition, config: Config): PreviewedTask {
-  // A group with `retry` leaves its members to a plan of their own, which this is.
+  // `planTasks` leaves out the members of a group with `retry`, so `retry` is removed here to have them planned.
   const { plan, definitions } = planTasks<TaskDefinition>({ ...list, retry: undefined });
   const previews = plan.map(({ title, kind }, at): PreviewedTask => {
     const definition = definitions[at]!;
@@ -54,7 +54,7 @@ export function previewList(list: TaskDefinition, config: Config): PreviewedTask
   return previews[0]!;
 }
 
-/** Why commands cannot be resolved, apart from those whose turn never comes. */
+/** Lists the commands that cannot be resolved, and why. Skipped and disabled tasks are left out. */
 export function faultsIn({ run, rollback, skip, enabled, tasks = [] }: PreviewedTask): string[] {
   if ((skip && skip !== FUNCTION) || enabled === false) return [];
   const own = [run, rollback].flatMap((each) => (each?.error ? [`${each.command}: ${each.error.message}`] : []));

@@ -3,7 +3,7 @@ import type { RendererName } from '../../../middleware/tasks/prepare-list.js';
 import type { Renderer } from '../../../middleware/tasks/renderer.js';
 import type { Config } from '../../config/read-config.js';
 import { renderersOn } from '../../renderers/renderers.js';
-import { outliveReaders } from '../../renderers/terminal.js';
+import { ignoreOutputErrors } from '../../renderers/terminal.js';
 import { plainLines } from '../../renderers/text.js';
 import { settleHold } from '../approve.js';
 import { warn } from '../exit.js';
@@ -18,8 +18,11 @@ export interface RunListFlags extends EngineFlags {
 
 const STOPPING = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 type Stopping = (typeof STOPPING)[number];
-/** `npm run` passes on the Ctrl-C that the terminal has sent us too. No finger is this quick. */
-const ECHO_MS = 100;
+/**
+ * `npm run` forwards the Ctrl-C that the terminal also sent us. A second signal within this time counts as the same
+ * one.
+ */
+const DUPLICATE_SIGNAL_MS = 100;
 /** How long a closed terminal may take to send its SIGHUPs: one from the shell, and one as the shell exits. */
 const HANG_UP_MS = 250;
 
@@ -39,9 +42,9 @@ export async function runList(
     if (!stopped) {
       stopped = { signal, at: performance.now() };
       warn('Cancelling. Rollback and clean-up will finish; press Ctrl-C again to kill them.');
-      if (signal === 'SIGHUP') outwaitHangUp();
+      if (signal === 'SIGHUP') waitForHangUpSignals();
       handle.cancel();
-    } else if (signal !== 'SIGHUP' && (!process.stdin.isTTY || performance.now() - stopped.at > ECHO_MS)) {
+    } else if (signal !== 'SIGHUP' && (!process.stdin.isTTY || performance.now() - stopped.at > DUPLICATE_SIGNAL_MS)) {
       void engine.close({ force: true });
     }
   };
@@ -49,8 +52,8 @@ export async function runList(
   const holds = watchHolds((hold) => settleHold(engine, hold, { yes, interrupt: stop }));
   const shown = renderer === 'silent' ? [] : [renderersOn(json ? 'stderr' : 'stdout')[renderer]];
   for (const signal of STOPPING) process.on(signal, stop);
-  outliveReaders();
-  const handle = engine.runTasks(name, { renderer: together([holds, ...shown]) });
+  ignoreOutputErrors();
+  const handle = engine.runTasks(name, { renderer: combineRenderers([holds, ...shown]) });
   const report = await handle;
   await engine.close();
   for (const signal of STOPPING) process.off(signal, stop);
@@ -64,7 +67,7 @@ export async function runList(
  * A command is in our process group for a moment as it starts, and a SIGHUP would kill it there. The wait blocks, so
  * that no task starts during it.
  */
-function outwaitHangUp(): void {
+function waitForHangUpSignals(): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, HANG_UP_MS);
 }
 
@@ -78,7 +81,7 @@ function printReport(report: object): void {
   }
 }
 
-function together(renderers: Renderer[]): Renderer {
+function combineRenderers(renderers: Renderer[]): Renderer {
   return (list) => {
     const renderings = renderers.map((renderer) => renderer(list));
     return {

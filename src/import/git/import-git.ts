@@ -39,7 +39,8 @@ function expand(words: string[], aliases: Aliases, seen: string[] = []): string[
   if (seen.length > MAX_DEPTH) leaveOut(`is built on aliases over ${MAX_DEPTH} deep.`);
   const value = aliases.get(name) || leaveOut('is empty, or is built on an alias that is.');
   if (value.includes('\ufffd')) leaveOut('holds bytes that are not UTF-8 text.');
-  // Only git knows the top level, GIT_PREFIX and its own PATH, so git still runs these, from a definition given to it.
+  // Git still runs a shell alias, since only git knows the top level, GIT_PREFIX and its own PATH. The alias is passed
+  // to it with `-c`.
   if (value.startsWith('!')) return [...definitionsFor(name, aliases), ...words];
   return expand([...words.slice(0, at), ...splitGitWords(value), ...words.slice(at + 1)], aliases, [...seen, name]);
 }

@@ -26,11 +26,11 @@ function names(list: string): Set<string> {
   return new Set(list.split(' '));
 }
 
-/** Their effect ends with the shell that runs them. */
+/** Builtins that change the shell itself. Their effect is lost when that shell exits. */
 export const CHANGING = names(
   'cd chdir pushd popd source . eval exec exit logout return export unset declare typeset readonly set setopt unsetopt shopt emulate umask ulimit trap enable disable autoload zmodload unfunction',
 );
-/** They are about things that only the interactive shell has. */
+/** Builtins that work only in an interactive shell. */
 export const INTERACTIVE = names(
   'alias unalias history fc r jobs fg bg suspend dirs hash rehash unhash bind bindkey zle zstyle complete compgen compdef functions vared funced funcsave abbr prevd nextd',
 );

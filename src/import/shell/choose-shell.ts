@@ -7,7 +7,7 @@ const POSIX_KEYWORD = /^(if|then|elif|else|fi|for|while|until|do|done|case|esac|
 const POSIX_COMPUTED = /^(`|\$\((?!<)|\$\{#?\w+(\}|:?[-=?+]|[#%]))/;
 const SHELL_VARIABLE =
   /^(RANDOM|SECONDS|E?UID|HOST(NAME|TYPE)?|OSTYPE|MACHTYPE|COLUMNS|LINES|REPLY|PIPESTATUS|EPOCH\w+|BASH\w*|ZSH_\w+)$/;
-/** Builtins that dash has too, and these are the arguments that it reads differently. */
+/** Builtins that dash also has, each with the arguments that dash reads differently. */
 const DIFFERING = new Map(
   Object.entries({
     echo: /\\|^-n*[eE]/,
@@ -30,7 +30,7 @@ export function chooseShell(outermost: Token[], dialect: Dialect): boolean | str
     tokens.some((token, index) => isBeyondPosix(token, tokens[index - 1], dialect, needsShell)) ||
     ((needsShell || dialect !== 'bash' || names[0] === 'printf') && hasDifferingBuiltin(tokens));
   if (!isExtended || dialect === 'fish') return needsShell;
-  // What dash printed runs in dash.
+  // Aliases that came from dash can run in `sh` as they are.
   return dialect === 'sh' || dialect;
 }
 

@@ -29,7 +29,10 @@ export class Definitions {
 
   constructor(readonly dialect: Dialect) {}
 
-  /** No condition is tested, so what stands under one only fills a gap, or replaces what its own branch defined. */
+  /**
+   * Conditions are never evaluated. So an alias defined under one counts only if the name is free, or was defined in
+   * the same branch.
+   */
   define(alias: Omit<Alias, 'branch'>, { branch, inFunction, inSubshell }: Place): void {
     const { name, kind, line } = alias;
     if (inFunction || inSubshell) {

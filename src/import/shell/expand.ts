@@ -6,7 +6,7 @@ import { parse } from './syntax/parse.js';
 import { withInner, type Token } from './syntax/token.js';
 
 const MAX_EXPANSION_LENGTH = 2 ** 16;
-const ALL_EXPANSIONS = 2 ** 22;
+const MAX_TOTAL_EXPANSION_LENGTH = 2 ** 22;
 const LONE_PARAMETER = /^("?)\$(?:[1-9@*]|\{[1-9@*]\})\1$/;
 
 interface Expansion {
@@ -20,7 +20,7 @@ export function createExpander({ aliases, dialect }: Definitions): (alias: Alias
   let spent = 0;
   let limit = 0;
   return (alias) => {
-    if (spent > ALL_EXPANSIONS) fail('The aliases expand to over 4 MB. Import fewer at a time.', 'LIMIT');
+    if (spent > MAX_TOTAL_EXPANSION_LENGTH) fail('The aliases expand to over 4 MB. Import fewer at a time.', 'LIMIT');
     limit = spent + MAX_EXPANSION_LENGTH;
     return expand(alias, [], true).text;
   };

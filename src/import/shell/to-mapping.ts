@@ -23,7 +23,8 @@ export function toShellMapping(alias: string, source: string, shell: true | stri
   if (readsParameters(command, shell)) {
     leaveOut('reads $1 or its like, which in an alias are not the typed words. Write a mapping for it by hand.');
   }
-  // Placeholders are not read in `always`, so the source goes on there from inside the first text that looks like one.
+  // Text that looks like a placeholder must stay literal. `always` has no placeholders, so the source is split inside
+  // the first such text and the rest goes there.
   const cut = command.search(PLACEHOLDER) + 1;
   if (cut === 0) return { command, alias, shell };
   return { command: command.slice(0, cut), alias, always: command.slice(cut), formula: '%command%%always%', shell };
@@ -37,7 +38,10 @@ function readsParameters(source: string, shell: true | string): boolean {
   }
 }
 
-/** A config's leading `./` means the config's own directory. Behind empty quotes it keeps the shell's meaning. */
+/**
+ * In a config, a leading `./` means the config's directory. Putting empty quotes before it keeps it relative to the
+ * current directory.
+ */
 function fromCurrentDirectory(command: string): string {
   return /^["']?\.\.?[\\/]/.test(command) ? `''${command}` : command;
 }

@@ -46,7 +46,7 @@ export function assign(word: Token, definitions: Definitions, exports = false): 
   const { text, fault } = evaluate(word, definitions);
   const written = text.slice(name.length + 1);
   const value = word.raw.startsWith(`${name}=~`) ? written.replace(/^~(?=\/|$)/, '\0HOME\0') : written;
-  // A value that holds itself, as PATH does, is complete only in the environment.
+  // A value that refers to its own variable, as PATH often does, can only be read from the environment.
   const isKnown = operator === '=' && !fault && !value.includes(`\0${name}\0`);
   const variable = exports && !operator ? { branch, ...earlier } : { branch, value: isKnown ? value : undefined };
   definitions.variables.set(name, { ...variable, isExported });

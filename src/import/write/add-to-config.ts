@@ -19,7 +19,7 @@ export async function addToConfig(file: string, mappings: Mapping[]): Promise<Om
     return { ...merged, bytes: iconv.encode(merged.text, encodingOf(old)) };
   };
   let merged = merge();
-  // Again in our turn, since another process may have written meanwhile.
+  // Reads the file again under the lock, since another process may have written to it meanwhile.
   if (merged.added.length > 0) replaceFile(file, () => (merged = merge()).bytes);
   return { added: merged.added, kept: merged.kept };
 }

@@ -102,7 +102,7 @@ function opening(trace: Trace): PageState {
 function catchUp(state: PageState): PageState {
   const { trace, selected, isFollowing, step } = state;
   const next = goTo(state, isFollowing ? trace.last : step);
-  return selected && trace.tracks.has(selected) ? next : select(next, mostPressing(trace));
+  return selected && trace.tracks.has(selected) ? next : select(next, mostUrgentId(trace));
 }
 
 function goTo(state: PageState, wanted: number): PageState {
@@ -116,7 +116,7 @@ function select(state: PageState, id: string | undefined): PageState {
 }
 
 /** What someone who has just opened the page most likely came for. */
-function mostPressing({ tracks }: Trace): string | undefined {
+function mostUrgentId({ tracks }: Trace): string | undefined {
   const all = [...tracks.values()];
   const runs = all.filter(({ kind }) => kind === 'run');
   const held = all.find(({ record }) => record.status === 'held');

@@ -47,7 +47,7 @@ export class Catalog {
     return listing('none');
   }
 
-  /** A crash leaves a name open for good, so only a look inside tells which are live. */
+  /** A crash leaves `.open` in a file's name, so the file must be read to tell whether it is still being written. */
   #names(): string[] {
     const names = new Set([...this.#directory.names()].sort().reverse());
     for (const name of this.#cards.keys()) if (!names.has(name)) this.#cards.delete(name);

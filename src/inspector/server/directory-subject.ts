@@ -23,7 +23,7 @@ export function directorySubject(given: string): Subject {
   const kind = found?.isFile() ? 'file' : 'directory';
   const directory = new RecordingDirectory(path);
   const catalog = new Catalog(directory);
-  // A wrong path is the caller's to hear of, and not the page's.
+  // Opens the path now, so that a wrong one throws to the caller and is not just shown on the page.
   if (kind === 'file') directory.read(path);
   else directory.names().next();
 

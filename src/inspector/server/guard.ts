@@ -26,7 +26,7 @@ export class Guard {
 
   /** Gives the path after the token, or throws a `Refusal`. */
   admit({ headers: { host = '', origin }, method, url = '' }: IncomingMessage): string {
-    // Another site's name can be made to point at loopback.
+    // The Host header is checked to stop DNS rebinding, where another site's name is made to point at loopback.
     if (!this.#hosts.includes(host)) throw new Refusal(403, `The inspector answers only as ${this.#hosts[0]}.`);
     if (origin === undefined ? method !== 'GET' : origin !== `http://${host}`) {
       throw new Refusal(403, 'The inspector answers only its own page.');

@@ -12,7 +12,7 @@ import { loadCommands } from './load.js';
 import { log, prepareOutput } from './log.js';
 import { openStore } from './store.js';
 
-/** Runs a command such as `maths/add` as this process's whole life. */
+/** Runs a pack's command, such as `maths/add`. It is all that this process does. */
 export async function hostCommand(home: string, command: string, args: string[]): Promise<void> {
   prepareOutput();
   try {

@@ -8,7 +8,7 @@ export function chooseRows(rows: readonly Row[], statuses: readonly TaskStatus[]
     if (chosen.size >= room) break;
     const missing: Row[] = [];
     for (let each: Row | undefined = row; each && !chosen.has(each); each = each.parent) missing.push(each);
-    // Where its groups do not fit, the task itself matters more.
+    // If there is no room for a task and all its groups, the task is chosen first.
     for (const each of missing.slice(0, room - chosen.size)) chosen.add(each);
   }
   return chosen;
@@ -17,7 +17,7 @@ export function chooseRows(rows: readonly Row[], statuses: readonly TaskStatus[]
 function* byImportance(rows: readonly Row[], statuses: readonly TaskStatus[], room: number): Generator<Row> {
   const having = (status: TaskStatus): Row[] =>
     rows.filter(({ task }, at) => statuses[at] === status && (task.children.length === 0 || status === 'held'));
-  // In turns, so that a hundred failures leave room for what runs, and the other way round.
+  // Takes one row of each status in turn, so that a hundred failures cannot crowd out the running tasks.
   const urgent = [having('held'), having('running'), having('failed'), having('ready')];
   for (let turn = 0; turn < room; turn++) yield* urgent.flatMap((kind) => kind.slice(turn, turn + 1));
 

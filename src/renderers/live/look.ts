@@ -31,7 +31,9 @@ export function lookOf(state: object, task: Task): Look {
   };
 }
 
-/** A task counts as running from its start, but it is only as busy as its command. */
+/**
+ * The status to show. A task counts as running from its start, but is shown as waiting or held while its command is.
+ */
 export function statusOf(state: object, task: Task): TaskStatus {
   const status = liveRunOf(state, task)?.status;
   return status === 'held' ? 'held' : status === 'queued' ? 'waiting' : task.status;
@@ -61,7 +63,10 @@ function notesOf(state: object, task: Task, status: TaskStatus): string[] {
   return notes.filter((note) => typeof note === 'string');
 }
 
-/** A run's error stands between its attempts. During a rollback, the task's run is the rollback's. */
+/**
+ * Counts a task's retries. A run that has not ended has an `error` only between attempts. During a rollback, `runId`
+ * names the rollback's run.
+ */
 function retriesOf(state: object, { kind, runId, retries = 0, rollback }: Task): number {
   const run = kind === 'command' && runId !== undefined && !rollback ? selectRun(state, runId) : undefined;
   return run ? run.attempts - (run.error && !hasEnded(run) ? 0 : 1) : retries;
@@ -71,7 +76,8 @@ function detailOf(task: Task, run: Run | undefined): string {
   if (run?.status === 'held') return run.command;
   if (!isOver(task)) return lastLine(plainText(run?.output ?? '')) || (task.output ?? '');
   if (task.error?.code === 'TASK_FAILED' && task.children.length > 0) return '';
-  // The command that leads a message would crowd out the cause. The whole is printed at the end.
+  // The command at the start of the message is removed, to leave room for the cause. The full message is printed at the
+  // end.
   if (task.error) return task.error.message.replace(/^`[^`]*` (?=exited|was ended)/, '');
   return task.status === 'cancelled' ? '' : (task.reason ?? '');
 }

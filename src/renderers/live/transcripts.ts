@@ -2,7 +2,10 @@ import { Fifo } from '../../../middleware/async/fifo.js';
 import { isOver, type Task } from '../../../reducers/tasks/task.js';
 import { describeGap } from '../text.js';
 
-/** In characters. When the list's share is used up, a task still keeps its last words. */
+/**
+ * In characters. Once the list has reached its limit, each task still keeps the last `lastWords` characters of its
+ * output.
+ */
 const LIMITS = { list: 64 * 2 ** 20, task: 8 * 2 ** 20, lastWords: 4096 };
 
 interface Piece {

@@ -7,6 +7,6 @@ export function cut(line: string, columns: number): string {
 }
 
 export function fits(line: string, columns: number): boolean {
-  // Not with the usual mark: a line that ends in one could be cut and come back the same.
+  // The default ellipsis is not used, because a line that ends in one could be truncated and still compare equal.
   return truncate(line, columns, { truncationCharacter: '\0' }) === line;
 }

@@ -14,8 +14,11 @@ export function renderVerbose(list: List, stream: NodeJS.WriteStream): Rendering
   const print = printerFor(stream);
   const seen = new Map<string, Task>();
   const runs = new RunLines(paint);
-  /** A task is running while its `enabled` and `skip` are asked, so its start is told only once it does something. */
-  const untold = new Set<string | undefined>();
+  /**
+   * A task counts as running while `enabled` and `skip` are evaluated, so "started" is printed only once it does
+   * something.
+   */
+  const unannounced = new Set<string | undefined>();
 
   const say = (id: string | undefined, lines: string[]): void => {
     const state = list.getState();
@@ -27,18 +30,18 @@ export function renderVerbose(list: List, stream: NodeJS.WriteStream): Rendering
     print(lines.map((line) => `${prefix} ${line}`));
   };
   const tellStart = (id: string | undefined): void => {
-    if (untold.delete(id)) say(id, [paint(MARKS.running[0], `${MARKS.running[1]} started`)]);
+    if (unannounced.delete(id)) say(id, [paint(MARKS.running[0], `${MARKS.running[1]} started`)]);
   };
   const follow = (task: Task): void => {
     const { id, status } = task;
     const before = seen.get(id);
     seen.set(id, task);
     if (status === 'running' && before?.status !== 'running') {
-      if (untold.size === 0) setImmediate(() => untold.forEach(tellStart));
-      untold.add(id);
+      if (unannounced.size === 0) setImmediate(() => unannounced.forEach(tellStart));
+      unannounced.add(id);
     }
     const wasTold =
-      before?.status === 'running' && !(['disabled', 'skipped', 'held'].includes(status) && untold.delete(id));
+      before?.status === 'running' && !(['disabled', 'skipped', 'held'].includes(status) && unannounced.delete(id));
     if (status !== 'disabled' || wasTold) say(id, describeChange(task, before, paint));
   };
 
@@ -50,7 +53,7 @@ export function renderVerbose(list: List, stream: NodeJS.WriteStream): Rendering
         if (action.payload.skipped) say(action.payload.id, [describeGap(action.payload.skipped)]);
         say(action.payload.id, action.payload.text.split('\n').slice(0, -1).map(plainLine));
       }
-      // An end comes before what follows from it, wherever the two stand in the list.
+      // The task that ended is printed before the changes that it caused, whatever their order in the list.
       const cause = action.type === 'TASK_FINISHED' ? action.payload.id : undefined;
       for (const task of changed) if (task.id === cause && task.id !== list.id) follow(task);
       for (const task of changed) if (task.id !== cause && task.id !== list.id) follow(task);

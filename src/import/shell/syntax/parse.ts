@@ -65,7 +65,7 @@ function readTokens(
   const readInner = (inside: Cursor, opening: string): Token[] => {
     const place = { ...grammar.place, inSubshell: true, substitution: opening };
     const inner = { tokens: [], grammar: new Grammar(place, dialect) };
-    // An array or a pattern holds words, whatever they spell.
+    // Inside an array or a pattern, every word is plain, even one that looks like a keyword.
     if (opening === '(') inner.grammar.expected = 'test';
     if (!readTokens(inside, dialect, inner) && opening !== '`') throw unclosed(opening);
     return inner.tokens;

@@ -8,7 +8,8 @@ export function Notices(): ReactNode {
   const offline = usePage((state) => state.offline);
   const refusal = usePage((state) => state.refusal);
   const damage = usePage((state) => state.about?.problems);
-  // Of the latest step, so that the slider does not jump under the pointer as they come and go.
+  // Problems come from the latest step. If they followed the chosen step, the layout would shift while the slider is
+  // dragged.
   const problems = usePage(({ trace }) => selectProblems({ commands: trace.timeline.latest }));
   const messages = [offline, refusal, ...(damage ?? []), ...problems.map(({ message }) => message)].filter(Boolean);
 

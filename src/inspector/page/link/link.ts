@@ -1,6 +1,6 @@
 import { createContext, use } from 'react';
 import type { Step } from '../../../../reducers/history/changes.js';
-import { weigh } from '../../../../reducers/history/timeline.js';
+import { estimateBytes } from '../../../../reducers/history/timeline.js';
 import { messageOf } from '../../../../common/errors.js';
 import { openWire, type Port, type Wire } from '../../../bridge/port.js';
 import { subscribe, type Batch } from '../../../bridge/subscriber.js';
@@ -70,7 +70,7 @@ export class Link {
     const { trace } = this.#store.getState();
     for (const step of steps) trace.append(step);
     this.#store.dispatch({ type: 'grew' });
-    this.#added = { steps: this.#added.steps + steps.length, bytes: this.#added.bytes + weigh(steps) };
+    this.#added = { steps: this.#added.steps + steps.length, bytes: this.#added.bytes + estimateBytes(steps) };
     // A snapshot has only the latest steps, so a page left open for days stays bounded.
     if (this.#added.steps > MAX_STEPS || this.#added.bytes > MAX_BYTES) this.#wire?.send({ type: 'sync' });
   }

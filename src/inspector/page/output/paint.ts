@@ -40,7 +40,10 @@ function lastVersion(line: string): { overwritten: string; standing: string } {
   return { overwritten: '', standing: line.slice(line.lastIndexOf('\r', start) + 1, start + versions[0]!.length) };
 }
 
-/** A theme's colours all stand out from its panel, and not from each other, so a label such as ` FAIL ` is cut out. */
+/**
+ * Theme colours contrast with the panel but not with each other, so text on a coloured background takes the panel's
+ * colour.
+ */
 function readable(color: string | undefined, background: string | undefined): CSSProperties {
   const isPlain = !color || color === 'var(--ansi-black)' || color === 'var(--ansi-white)';
   if (!isPlain || !background?.startsWith('var(')) return { color, background };

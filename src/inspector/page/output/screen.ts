@@ -5,7 +5,7 @@ import type { Printed } from '../trace/track.js';
 
 export const STYLE_CODE = /\x1b\[[\d;]{0,64}m/g;
 const RESET = /^\x1b\[0*[;m]/;
-/** A line starts in the style that this many of the codes before it give. */
+/** At most this many earlier style codes decide the style that a line starts in. */
 const MAX_CODES = 48;
 
 /** How far the output had got after a step. */

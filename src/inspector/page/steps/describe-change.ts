@@ -4,7 +4,7 @@ import { selectRun, selectTask, type CommandsState } from '../../../core.js';
 import { formatClock } from '../display/format.js';
 
 const MAX_VALUE_LENGTH = 2000;
-/** The run's detail has all of it. */
+/** Output is shortened to this length here. The run's detail panel shows all of it. */
 const MAX_CHUNK_LENGTH = 300;
 
 export interface Difference {

@@ -6,7 +6,7 @@ interface Props {
   track: Track;
   step: number;
   scale: Scale;
-  /** The row's, at the chosen step. */
+  /** The row's status at the chosen step. */
   current: Status | undefined;
 }
 

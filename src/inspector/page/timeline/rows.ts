@@ -2,9 +2,9 @@ import { termsOf } from '../../terms.js';
 import { memoised, type PageState } from '../store.js';
 import { matches } from '../trace/search.js';
 import { countsAs, type Status } from '../trace/track.js';
-import { ancestorsOf, growTree, tracksOf, type Row, type Tree } from '../trace/tree.js';
+import { ancestorsOf, buildTree, tracksOf, type Row, type Tree } from '../trace/tree.js';
 
-const selectTree = memoised([(state) => state.trace, (state) => state.trace.tracks.size], growTree);
+const selectTree = memoised([(state) => state.trace, (state) => state.trace.tracks.size], buildTree);
 
 /** The rows that the search and the status filter find, or nothing when neither is set. */
 export const selectFound = memoised(

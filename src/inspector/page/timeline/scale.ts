@@ -2,7 +2,7 @@ import { clamp } from '../display/clamp.js';
 import { isOpen } from '../trace/track.js';
 import { tracksOf, type Row } from '../trace/tree.js';
 
-const NARROWEST = 10;
+const MIN_WIDTH = 10;
 const MARGIN = 0.02;
 
 /** The part of the axis that is drawn. */
@@ -20,7 +20,7 @@ export function fitScale(rows: Row[], cursor: number, end: number, zoom: number)
   const phases = rows.flatMap(tracksOf).map((track) => track.phases);
   const from = Math.min(end, ...phases.map(([first]) => first!.x));
   const to = Math.max(from, ...phases.map((all) => (isOpen(all.at(-1)!.status) ? end : all.at(-1)!.x)));
-  const width = Math.max(NARROWEST, to - from) / zoom;
+  const width = Math.max(MIN_WIDTH, to - from) / zoom;
   const part = clamp(Math.floor((cursor - from) / width), 0, zoom - 1);
   return { from: from + (part - MARGIN) * width, width: width * (1 + 2 * MARGIN), cursor, end };
 }
@@ -36,7 +36,7 @@ export function place(scale: Scale, from: number, to = from): { left: string; wi
   return { left: `${(100 * left).toFixed(3)}%`, width: `${(100 * (right - left)).toFixed(3)}%` };
 }
 
-/** Round places, seven at most. */
+/** Chooses up to seven round positions for the ruler's ticks. */
 export function ticksOf({ from, width }: Scale): { ticks: number[]; spacing: number } {
   const power = 10 ** Math.floor(Math.log10(width / 7));
   const spacing = Math.max(1, [2, 5, 10].find((factor) => width / (factor * power) <= 7)! * power);

@@ -18,7 +18,7 @@ export interface Tree {
   byId: Map<string, Row>;
 }
 
-export function growTree({ tracks }: Trace): Tree {
+export function buildTree({ tracks }: Trace): Tree {
   const members = new Map<Track | undefined, Track[]>();
   for (const track of tracks.values()) {
     const owner = tracks.get((track.kind === 'run' ? track.record.task : track.record.parent) ?? '');
@@ -58,7 +58,7 @@ export function tracksOf({ task, run }: Row): Track[] {
   return [task, run].filter((track) => track !== undefined);
 }
 
-/** A task counts as running while its command still waits, and then the wait says more. */
+/** A task counts as running while its command is held or queued. In that case the command's status is shown. */
 export function statusAt({ task, run }: Row, step: number): Status | undefined {
   const ofTask = task && phaseAt(task, step)?.status;
   const ofRun = run && phaseAt(run, step)?.status;
