@@ -1,4 +1,4 @@
-import { current, freeze, isDraft, type Action } from '@reduxjs/toolkit';
+import { current, freeze, isDraft, type Action, type Draft } from '@reduxjs/toolkit';
 import { bufferReducer } from '../buffer/reducer.js';
 import { engineReducer } from '../engine/reducer.js';
 import { mapperReducer } from '../mapper/reducer.js';
@@ -20,7 +20,7 @@ const FEATURES = [engineReducer, mapperReducer, bufferReducer, tasksReducer, run
  */
 export function commandsReducer(given: CommandsState = initialState, action: Action): CommandsState {
   // A parent reducer may pass its own Immer draft. Our records must not keep parts of it, since Immer revokes them.
-  const state = fromDevTools(isDraft(given) ? current(given) : given);
+  const state = fromDevTools(isDraft(given) ? current<CommandsState>(given as Draft<CommandsState>) : given);
   if (!isCommandsAction(action) && !isReplayed(action, state)) return state;
   // An app may have reset our part to `null` or `{}`, and the sync must be able to put that right.
   const base = action.type === 'STORE_SYNCED' && !state?.cmduxState ? initialState : state;

@@ -165,7 +165,11 @@ test('a dynamic middleware may grow after ours has joined it, even during a run'
 
 test('one middleware is refused when it is listed twice, or put in a second store', async () => {
   const create = (...middleware) =>
-    configureStore({ reducer: { commands: commandsReducer }, middleware: () => middleware });
+    configureStore({
+      reducer: { commands: commandsReducer },
+      middleware: () => middleware,
+      duplicateMiddlewareCheck: false,
+    });
   const twice = createCommandsMiddleware().middleware;
   expect(() => create(twice, twice)).toThrow('This middleware is in a store already');
   const shared = createCommandsMiddleware().middleware;
