@@ -12,6 +12,7 @@ import { createIntake } from '../intake/intake.js';
 import { createIds } from '../live/ids.js';
 import { LiveRuns } from '../live/live-runs.js';
 import { Requirements } from '../requirements/requirements.js';
+import { withExitHook } from '../runner/tree/host-exit.js';
 import { StoreLink } from '../store/store-link.js';
 import { Tasks, type Renderers } from '../tasks/tasks.js';
 import type { Commands, CommandsDispatch } from './commands.js';
@@ -71,9 +72,10 @@ export function assembleCommands(
     map: (command) => previewOf(store.state, command),
     require: (requirement) => requirements.require(requirement),
     history: journal.view(ids.prefix, submit),
-    async close({ force = false } = {}) {
-      await exec.close(force, tasks.close(force));
-      await recorder?.close();
-    },
+    close: ({ force = false } = {}) =>
+      withExitHook(async () => {
+        await exec.close(force, tasks.close(force));
+        await recorder?.close();
+      }),
   };
 }

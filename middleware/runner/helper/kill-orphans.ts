@@ -9,7 +9,7 @@ import { stopTree } from '../tree/stop-tree.js';
  * found by the run's id, which the engine puts in their environment.
  */
 export async function killOrphans(lost: { job: Job; roots?: Root[] }[]): Promise<void> {
-  const marked = lost.some(({ roots }) => !roots) ? findByVariable('CMDUX_RUN_ID') : undefined;
+  const marked = lost.some(({ roots }) => !roots) ? await findByVariable('CMDUX_RUN_ID') : undefined;
   const rootsOf = ({ id }: Job): Root[] => marked?.get(id)?.map((pid) => ({ pid, reaped: false })) ?? [];
   await Promise.all(lost.map(({ job, roots }) => killTree(job, roots ?? rootsOf(job))));
 }

@@ -1,5 +1,6 @@
-import { onExit, signals } from 'signal-exit';
-import { readProcessTable } from './process-table.js';
+import { realNow } from '../../async/real-timers.js';
+import { hookExit } from './exit-hook.js';
+import { readProcessTableSync } from './process-table.js';
 import type { ProcessTree } from './process-tree.js';
 import { isWindows, taskkillSync } from './windows.js';
 
@@ -8,38 +9,38 @@ export const EXIT_GRACE_MS = 500;
 const POLL_MS = 10;
 
 const guarded = new Map<ProcessTree, string | number>();
+let holders = 0;
 let unhook: (() => void) | undefined;
 
 /** Kills a tree if the host exits, throws or dies of a signal before the returned function is called. */
 export function killOnHostExit(tree: ProcessTree, signal: string | number): () => void {
   guarded.set(tree, signal);
-  unhook ??= hook();
+  const release = holdHook();
+  return () => void (guarded.delete(tree) && release());
+}
+
+/**
+ * Keeps the hook in place while an engine closes. A host's `once` listener is gone by the time that it calls `close()`,
+ * and signal-exit, if it is called next and finds no other listener, would end the process.
+ */
+export async function withExitHook(close: () => Promise<void>): Promise<void> {
+  // Renewed, because in Electron a hook covers only the signals that had listeners when it was made.
+  const release = holdHook({ renew: true });
+  await close().finally(release);
+}
+
+function holdHook({ renew = false } = {}): () => void {
+  if (holders++ === 0 || renew) {
+    const previous = unhook;
+    unhook = hookExit(killTrees);
+    previous?.();
+  }
+  // At once and not on a timer, which could be faked or could fire after a test's environment has been torn down.
   return () => {
-    guarded.delete(tree);
-    // Hooking takes a system call for each signal, so the hook stays for a job that follows at once.
-    if (guarded.size === 0) setImmediate(unhookIfIdle);
+    if (--holders > 0) return;
+    unhook?.();
+    unhook = undefined;
   };
-}
-
-function hook(): () => void {
-  const handled = signals.filter((signal) => process.listenerCount(signal) > 0);
-  const counts = handled.map((signal) => process.listenerCount(signal));
-  const remove = onExit(killTrees);
-
-  // signal-exit ends the process when it finds no other listener. It has to look first, before a host's `once`
-  // listener has removed itself.
-  handled.forEach((signal, index) => {
-    for (const listener of process.listeners(signal).slice(counts[index])) {
-      process.removeListener(signal, listener).prependListener(signal, listener);
-    }
-  });
-  return remove;
-}
-
-function unhookIfIdle(): void {
-  if (guarded.size > 0) return;
-  unhook?.();
-  unhook = undefined;
 }
 
 function killTrees(): void {
@@ -54,18 +55,18 @@ function killTrees(): void {
 
 /** Sweeps until the trees are gone or the grace is over, and gives those that are left. */
 function outwait(trees: ProcessTree[], signal?: string): ProcessTree[] {
-  const deadline = performance.now() + EXIT_GRACE_MS;
+  const deadline = realNow() + EXIT_GRACE_MS;
   let alive = trees;
   while (alive.length > 0) {
     // The event loop has stopped for good, so this is the only way to wait.
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, POLL_MS);
     alive = sweep(alive, () => signal);
-    if (performance.now() >= deadline) break;
+    if (realNow() >= deadline) break;
   }
   return alive;
 }
 
 function sweep(trees: ProcessTree[], signalFor: (tree: ProcessTree) => string | number | undefined): ProcessTree[] {
-  const table = readProcessTable();
+  const table = readProcessTableSync();
   return trees.filter((tree) => tree.sweep(table, signalFor(tree)));
 }

@@ -1,6 +1,7 @@
-import { execFileSync } from 'node:child_process';
+import { execFile, execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { codeOf } from '../../../common/errors.js';
+import { spawnSafely } from '../spawn-safely.js';
 import { readProcStat } from './proc-stat.js';
 
 export interface ProcessInfo {
@@ -20,16 +21,29 @@ export interface ProcessTable {
   under: Map<number, ProcessInfo[]>;
 }
 
-const hasProc = process.platform === 'linux' || process.platform === 'android';
+const MAX_PS_MS = 10_000;
+const PS_OPTIONS = { encoding: 'utf8', maxBuffer: Infinity, timeout: MAX_PS_MS, killSignal: 'SIGKILL' } as const;
+const TABLE_COLUMNS = ['pid', 'ppid', 'pgid', 'state', 'lstart'];
 
-/** Synchronous, because an exiting host cannot wait. Gives nothing when it cannot look, as with no descriptor to spare. */
-export function readProcessTable(): ProcessTable | undefined {
+const hasProc = (): boolean => process.platform === 'linux' || process.platform === 'android';
+
+/** Never rejects. Gives nothing when it cannot look, as with no descriptor to spare. */
+export async function readProcessTable(): Promise<ProcessTable | undefined> {
+  return hasProc() ? readProcessTableSync() : listFromPs().then(indexIfWhole, () => undefined);
+}
+
+/** For an exiting host, which cannot wait. Without `/proc` it blocks for as long as `ps` takes. */
+export function readProcessTableSync(): ProcessTable | undefined {
   try {
-    const table = indexProcesses(hasProc ? listFromProc() : listFromPs());
-    return table.byPid.has(process.pid) ? table : undefined;
+    return indexIfWhole(hasProc() ? listFromProc() : psSync(TABLE_COLUMNS).map(parsePsRow));
   } catch {
     return undefined;
   }
+}
+
+function indexIfWhole(entries: ProcessInfo[]): ProcessTable | undefined {
+  const table = indexProcesses(entries);
+  return table.byPid.has(process.pid) ? table : undefined;
 }
 
 export function indexProcesses(entries: ProcessInfo[]): ProcessTable {
@@ -50,32 +64,37 @@ export function listFromProc(): ProcessInfo[] {
   });
 }
 
-export function listFromPs(): ProcessInfo[] {
-  return ps(['pid', 'ppid', 'pgid', 'state', 'lstart']).map(([pid, parent, group, state = '', ...started]) => ({
+export async function listFromPs(): Promise<ProcessInfo[]> {
+  return (await ps(TABLE_COLUMNS)).map(parsePsRow);
+}
+
+function parsePsRow([pid, parent, group, state = '', ...started]: string[]): ProcessInfo {
+  return {
     pid: Number(pid),
     parent: Number(parent),
     group: Number(group),
     state: stateOf(state),
     started: started.join(' '),
-  }));
+  };
 }
 
 /** The pids of the processes that were started with this variable, by its value. */
-export function findByVariable(name: string): Map<string, number[]> {
+export async function findByVariable(name: string): Promise<Map<string, number[]>> {
   const found = new Map<string, number[]>();
-  for (const { pid, variables } of listEnvironments()) {
+  for (const { pid, variables } of await listEnvironments()) {
     const value = variables.find((variable) => variable.startsWith(`${name}=`))?.slice(name.length + 1);
     if (value !== undefined && !found.get(value)?.push(pid)) found.set(value, [pid]);
   }
   return found;
 }
 
-function listEnvironments(): { pid: number; variables: string[] }[] {
+async function listEnvironments(): Promise<{ pid: number; variables: string[] }[]> {
   try {
-    if (hasProc)
+    if (hasProc())
       return readEachProcess((pid) => ({ pid, variables: readFileSync(`/proc/${pid}/environ`, 'utf8').split('\0') }));
     const withEnvironment = process.platform === 'darwin' ? '-E' : '-e';
-    return ps(['pid', 'command'], [withEnvironment]).map(([pid, ...variables]) => ({ pid: Number(pid), variables }));
+    const rows = await ps(['pid', 'command'], [withEnvironment]);
+    return rows.map(([pid, ...variables]) => ({ pid: Number(pid), variables }));
   } catch {
     return [];
   }
@@ -94,9 +113,28 @@ function readEachProcess<Info>(read: (pid: number) => Info): Info[] {
   });
 }
 
-function ps(columns: string[], flags: string[] = []): string[][] {
-  const args = ['-A', '-ww', ...flags, ...columns.flatMap((column) => ['-o', `${column}=`])];
-  return execFileSync('/bin/ps', args, { encoding: 'utf8', maxBuffer: Infinity, stdio: ['ignore', 'pipe', 'ignore'] })
+function ps(columns: string[], flags: string[] = []): Promise<string[][]> {
+  return new Promise((resolve, reject) => {
+    spawnSafely(() =>
+      execFile('/bin/ps', psArguments(columns, flags), PS_OPTIONS, (error: Error | null, text) =>
+        error ? reject(error) : resolve(splitRows(text)),
+      ),
+    );
+  });
+}
+
+function psSync(columns: string[]): string[][] {
+  return splitRows(
+    execFileSync('/bin/ps', psArguments(columns), { ...PS_OPTIONS, stdio: ['ignore', 'pipe', 'ignore'] }),
+  );
+}
+
+function psArguments(columns: string[], flags: string[] = []): string[] {
+  return ['-A', '-ww', ...flags, ...columns.flatMap((column) => ['-o', `${column}=`])];
+}
+
+function splitRows(text: string): string[][] {
+  return text
     .trim()
     .split('\n')
     .map((line) => line.trim().split(/\s+/));

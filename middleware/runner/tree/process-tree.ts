@@ -1,3 +1,4 @@
+import { codeOf } from '../../../common/errors.js';
 import type { ProcessInfo, ProcessTable } from './process-table.js';
 
 /** A process that a job started. Once it is reaped, whoever has its pid is a stranger. */
@@ -22,10 +23,14 @@ export class ProcessTree {
     return this.roots().flatMap(({ pid, reaped }) => (reaped ? [] : [pid]));
   }
 
-  /** Sends the signal, if there is one, to every process once. Says whether any is alive and ours to signal. */
-  sweep(table: ProcessTable | undefined, signal?: Signal): boolean {
+  /**
+   * Sends the signal, if there is one, to every process once. Says whether the table has any that is ours to signal.
+   * `live` is `liveRoots` from before the table was read: a root that was reaped meanwhile is no stranger in it.
+   */
+  sweep(table: ProcessTable | undefined, signal?: Signal, live = this.liveRoots): boolean {
     if (!table) return this.#sweepBlind(signal);
-    const members = this.#survey(table).filter(({ pid, state }) => state !== 'zombie' && sendSignal(pid, 0));
+    // One that has ended since still counts, because it may have left a child that only the next table will show.
+    const members = this.#survey(table, live).filter(({ pid, state }) => state !== 'zombie' && !isForbidden(pid));
     if (signal !== undefined) {
       // By group where we can, which also reaches a process forked since the table was read.
       const targets = new Set(members.map(({ pid, group }) => (this.#known.has(group) ? -group : pid)));
@@ -36,14 +41,14 @@ export class ProcessTree {
     return members.length > 0;
   }
 
-  #survey({ byPid, under }: ProcessTable): ProcessInfo[] {
+  #survey({ byPid, under }: ProcessTable, live: number[]): ProcessInfo[] {
     const host = byPid.get(process.pid);
     const offLimits = new Set([0, 1, process.pid, host?.parent, host?.group, host?.session]);
     const ids = new Set<number>();
     const add = (id: number): unknown => offLimits.has(id) || ids.add(id);
 
-    for (const { pid, reaped } of this.roots()) {
-      if (!this.#known.has(pid) && !(reaped && byPid.has(pid))) add(pid);
+    for (const { pid } of this.roots()) {
+      if (!this.#known.has(pid) && (live.includes(pid) || !byPid.has(pid))) add(pid);
     }
     for (const [pid, started] of this.#known) {
       if (!byPid.has(pid) || byPid.get(pid)?.started === started) add(pid);
@@ -62,6 +67,14 @@ export class ProcessTree {
       return sendSignal(-pid, signal) || (!reaped && sendSignal(pid, signal));
     });
     return reached.length > 0;
+  }
+}
+
+function isForbidden(pid: number): boolean {
+  try {
+    return !process.kill(pid, 0);
+  } catch (error) {
+    return codeOf(error) !== 'ESRCH';
   }
 }
 

@@ -1,3 +1,4 @@
+import { setRealImmediate, setRealTimeout } from '../../async/real-timers.js';
 import { readProcessTable } from './process-table.js';
 import type { ProcessTree } from './process-tree.js';
 import { isWindows, taskkill } from './windows.js';
@@ -16,13 +17,17 @@ interface Stop {
   tree: ProcessTree;
   /** What the next sweep sends. */
   signal?: string | number;
+  /** Called when the first signal has been sent. */
+  onSignalled?(): void;
   done(): void;
 }
 
+/** idle → due → reading → waiting → reading → … → idle. A new signal cuts `waiting` short. */
+type Loop = { phase: 'idle' | 'due' } | { phase: 'reading'; again: boolean } | { phase: 'waiting'; cancel(): void };
+
 // One loop serves every stop, so that closing an engine reads the process table once and not once for each run.
 const stops = new Set<Stop>();
-let nextSweep: NodeJS.Timeout | undefined;
-let sweepIsDue = false;
+let loop: Loop = { phase: 'idle' };
 
 /** Sends `signal` to a whole tree, and `SIGKILL` to what is left of it after `forceAfter` milliseconds. */
 export function stopTree(tree: ProcessTree, signal: string | number, forceAfter: number | false): Stopping {
@@ -31,35 +36,47 @@ export function stopTree(tree: ProcessTree, signal: string | number, forceAfter:
   const stop: Stop = { tree, signal, done: () => {} };
   const force = (): void => {
     stop.signal = 'SIGKILL';
-    sweepSoon();
+    if (stops.has(stop)) sweepSoon();
   };
-  let escalation: NodeJS.Timeout | undefined;
-  const gone = new Promise<void>((resolve) => (stop.done = resolve)).then(() => clearTimeout(escalation));
+  let cancelEscalation: (() => void) | undefined;
+  // The delay counts from the sweep, or a busy host could skip the first signal.
+  if (forceAfter !== false) stop.onSignalled = () => void (cancelEscalation = setRealTimeout(force, forceAfter));
+  const gone = new Promise<void>((resolve) => (stop.done = resolve)).then(() => cancelEscalation?.());
 
   stops.add(stop);
   sweepSoon();
-  // The delay counts from the sweep, or a busy host could skip the first signal.
-  if (forceAfter !== false) setImmediate(() => stops.has(stop) && (escalation = setTimeout(force, forceAfter)));
   return { gone, force };
 }
 
 function sweepSoon(): void {
-  if (sweepIsDue) return;
-  sweepIsDue = true;
-  clearTimeout(nextSweep);
-  setImmediate(sweep, FIRST_POLL_MS);
+  if (loop.phase === 'due') return;
+  if (loop.phase === 'reading') return void (loop.again = true);
+  if (loop.phase === 'waiting') loop.cancel();
+  loop = { phase: 'due' };
+  setRealImmediate(() => void sweep(FIRST_POLL_MS));
 }
 
-function sweep(wait: number): void {
-  sweepIsDue = false;
-  const table = readProcessTable();
-  for (const stop of stops) {
-    const alive = stop.tree.sweep(table, stop.signal);
-    // A polite signal goes once: a second could cut short the clean-up that the first began.
-    if (stop.signal !== 'SIGKILL') stop.signal = undefined;
-    if (alive) continue;
+async function sweep(wait: number): Promise<void> {
+  const reading = { phase: 'reading' as const, again: false };
+  loop = reading;
+  // A stop that comes during the read waits for the next one, since its processes may be younger than this table.
+  const due = [...stops].map((stop) => ({ stop, live: stop.tree.liveRoots }));
+  const table = await readProcessTable();
+  for (const { stop, live } of due) advance(stop, stop.tree.sweep(table, stop.signal, live));
+
+  loop = { phase: 'idle' };
+  if (stops.size === 0) return;
+  if (reading.again) return sweepSoon();
+  loop = { phase: 'waiting', cancel: setRealTimeout(() => void sweep(Math.min(wait * 2, MAX_POLL_MS)), wait) };
+}
+
+function advance(stop: Stop, isAlive: boolean): void {
+  if (!isAlive) {
     stops.delete(stop);
     stop.done();
+  } else if (stop.signal !== undefined && stop.signal !== 'SIGKILL') {
+    // A polite signal goes once: a second could cut short the clean-up that the first began.
+    stop.signal = undefined;
+    stop.onSignalled?.();
   }
-  if (stops.size > 0) nextSweep = setTimeout(sweep, wait, Math.min(wait * 2, MAX_POLL_MS));
 }

@@ -13,7 +13,7 @@ test.each([listFromProc, listFromPs])('$name reads a process with an awkward nam
   const child = spawn(program, ['-c', 'read line'], { detached: true });
   onTestFinished(() => void child.kill());
   await once(child, 'spawn');
-  expect(list().find(({ pid }) => pid === child.pid)).toMatchObject({
+  expect((await list()).find(({ pid }) => pid === child.pid)).toMatchObject({
     parent: process.pid,
     group: child.pid,
     state: 'running',
@@ -69,4 +69,23 @@ test('the host, its group, init and everyone are never signalled', () => {
   tree.sweep(tableOf(entry(HOST_GROUP, 1, HOST_GROUP), entry(A, process.pid, HOST_GROUP), entry(B, 1, B)), 'SIGTERM');
   for (const target of [0, -0, 1, -1, NaN, process.pid, -process.pid]) sendSignal(target, 'SIGTERM');
   expect(targets()).toEqual([A]);
+});
+
+test('a stage that is reaped while the table is read is no stranger', () => {
+  const targets = recordSignals();
+  const tree = new ProcessTree(() => [{ pid: A, reaped: true }]);
+  expect(tree.sweep(tableOf(entry(A, process.pid, A), entry(B, A, A)), 'SIGTERM', [A])).toBe(true);
+  expect(targets()).toEqual([-A]);
+});
+
+test.each([
+  ['ESRCH', true],
+  ['EPERM', false],
+])('whether to look again at a listed process that answers %s is %s', (code, again) => {
+  recordSignals();
+  process.kill.mockImplementation(() => {
+    throw Object.assign(new Error(code), { code });
+  });
+  const tree = new ProcessTree(() => [{ pid: A, reaped: false }]);
+  expect(tree.sweep(tableOf(entry(A, process.pid, A)))).toBe(again);
 });

@@ -83,7 +83,7 @@ describeRunners((start, runner) => {
       const env = { ...process.env, MARK: mark };
       const { error } = await start([sh('sleep 60 & sleep 60'), ['no-such-program']], { stage: { env } }).ended;
       expect(error.message).toContain('no-such-program');
-      expect(findByVariable('MARK').get(mark)).toBeUndefined();
+      expect((await findByVariable('MARK')).get(mark)).toBeUndefined();
     });
   });
 });
