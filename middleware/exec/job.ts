@@ -4,10 +4,10 @@ import { mergeOptions, type RunOptions } from '../../reducers/options/run-option
 import type { Run } from '../../reducers/runs/run.js';
 import type { LiveValues } from '../live/live-options.js';
 import { usesIpc } from '../live/mailbox.js';
-import type { Job, JobStage } from '../runner/runner.js';
+import type { Job, JobStage, JobStdio } from '../runner/runner.js';
 import { isSignal } from '../runner/signals.js';
-import { defaultNodePath, outsideArchive } from './electron-paths.js';
-import { toPath, type Routes } from './stdio.js';
+import { defaultNodePath, outsideArchive, unpackedPath } from './electron-paths.js';
+import { toPath, type Route, type Routes } from './stdio.js';
 
 const FORCE_KILL_AFTER = 5000;
 
@@ -20,10 +20,10 @@ export function describeJob(run: Run, live: LiveValues, routes: Routes): Job {
   return {
     id: run.id,
     stages: run.stages.map((stage) => describeStage(run, stage)),
-    stdin: routes.stdin.job,
+    stdin: describeStdio(routes.stdin.job),
     openStdin: routes.stdin.targets.some((target) => target === 'pipe' || target === 'inherit'),
-    stdout: routes.stdout.job,
-    stderr: routes.stderr.job,
+    stdout: describeOutput(routes.stdout),
+    stderr: describeOutput(routes.stderr),
     interactive,
     detached,
     ipc: usesIpc(run.options, live),
@@ -32,6 +32,16 @@ export function describeJob(run: Run, live: LiveValues, routes: Routes): Job {
     uid: run.options.uid,
     gid: run.options.gid,
   };
+}
+
+function describeOutput({ job, targets }: Route): JobStdio {
+  // Electron would let the host write to a packed file, but only to a temporary copy of it.
+  for (const target of targets) describeStdio(target);
+  return describeStdio(job);
+}
+
+function describeStdio(stdio: JobStdio): JobStdio {
+  return typeof stdio === 'string' ? stdio : { ...stdio, file: outsideArchive(stdio.file, '', 'IO_ERROR') };
 }
 
 /** The options of one process of a run, with its typed `NAME=value` words on top. */
@@ -44,8 +54,8 @@ function describeStage(run: Run, stage: Stage): JobStage {
   const { node, nodePath, nodeOptions = [] } = options;
   const place = describeProcess(options, run.id);
   if (node && stage.shell) throw badInput('A run cannot have both `node` and `shell`.');
-  if (stage.shell) return { ...place, argv: stage.argv, shell: stage.shell };
   const reach = (path: string): string => outsideArchive(path, place.cwd, 'NOT_FOUND');
+  if (stage.shell) return { ...place, argv: stage.argv, shell: stage.shell === true || reach(stage.shell) };
   const argv = stage.argv.with(0, reach(stage.argv[0]!));
   return { ...place, argv: node ? [reach(nodePath ?? defaultNodePath(place)), ...nodeOptions, ...argv] : argv };
 }
@@ -56,5 +66,6 @@ export function describeProcess(options: RunOptions, runId?: string): JobStage {
   const cwd = outsideArchive(toPath(options.cwd ?? '.'), '', 'BAD_CWD');
   // The id is also how a command is found when its helper dies before it could report the pid.
   const env = extendEnv && runId ? { CMDUX_RUN_ID: runId, ...options.env } : (options.env ?? {});
-  return { argv: [], cwd, env, extendEnv, localDir: preferLocal ? toPath(localDir ?? cwd) : undefined, argv0 };
+  const binsFrom = preferLocal ? unpackedPath(toPath(localDir ?? cwd)) : undefined;
+  return { argv: [], cwd, env, extendEnv, localDir: binsFrom, argv0 };
 }

@@ -26,11 +26,12 @@ export async function buildDemo(directory) {
 }
 
 /** Starts the app in a new repository, and quits it when the test finishes. */
-export async function startDemo(dist) {
+export async function startDemo(dist, { isPackaged = false } = {}) {
   const repository = gitRepository();
-  copyFileSync(join(demo, 'count.js'), join(repository, 'count.js'));
-  writeFileSync(join(repository, 'package.json'), '{ "type": "module" }');
+  copyFileSync(join(demo, 'count.mjs'), join(repository, 'count.mjs'));
   startAsFromTheDock();
+  const { appPath, fs } = isPackaged ? pack(repository) : { appPath: repository };
+  const userData = scratchDirectory();
 
   const page = await openPage('about:blank', { viewport: { width: 760, height: 720 } });
   const window = await new Promise((opened, failed) => {
@@ -40,8 +41,8 @@ export async function startDemo(dist) {
       const window = { ...options, webContents };
       return { webContents, loadURL: (url) => load(page, window, url).then(() => opened(window), failed) };
     }
-    Object.assign(app, { whenReady: async () => {}, getAppPath: () => repository });
-    runMain(join(dist, 'main.cjs'), { app, ipcMain, utilityProcess, BrowserWindow });
+    Object.assign(app, { isPackaged, whenReady: async () => {}, getAppPath: () => appPath, getPath: () => userData });
+    runMain(join(dist, 'main.cjs'), { electron: { app, ipcMain, utilityProcess, BrowserWindow }, 'node:fs': fs });
   });
   onTestFinished(quit);
   return { page, window, repository };
@@ -57,9 +58,19 @@ function startAsFromTheDock() {
   }
 }
 
-function runMain(file, electron) {
+/** The app's path is then a file, which only the main process's `fs` can read into. It is started in the repository. */
+function pack(repository) {
+  const appPath = join(scratchDirectory(), 'app.asar');
+  writeFileSync(appPath, '');
+  const cwd = vi.spyOn(process, 'cwd').mockReturnValue(repository);
+  onTestFinished(() => cwd.mockRestore());
+  const read = (path, ...rest) => readFileSync(typeof path === 'string' ? path.replace(appPath, demo) : path, ...rest);
+  return { appPath, fs: { ...createRequire(import.meta.url)('node:fs'), readFileSync: read } };
+}
+
+function runMain(file, modules) {
   const main = compileFunction(readFileSync(file, 'utf8'), ['require', '__dirname'], { filename: file });
-  main((name) => (name === 'electron' ? electron : createRequire(file)(name)), dirname(file));
+  main((name) => modules[name] ?? createRequire(file)(name), dirname(file));
 }
 
 async function quit() {

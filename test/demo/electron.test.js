@@ -103,3 +103,11 @@ browserTest('40,000 lines leave the page small and working', async () => {
   await shows(latest(page, 'pre'), /39999\n40000\n$/);
   expect((await page.locator('#app').innerHTML()).length).toBeLessThan(10_000);
 });
+
+browserTest('runs Git and its own script once it is packed', async () => {
+  const { page } = await startDemo(dist, { isPackaged: true });
+  await run(page, 'g s');
+  await shows(latest(page, 'pre'), '?? new.txt');
+  await run(page, 'count 3');
+  await shows(latest(page, 'pre'), /^1\s2\s3/);
+});

@@ -1,28 +1,58 @@
-// A stand-in for the few parts of Electron that cmdux uses, written from its documentation. The binary cannot run in CI.
+// A stand-in for the few parts of Electron that cmdux uses, written from its source. The binary cannot run in CI.
 import { fork } from 'node:child_process';
 import { EventEmitter } from 'node:events';
+import { PassThrough } from 'node:stream';
 
 export const ipcMain = new EventEmitter();
+
+let isQuitting = false;
 
 export const app = Object.assign(new EventEmitter(), {
   ready: true,
   isReady: () => app.ready,
+  /** As Browser::Quit, which ignores a call until the last `will-quit`, and the microtasks after it, have returned. */
   quit() {
-    let prevented = false;
-    app.emit('will-quit', { preventDefault: () => (prevented = true) });
-    if (!prevented) app.emit('quit');
+    if (isQuitting) return;
+    isQuitting = true;
+    setImmediate(() => (isQuitting = false));
+    if (!isPrevented('before-quit') && !isPrevented('will-quit')) app.emit('quit');
   },
 });
 
+function isPrevented(event) {
+  let prevented = false;
+  app.emit(event, { preventDefault: () => (prevented = true) });
+  return prevented;
+}
+
 export const utilityProcess = {
   fork(file, _args, { stdio = ['ignore', 'inherit', 'inherit'] } = {}) {
+    if (!app.ready) throw new TypeError('utilityProcess cannot be created before app is ready.');
+    if (stdio[0] !== 'ignore') throw new Error('stdin value other than ignore is not supported.');
     const withParentPort = new URL('../middleware/runner/fixtures/port-child.js', import.meta.url);
     const child = fork(withParentPort, [file], { serialization: 'advanced', execArgv: [], stdio: [...stdio, 'ipc'] });
-    const utility = new EventEmitter();
-    child.on('message', (message) => utility.emit('message', structuredClone(message)));
-    child.on('close', (code) => utility.emit('exit', code ?? 0));
-    const postMessage = (message) => child.send(message, () => {});
-    return Object.assign(utility, { postMessage, kill: () => child.kill(), stderr: child.stderr });
+    const stderr = child.stderr && new PassThrough();
+    const utility = Object.assign(new EventEmitter(), {
+      stderr,
+      postMessage: (message) => void child.send(structuredClone(message), () => {}),
+      kill: () => utility.pid !== undefined && child.kill(),
+    });
+    // There is no process, and nothing to kill, until some turns of the loop later.
+    setImmediate(setImmediate, () => {
+      utility.pid = child.pid;
+      utility.emit('spawn');
+    });
+    child.on('message', (message) => utility.pid && utility.emit('message', structuredClone(message)));
+    // Nothing orders `exit` and the pipe, so this takes the worst order: all of stderr comes afterwards.
+    const printed = child.stderr?.pipe(new PassThrough());
+    child.on('exit', (code) => {
+      utility.pid = undefined;
+      utility.emit('exit', code ?? 0);
+      utility.stderr = null;
+      stderr?.removeAllListeners();
+      setImmediate(() => printed?.pipe(stderr));
+    });
+    return utility;
   },
 };
 

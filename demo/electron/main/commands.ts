@@ -1,7 +1,8 @@
 import type { Mapping } from 'cmdux';
 import type { Access } from 'cmdux/bridge';
 
-export const mappings: Mapping[] = [
+/** `scripts` is the directory that holds count.mjs. */
+export const createMappings = (scripts: string): Mapping[] => [
   {
     command: 'git',
     alias: 'g',
@@ -11,8 +12,8 @@ export const mappings: Mapping[] = [
       { command: 'gc', alias: 'gc', hold: true },
     ],
   },
-  { command: 'node count.js', alias: 'count' },
-  { command: 'node count.js 600 500', alias: 'tick' },
+  { command: 'node count.mjs', alias: 'count', run: { cwd: scripts } },
+  { command: 'node count.mjs 600 500', alias: 'tick', run: { cwd: scripts } },
 ];
 
 const isOneNumber = (args: string[]): boolean => /^\d{0,6}$/.test(args.join(' '));

@@ -1,9 +1,10 @@
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { createEngine } from 'cmdux';
 import { closeOnQuit, loadShellEnvironment, serveWindows, utilityRunner } from 'cmdux/electron';
 import { app, BrowserWindow } from 'electron';
-import { access, mappings } from './commands.js';
+import { access, createMappings } from './commands.js';
 
 const page = pathToFileURL(join(__dirname, 'index.html'));
 
@@ -15,15 +16,25 @@ void app.whenReady().then(() => {
 
 function startEngine(): void {
   const engine = createEngine({
-    mappings,
+    mappings: createMappings(placeScript()),
     unmapped: 'refuse',
     keepFinished: 50,
-    defaults: { cwd: app.getAppPath() },
+    // Once packed, the app's path is an archive, where no command can start.
+    defaults: { cwd: app.isPackaged ? process.cwd() : app.getAppPath() },
     runner: utilityRunner({ file: join(__dirname, 'helper.cjs') }),
   });
   closeOnQuit(engine);
   void loadShellEnvironment(engine).then((loaded) => loaded.ok || console.warn(loaded.error.message));
   serveWindows(engine, { origins: [page], ...access });
+}
+
+/** Gives a directory where plain Node can read count.mjs. Only Electron can read it inside the archive. */
+function placeScript(): string {
+  if (!app.isPackaged) return app.getAppPath();
+  const directory = join(app.getPath('userData'), 'scripts');
+  mkdirSync(directory, { recursive: true });
+  writeFileSync(join(directory, 'count.mjs'), readFileSync(join(app.getAppPath(), 'count.mjs')));
+  return directory;
 }
 
 function openWindow(): Promise<void> {

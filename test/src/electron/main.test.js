@@ -1,14 +1,17 @@
 import { once } from 'node:events';
-import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import fs, { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { syncBuiltinESMExports } from 'node:module';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { connectEngine } from '../../../src/bridge.js';
 import { closeOnQuit, loadShellEnvironment, serveWindows, utilityRunner } from '../../../src/electron.js';
 import { mapAndRun, selectIsBuffering, selectRun, selectRuns } from '../../../src/index.js';
-import { app, contextBridge, createContents, ipcRenderer } from '../../rig/electron.js';
+import { startJob } from '../../middleware/runner/jobs.js';
+import { app, contextBridge, createContents, ipcRenderer, utilityProcess } from '../../rig/electron.js';
 import { built, testEngine, until } from '../../rig/engine.js';
 import { isAlive, scratchDirectory } from '../../rig/processes.js';
 import { createPuppet } from '../../rig/puppet.js';
+import { lacks } from '../import/rig.js';
 
 vi.mock('electron', () => import('../../rig/electron.js'));
 
@@ -133,6 +136,7 @@ describe('serveWindows', () => {
 
 test('quitting waits for the children, and kills those that stay', async () => {
   const [engine, puppet] = [testEngine({ runner: utilityRunner({ file: built('helper.js') }) }), await createPuppet()];
+  onTestFinished(() => void app.removeAllListeners());
   closeOnQuit(engine, { timeout: 50 });
   engine.run(puppet.argv, { forceKillAfterDelay: false });
   const child = await puppet.next();
@@ -142,6 +146,73 @@ test('quitting waits for the children, and kills those that stay', async () => {
   app.quit();
   await quit;
   expect(isAlive(child.pid)).toBe(false);
+});
+
+describe('closeOnQuit', () => {
+  const nextTurn = () => new Promise(setImmediate);
+  async function watchQuit(close) {
+    await nextTurn();
+    onTestFinished(() => void app.removeAllListeners());
+    const [engine, quit] = [{ close: vi.fn(close) }, vi.fn()];
+    closeOnQuit(engine);
+    app.on('quit', quit);
+    return { engine, quit };
+  }
+
+  test('quits when the engine closes at once, while Electron is still calling the first quit off', async () => {
+    const { quit } = await watchQuit(async () => {});
+    app.quit();
+    await expect.poll(() => quit).toHaveBeenCalledOnce();
+  });
+
+  test('a second quit neither closes again nor cuts the closing short', async () => {
+    let finish;
+    const { engine, quit } = await watchQuit(() => new Promise((resolve) => (finish = resolve)));
+    for (let count = 0; count < 2; count++) await nextTurn(app.quit());
+    expect([engine.close.mock.calls, quit.mock.calls]).toEqual([[[]], []]);
+    finish();
+    await once(app, 'quit');
+  });
+
+  test('a quit that is called off early leaves the engine open', async () => {
+    const { engine } = await watchQuit(async () => {});
+    app.on('before-quit', (event) => event.preventDefault());
+    await nextTurn(app.quit());
+    expect(engine.close).not.toHaveBeenCalled();
+  });
+});
+
+function watchForks() {
+  const fork = vi.spyOn(utilityProcess, 'fork');
+  onTestFinished(() => fork.mockRestore());
+  return () => fork.mock.results[0].value;
+}
+
+test('the utility runner kills a helper that it gave up on before it had spawned', async () => {
+  const [helper, runner] = [watchForks(), utilityRunner({ file: built('helper.js') })];
+  const job = startJob(runner, ['true']);
+  helper().postMessage = () => {
+    throw new Error('Cannot be cloned.');
+  };
+  expect((await job.ended).error).toMatchObject({ code: 'RUNNER_LOST', message: expect.stringContaining('cloned') });
+});
+
+test("the utility runner survives and reports a fatal error of its helper's V8", async () => {
+  const [helper, runner] = [watchForks(), utilityRunner({ file: built('helper.js') })];
+  const job = startJob(runner, (await createPuppet()).argv);
+  await job.started();
+  helper().emit('error', 'FatalError', 'Reached heap limit', '{}');
+  process.kill(helper().pid, 'SIGKILL');
+  expect((await job.ended).error.message).toContain('Reached heap limit');
+});
+
+test("the utility runner does not wait for a process that holds its dead helper's stderr", async () => {
+  const [file, puppet] = [join(scratchDirectory(), 'helper.cjs'), await createPuppet()];
+  const [program, ...args] = puppet.argv;
+  const start = `spawn(${JSON.stringify(program)}, ${JSON.stringify(args)}, { stdio: 'inherit' })`;
+  writeFileSync(file, `require('node:child_process').${start}; process.exit(3)`);
+  expect((await testEngine({ runner: utilityRunner({ file }) }).run('true')).error.message).toContain('exit code 3');
+  await (await puppet.next()).ping();
 });
 
 test('the utility runner says when the app is not ready', async () => {
@@ -183,6 +254,43 @@ describe('loadShellEnvironment', () => {
     expect(process.env.ELECTRON_RUN_AS_NODE).toBeUndefined();
   });
 
+  const csh = { '.login': 'setenv LOGIN "a b"', '.cshrc': 'echo Hello; if ($?prompt) setenv INTERACTIVE yes' };
+  for (const [shell, files] of Object.entries({
+    tcsh: csh,
+    csh,
+    zsh: { '.zprofile': 'export LOGIN="a b"', '.zshrc': 'export INTERACTIVE=yes' },
+    fish: {
+      '.config/fish/config.fish':
+        'status is-login; and set -x LOGIN "a b"; status is-interactive; and set -x INTERACTIVE yes',
+    },
+  })) {
+    test(`reads the login and the interactive settings of ${shell}`, async ({ skip }) => {
+      skip(lacks(shell), `${shell} is not installed`);
+      const engine = withProfile('');
+      for (const name of ['XDG_CONFIG_HOME', 'ZDOTDIR']) delete process.env[name];
+      // Without this directory, fish starts a program in the background to fill it.
+      for (const directory of ['.config/fish', '.local/share/fish/generated_completions']) {
+        mkdirSync(join(process.env.HOME, directory), { recursive: true });
+      }
+      for (const [name, text] of Object.entries(files)) writeFileSync(join(process.env.HOME, name), `${text}\n`);
+      expect(await loadShellEnvironment(engine, { shell, timeout: 60_000 })).toEqual({ ok: true });
+      expect([process.env.LOGIN, process.env.INTERACTIVE]).toEqual(['a b', 'yes']);
+    });
+  }
+
+  test.each([
+    ['pwsh', '-Login -Command'],
+    ['pwsh-preview', '-Login -Command'],
+    ['nu', '-i -l -c'],
+  ])('gives a stand-in for %s the flags %s and one plain command', async (name, flags) => {
+    const engine = withProfile('');
+    const shell = join(process.env.HOME, name);
+    const script = 'while [ $# -gt 1 ]; do export FLAGS="$FLAGS $1"; shift; done; eval "exec $1"';
+    writeFileSync(shell, `#!/bin/sh\n${script}`, { mode: 0o755 });
+    expect(await loadShellEnvironment(engine, { shell, timeout: 60_000 })).toEqual({ ok: true });
+    expect(process.env.FLAGS.trim()).toBe(flags);
+  });
+
   test('gives up on a shell that hangs, and releases', async () => {
     const engine = withProfile('sleep 600');
     expect((await loadShellEnvironment(engine, { shell: 'bash', timeout: 100 })).error.code).toBe('TIMEOUT');
@@ -195,11 +303,60 @@ describe('in Electron', () => {
     process.versions.electron = '45.0.0';
     onTestFinished(() => void delete process.versions.electron);
     const root = scratchDirectory();
+    writeFileSync(join(root, 'app.asar'), '');
+    showAsDirectory(join(root, 'app.asar'));
     mkdirSync(join(root, 'app.asar.unpacked'));
     writeFileSync(join(root, 'app.asar.unpacked/tool'), '#!/bin/sh\necho unpacked\n', { mode: 0o755 });
     writeFileSync(join(root, 'app.asar.unpacked/script.js'), 'console.log(process.argv0)');
     return { root, ...testEngine() };
   }
+
+  /** As Electron's `fs` does with an archive, unless `process.noAsar` is set. */
+  function showAsDirectory(archive) {
+    const { statSync } = fs;
+    fs.statSync = (path, ...rest) => statSync(path === archive && !process.noAsar ? '/' : path, ...rest);
+    syncBuiltinESMExports();
+    onTestFinished(() => syncBuiltinESMExports(Object.assign(fs, { statSync })));
+  }
+
+  test('a real directory named x.asar is no archive, but may hold one', async () => {
+    const { root, run } = inElectron();
+    const cwd = join(root, 'x.asar');
+    mkdirSync(join(cwd, 'inner.ASAR.unpacked'), { recursive: true });
+    writeFileSync(join(cwd, 'inner.ASAR'), '');
+    symlinkSync('/bin/pwd', join(cwd, 'pwd'));
+    expect((await run(['./pwd'], { cwd })).stdout).toBe(cwd);
+    expect((await run(['pwd'], { cwd: join(cwd, 'inner.ASAR') })).stdout).toBe(join(cwd, 'inner.ASAR.unpacked'));
+    expect(process.noAsar).toBeUndefined();
+  });
+
+  test('a detached command gets the unpacked copy of its stdio file', async () => {
+    const { root, run } = inElectron();
+    const stdout = { file: join(root, 'output.asar') };
+    await run(['cat'], { detached: true, inputFile: join(root, 'app.asar/script.js'), stdout });
+    expect(readFileSync(stdout.file, 'utf8')).toBe('console.log(process.argv0)');
+  });
+
+  test.each([
+    ['stdin', true],
+    ['stdout', true],
+    ['stdout', false],
+    ['stderr', false],
+  ])('a packed file is refused as %s, with detached: %s', async (stream, detached) => {
+    const { root, run } = inElectron();
+    expect((await run(['cat'], { detached, [stream]: { file: join(root, 'app.asar/packed') } })).error).toMatchObject({
+      code: 'IO_ERROR',
+      message: expect.stringContaining('asar archive'),
+    });
+  });
+
+  test('a shell and a localDir in app.asar use their unpacked copies', async () => {
+    const { root, run } = inElectron();
+    expect((await run('anything', { shell: join(root, 'app.asar/tool') })).stdout).toBe('unpacked');
+    mkdirSync(join(root, 'app.asar.unpacked/node_modules/.bin'), { recursive: true });
+    symlinkSync('../../tool', join(root, 'app.asar.unpacked/node_modules/.bin/tool'));
+    expect((await run('tool', { preferLocal: true, localDir: join(root, 'app.asar') })).stdout).toBe('unpacked');
+  });
 
   test('a program in app.asar uses its unpacked copy, or says why it cannot', async () => {
     const { root, run } = inElectron();
