@@ -8,7 +8,7 @@ export type { HistoryOptions } from '../middleware/history/options.js';
 export type { LiveRunOptions, Transform } from '../middleware/live/live-options.js';
 export type { RequiredProgram } from '../middleware/requirements/requirements.js';
 export { helperRunner, type HelperRunnerOptions } from '../middleware/runner/helper/helper-runner.js';
-export type { HelperProcess } from '../middleware/runner/helper/launch.js';
+export type { HelperProcess } from '../middleware/runner/helper/helper-process.js';
 export { localRunner } from '../middleware/runner/local/local-runner.js';
 export type { Job, JobControl, Runner, RunnerEvent } from '../middleware/runner/runner.js';
 export type { TaskControls, TaskDefinition, TaskList } from '../middleware/tasks/definition.js';

@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import * as v from 'valibot';
-import { nameSchema } from '../../reducers/options/run-options.js';
-import { check, isRecord } from '../../common/validation/check.js';
 import { badInput, excerpt } from '../../common/errors.js';
+import { check, isRecord } from '../../common/validation/check.js';
+import { requireFrom } from '../../middleware/runner/helper/package-files.js';
+import { nameSchema } from '../../reducers/options/run-options.js';
 import { readDataFile, type Path } from '../config/data-file.js';
 import { isCommandName, namespaceSchema } from './names.js';
 
@@ -64,7 +64,7 @@ function findMapFile(folder: string): string {
 function findCodeFile(path: string): string | undefined {
   try {
     // Node remembers what it has resolved, even once the file has gone.
-    return existsSync(path) ? createRequire(path).resolve(path) : undefined;
+    return existsSync(path) ? requireFrom(path).resolve(path) : undefined;
   } catch {
     return undefined;
   }

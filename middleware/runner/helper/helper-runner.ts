@@ -3,9 +3,10 @@ import { environmentOf } from '../environment.js';
 import { refuseJob, withRunnerGuarantees } from '../guarantees.js';
 import { explainLimit } from '../local/explain-failure.js';
 import type { Job, Runner } from '../runner.js';
+import type { HelperProcess } from './helper-process.js';
 import { findHelperScript } from './helper-script.js';
 import { Helper } from './helper.js';
-import { launchNode, type HelperProcess } from './launch.js';
+import { launchByDefault } from './launch.js';
 
 const MAX_HELPERS = 64;
 
@@ -15,7 +16,7 @@ export interface HelperRunnerOptions {
   helpers?: number;
   /** The path of the helper's script, for an app that ships `cmdux/helper` as a file of its own. */
   file?: string;
-  /** Starts the script. The default runs it with this process's own executable. */
+  /** Starts the script. The default is this process's own executable, or in Electron a `utilityProcess`. */
   launch?: (file: string) => HelperProcess;
 }
 
@@ -26,7 +27,7 @@ export interface HelperRunnerOptions {
  * @example
  * const engine = createEngine({ runner: helperRunner() });
  */
-export function helperRunner({ helpers = 2, file, launch = launchNode }: HelperRunnerOptions = {}): Runner {
+export function helperRunner({ helpers = 2, file, launch = launchByDefault }: HelperRunnerOptions = {}): Runner {
   if (!Number.isInteger(helpers) || helpers < 1 || helpers > MAX_HELPERS) {
     const message = `helpers must be a whole number from 1 to ${MAX_HELPERS}, not ${String(helpers)}.`;
     throw badInput(message);

@@ -3,9 +3,9 @@ import type { Control, Emit } from '../guarantees.js';
 import { unsendable } from '../local/messages.js';
 import type { Job } from '../runner.js';
 import type { Root } from '../tree/process-tree.js';
+import type { HelperProcess } from './helper-process.js';
 import type { HelperScript } from './helper-script.js';
 import { killOrphans } from './kill-orphans.js';
-import type { HelperProcess } from './launch.js';
 import { batch, pack, unbatch, unpack, type Report, type Request } from './protocol.js';
 
 interface RemoteJob {

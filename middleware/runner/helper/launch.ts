@@ -1,36 +1,21 @@
 import { spawn } from 'node:child_process';
 import type { Socket } from 'node:net';
 import { spawnSafely } from '../spawn-safely.js';
+import type { HelperProcess } from './helper-process.js';
+import { launchUtility, loadElectron } from './launch-utility.js';
 import { keepStderrTail } from './stderr-tail.js';
-
-/**
- * A running helper, however it was launched. Messages must cross by structured clone, in order.
- *
- * @example
- * const launch = (file: string): HelperProcess => {
- *   const child = utilityProcess.fork(file);
- *   return {
- *     send: (message) => child.postMessage(message),
- *     onMessage: (listener) => child.on('message', listener),
- *     onExit: (listener) => child.on('exit', (code) => listener(`exit code ${code}`)),
- *     kill: () => child.kill(),
- *   };
- * };
- */
-export interface HelperProcess {
-  send(message: unknown): void;
-  onMessage(listener: (message: unknown) => void): void;
-  /** Also when it fails to start. The reason goes into the error of the runs that are lost. */
-  onExit(listener: (reason: string) => void): void;
-  kill(): void;
-  /** Whether the helper should keep the host alive. */
-  keepAlive?(wanted: boolean): void;
-}
 
 /** A helper spends its time forking, which costs more with every thread and page that V8's optimiser adds. */
 const V8_FLAGS = ['--no-opt', '--single-threaded'];
 const isNode = !process.versions.bun && !process.versions.deno;
 const INSPECTOR_FLAGS = /(?<!\S)"?--(?:inspect|debug)[\w-]*(?:=\S+|\s+[^\s"-]\S*)?"?/g;
+
+/** With the RunAsNode fuse off, Electron's executable would start the whole app again, and the fuse cannot be read. */
+export function launchByDefault(file: string): HelperProcess {
+  // It has no `type` when it runs as plain Node already.
+  const isElectronApp = process.versions.electron !== undefined && 'type' in process;
+  return isElectronApp ? launchUtility(loadElectron(), file) : launchNode(file);
+}
 
 export function launchNode(file: string): HelperProcess {
   const child = spawnSafely(() =>

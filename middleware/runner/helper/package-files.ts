@@ -1,3 +1,4 @@
+import nodeModule from 'node:module';
 import { dirname, isAbsolute, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -6,6 +7,11 @@ export function besideThisModule(name: string): string | undefined {
   const file = runningFile();
   const path = file?.startsWith('file:') ? fileURLToPath(file) : file;
   return path && isAbsolute(path) ? join(dirname(path), name) : undefined;
+}
+
+/** As `createRequire`, which webpack would try to follow while it builds the app. */
+export function requireFrom(file: string): NodeJS.Require {
+  return Reflect.get(nodeModule, 'createRequire')(file);
 }
 
 /** Asks the call stack. webpack would replace `import.meta.url` with a path on the machine that built the app. */

@@ -1,4 +1,4 @@
-import { realNow } from '../../async/real-timers.js';
+import { realNow, setRealImmediate } from '../../async/real-timers.js';
 import { hookExit } from './exit-hook.js';
 import { readProcessTableSync } from './process-table.js';
 import type { ProcessTree } from './process-tree.js';
@@ -30,17 +30,23 @@ export async function withExitHook(close: () => Promise<void>): Promise<void> {
 }
 
 function holdHook({ renew = false } = {}): () => void {
-  if (holders++ === 0 || renew) {
+  holders++;
+  if (!unhook || renew) {
     const previous = unhook;
     unhook = hookExit(killTrees);
     previous?.();
   }
-  // At once and not on a timer, which could be faked or could fire after a test's environment has been torn down.
+  // The hook stays for a job that follows at once. Node drops a signal that has come but whose listener is removed
+  // before the next poll, so unhooking between jobs would now and then swallow a Ctrl-C.
   return () => {
-    if (--holders > 0) return;
-    unhook?.();
-    unhook = undefined;
+    if (--holders === 0) setRealImmediate(unhookIfIdle);
   };
+}
+
+function unhookIfIdle(): void {
+  if (holders > 0) return;
+  unhook?.();
+  unhook = undefined;
 }
 
 function killTrees(): void {

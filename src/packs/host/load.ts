@@ -1,8 +1,9 @@
 import { mkdirSync, readFileSync } from 'node:fs';
-import Module, { createRequire } from 'node:module';
+import Module from 'node:module';
 import { dirname } from 'node:path';
-import { isRecord } from '../../../common/validation/check.js';
 import { badInput } from '../../../common/errors.js';
+import { isRecord } from '../../../common/validation/check.js';
+import { requireFrom } from '../../../middleware/runner/helper/package-files.js';
 import { defineCommand, defineCommands } from '../../pack.js';
 import { isCommonJs } from '../commonjs.js';
 import { cacheFolder } from '../places.js';
@@ -23,7 +24,7 @@ const SUPPLIED: Record<string, object> = {
 export async function loadCommands(home: string, file: string): Promise<unknown> {
   supplyToRequire();
   try {
-    const require = createRequire(file);
+    const require = requireFrom(file);
     const source = readFileSync(file, 'utf8');
     const loaded: unknown = isCommonJs(file, source) ? require(file) : await transpileAndRun(home, file, source);
     return isRecord(loaded) && isRecord(loaded.default) ? loaded.default : loaded;

@@ -12,11 +12,29 @@ const LOAD_SIGNAL_EXIT = `(await import('${pathToFileURL(signalExit)}')).onExit(
 const AS_MAIN = `process.versions.electron = '45.0.0'; process.type = 'browser';`;
 
 function startScript(script) {
-  const start = `import { createEngine, helperRunner, localRunner } from '${pathToFileURL(built('index.js'))}';`;
+  const start = `import { createEngine, helperRunner, localRunner, selectRuns } from '${pathToFileURL(built('index.js'))}';`;
   return startHost([process.execPath, '--input-type=module', '--eval', `${start}\n${script}`]);
 }
 
 describe('in Electron', () => {
+  test.each([
+    ['browser', 'a utility process'],
+    ['renderer', "Cannot start the helper process: Only Electron's main process can start one."],
+  ])('the default helper never starts the app again, in the process type %s', async (type, outcome) => {
+    const host = startScript(`${AS_MAIN} process.type = '${type}';
+      const electron = await import('${new URL('../../rig/electron.js', import.meta.url)}');
+      const { default: Module } = await import('node:module');
+      const load = Module._load;
+      Module._load = (name, ...rest) => (name === 'electron' ? electron : load(name, ...rest));
+      const { fork } = electron.utilityProcess;
+      let launched = 'the app';
+      electron.utilityProcess.fork = (...args) => ((launched = 'a utility process'), fork(...args));
+      const engine = createEngine({ runner: helperRunner() });
+      console.log((await engine.run('true')).error?.message ?? launched);
+      await engine.close();`);
+    expect(await host.nextLine()).toContain(outcome);
+  });
+
   // Node has native handlers for SIGINT and SIGTERM too, so they stand in for Electron's.
   test.runIf(process.platform === 'linux')('a run leaves the native signal handlers as they were', async () => {
     const host = startScript(`${AS_MAIN}
@@ -90,7 +108,7 @@ test('a signal that nobody handles ends the host and its commands, beside signal
   await child.died;
 });
 
-test('a run patches nothing on `process`, and has left no listener or timer when it settles', async () => {
+test('a run patches nothing on `process`, and leaves no listener or timer one turn after it settles', async () => {
   const host = startScript(`
     const { emit, reallyExit } = process;
     const listeners = () => process.eventNames().map((name) => [name, process.listenerCount(name)]).join();
@@ -100,7 +118,19 @@ test('a run patches nothing on `process`, and has left no listener or timer when
     const isPatched = process.emit !== emit || process.reallyExit !== reallyExit;
     stopped.cancel();
     await stopped;
-    const timers = process.getActiveResourcesInfo().filter((kind) => ['Timeout', 'Immediate'].includes(kind));
+    await new Promise((resolve) => setImmediate(() => process.nextTick(resolve)));
+    const timers = process.getActiveResourcesInfo().filter((kind) => kind === 'Timeout');
     console.log(JSON.stringify({ isPatched, hasListeners: listeners() !== before, timers }));`);
   expect(JSON.parse(await host.nextLine())).toEqual({ isPatched: false, hasListeners: false, timers: [] });
+});
+
+test('a signal that comes between two runs is not lost', async () => {
+  const host = startScript(`
+    const engine = createEngine();
+    const stop = engine.store.subscribe(() => {
+      if (selectRuns(engine.store.getState())[0]?.status === 'succeeded') stop(), process.kill(process.pid, 'SIGTERM');
+    });
+    await engine.run('true');
+    await engine.run('sleep 5');`);
+  expect((await host.exited).signal).toBe('SIGTERM');
 });
