@@ -25,6 +25,8 @@ export interface Attempt {
   exits: Exit[];
   /** Why it was cut short, or never began. */
   error?: Failure;
+  /** Why processes may have outlived a stop. */
+  leftRunning?: string;
 }
 
 /** Gives a run to the runner once, and sees its input and output through. Throws if it cannot get that far. */
@@ -84,7 +86,7 @@ export async function attempt(
     await output.close(grace);
     clearTimeout(timer);
   }
-  return { exits: outcome.exits, error: failure ?? outcome.error };
+  return { exits: outcome.exits, error: failure ?? outcome.error, leftRunning: outcome.leftRunning };
 }
 
 /** Tells the runner how much output has been dealt with, a quarter of its window at a time. */

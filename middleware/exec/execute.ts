@@ -6,7 +6,7 @@ import { GracePeriod } from '../async/grace-period.js';
 import { withRetries } from '../async/retry.js';
 import type { LiveValues } from '../live/live-options.js';
 import { unstartedResult, type RunResult } from '../live/run-handle.js';
-import { attempt, type Execution } from './attempt.js';
+import { attempt, type Attempt, type Execution } from './attempt.js';
 import { buildResult, statusOf } from './build-result.js';
 import { endWritables } from './output/byte-sinks.js';
 import { logEnd, logStart } from './output/logging.js';
@@ -25,8 +25,15 @@ export async function execute(execution: Execution): Promise<RunResult<unknown>>
     store.dispatch(runStarted({ id: run.id, pids }));
   };
 
+  let leftRunning: string | undefined;
+  const attemptOnce = async (): Promise<Attempt> => {
+    const outcome = await attempt(execution, onStart);
+    leftRunning ??= outcome.leftRunning;
+    return outcome;
+  };
+
   logStart(run);
-  const last = await withRetries(() => tryOnce(execution, onStart), {
+  const last = await withRetries(() => tryOnce(execution, attemptOnce), {
     signal,
     delayAfter: ({ error }, retries) =>
       error && WORTH_RETRYING.has(error.code) ? retryDelay(run.options.retry, retries) : undefined,
@@ -34,17 +41,17 @@ export async function execute(execution: Execution): Promise<RunResult<unknown>>
   });
 
   const streamError = await finishStreams(live.options, last, signal);
-  const error = abortReason(signal) ?? last.error ?? streamError;
+  const cause = abortReason(signal) ?? last.error ?? streamError;
+  const error = cause && leftRunning ? { ...cause, message: `${cause.message} ${leftRunning}` } : cause;
   const durationMs = Math.round(performance.now() - began);
   const result = { ...last, status: statusOf(error), attempts, durationMs, ...(error && { error }) };
   logEnd(run, result);
   return result;
 }
 
-async function tryOnce(execution: Execution, onStart: (pids: number[]) => void): Promise<RunResult<unknown>> {
-  const { live, run } = execution;
+async function tryOnce({ live, run }: Execution, attemptOnce: () => Promise<Attempt>): Promise<RunResult<unknown>> {
   try {
-    return buildResult(run, live, await attempt(execution, onStart));
+    return buildResult(run, live, await attemptOnce());
   } catch (thrown) {
     return unstartedResult(run.id, run.command, 'failed', toFailure(thrown, 'IO_ERROR'));
   }

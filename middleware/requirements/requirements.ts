@@ -65,10 +65,11 @@ export class Requirements {
 
   /** A failure is not remembered, so that installing the program is enough. */
   #checkOnce(requirement: string, where: RunOptions, requiredBy: string): Promise<unknown> {
-    const { env, cwd, preferLocal, localDir = cwd } = where;
+    const { env, cwd, extendEnv, preferLocal, localDir = cwd } = where;
     const key = JSON.stringify([
       requirement,
-      env?.PATH ?? env?.Path,
+      Object.entries(env ?? {}).filter(([name]) => /^path(ext)?$/i.test(name)),
+      extendEnv === false,
       preferLocal && localDir,
       /[\\/]/.test(requirement) && cwd,
     ]);

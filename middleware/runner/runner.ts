@@ -87,8 +87,11 @@ export type RunnerEvent =
   /** `open` is false once the command has stopped reading. */
   | { type: 'written'; open: boolean }
   | { type: 'message'; value: unknown }
-  /** One exit for each stage, or an `error` when the job could not be started or followed. */
-  | { type: 'ended'; exits: Exit[]; error?: Failure };
+  /**
+   * One exit for each stage, or an `error` when the job could not be started or followed. `leftRunning` is a sentence
+   * on why processes may have outlived a stop, which is added to the run's error.
+   */
+  | { type: 'ended'; exits: Exit[]; error?: Failure; leftRunning?: string };
 
 /** How one stage ended. */
 export interface Exit extends ProcessExit {

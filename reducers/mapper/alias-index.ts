@@ -1,8 +1,10 @@
 import { textSchema } from '../options/run-options.js';
 import { parseOrThrow } from '../../common/validation/check.js';
 import { excerpt } from '../../common/errors.js';
+import { isCmd } from '../../common/text/cmd-syntax.js';
 import { fail, MAX_COMMAND_LENGTH } from './limits.js';
 import type { Mapping } from './mapping.js';
+import { isPowerShell } from './shell/powershell.js';
 import { splitWords, type Token } from './words.js';
 
 /** Mappings by normalised alias: an accent can be saved or typed as one character or as two. */
@@ -55,7 +57,7 @@ function parseMapping(mapping: Mapping, path: string, parent?: ParsedMapping): P
   const shell = wanted === true ? (parent?.shell ?? 'sh') : wanted || parent?.shell;
   const read = (rule: Rule, text = '', field: string = rule): readonly Word[] => {
     if (text.length > MAX_COMMAND_LENGTH) fail(`${path}.${field} is over 1 MB.`, 'LIMIT');
-    const tokens = (shell ? readSource : splitWords)(text, `${path}.${field}`);
+    const tokens = shell ? readSource(text, `${path}.${field}`, shell) : splitWords(text, `${path}.${field}`);
     if (tokens.length === 0) return NO_WORDS;
     return tokens.map(({ text, assigns }) => ({ text, assigns, rule, alias: mapping.alias, source: !!shell }));
   };
@@ -102,9 +104,10 @@ function shellFormula({ command, formula }: Mapping): string | undefined {
     : formula;
 }
 
-function readSource(source: string, name: string): Token[] {
+function readSource(source: string, name: string, shell: string): Token[] {
   // A YAML block ends in a line break, after which typed words would be a command of their own.
   const text = source.replace(/(?<![\r\n])[\r\n]+$/, '');
-  if (/(?<!\\)(\\\\)*\\$/.test(text)) fail(`${name} ends in a backslash. Double it or remove it.`);
+  const backslashEscapes = !isCmd(shell) && !isPowerShell(shell);
+  if (backslashEscapes && /(?<!\\)(\\\\)*\\$/.test(text)) fail(`${name} ends in a backslash. Double it or remove it.`);
   return text.trim() ? [{ text }] : [];
 }

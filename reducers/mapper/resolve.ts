@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { mergeOptions, textSchema, type RunOptions } from '../options/run-options.js';
+import { mergeEnv, mergeOptions, textSchema, type RunOptions } from '../options/run-options.js';
 import { parseOrThrow, fields } from '../../common/validation/check.js';
 import { excerpt, toFailure, type Outcome } from '../../common/errors.js';
 import { suggest } from '../../common/validation/suggest.js';
@@ -116,7 +116,7 @@ function resolveStage(aliases: AliasIndex, tokens: Token[], unmapped?: string, s
   const env = [...ownEnv, ...typedEnv];
   return {
     argv: words.map(({ text }) => text),
-    ...(env[0] && { env: Object.fromEntries(env) }),
+    ...(env[0] && { env: mergeEnv(env) }),
     ...inherit(chain.map(({ mapping }) => mapping)),
     path: texts.slice(0, chain.length),
     typed,

@@ -9,6 +9,9 @@ export interface Token {
 const BLANK = /[ \t\r\n]/;
 const ESCAPABLE = /[ \t\r\n'"\\|&;<>()$`*?]/;
 const ESCAPABLE_IN_QUOTES = /[\n"\\$`]/;
+/** `C:\`, `..\`, `.\src` or `\\server\`, perhaps quoted or after `--name=`. `.\*` is more likely a pattern for `find`. */
+const WINDOWS_PATH = /["']?(?:[\w-]{1,64}=)?["']?(?:[a-z]:\\|\.\.\\|\.\\[\p{L}\p{N}_.@]|\\{2,4}[\w.-]{2,64}\\)/iuy;
+const STARTS_A_WINDOWS_NAME = /[*?$]/;
 const OPERATOR = /&&|\|\||\$\(|[|&;<>`]/y;
 const ASSIGNMENT = /[A-Za-z_]\w*=/y;
 const USE_A_SHELL = 'Quote it, set shell: true, or use a task list to run several commands.';
@@ -27,9 +30,10 @@ function split(text: string, name: string, advice: string, pipes: boolean): Toke
   const stages: Token[][] = [[]];
   let word: Token | undefined;
   let quote = '';
+  let wordStart = 0;
   for (let at = 0; at < text.length; at++) {
     let char = text.charAt(at);
-    const start = at;
+    if (!word) wordStart = at;
     const operator = quote ? undefined : matchAt(OPERATOR, text, at);
     if (operator && !(pipes && operator === '|')) fail(`${name} has an unquoted "${operator}". ${advice}`);
     if (operator) stages.push([]);
@@ -37,18 +41,23 @@ function split(text: string, name: string, advice: string, pipes: boolean): Toke
       word = undefined;
       continue;
     }
-    if (char === '\\' && quote !== "'" && (quote ? ESCAPABLE_IN_QUOTES : ESCAPABLE).test(text.charAt(at + 1))) {
+    if (char === '\\' && isEscaped(text.charAt(at + 1))) {
       char = text.charAt(++at);
       if (char === '\n') continue;
     } else if (quote ? char === quote : char === '"' || char === "'") {
       quote = quote ? '' : char;
       char = '';
     }
-    if (!word) stages.at(-1)!.push((word = { text: '', assigns: !!matchAt(ASSIGNMENT, text, start) }));
+    if (!word) stages.at(-1)!.push((word = { text: '', assigns: !!matchAt(ASSIGNMENT, text, wordStart) }));
     word.text += char;
   }
   if (quote) fail(`${name} has an unclosed ${quote} quote. Close it, or put a backslash before it.`);
   return stages;
+
+  function isEscaped(char: string): boolean {
+    if (quote === "'" || !(quote ? ESCAPABLE_IN_QUOTES : ESCAPABLE).test(char)) return false;
+    return !(STARTS_A_WINDOWS_NAME.test(char) && matchAt(WINDOWS_PATH, text, wordStart));
+  }
 }
 
 /** What a sticky pattern matches at exactly this place. */

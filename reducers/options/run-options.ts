@@ -157,10 +157,22 @@ export function mergeOptions(...layers: (RunOptions | undefined)[]): RunOptions 
   const merged: Record<string, unknown> & Pick<RunOptions, 'env'> = {};
   for (const layer of layers) {
     for (const [name, value] of Object.entries(layer ?? {})) {
-      if (value !== undefined) merged[name] = name === 'env' ? { ...merged.env, ...layer?.env } : value;
+      if (value !== undefined)
+        merged[name] =
+          name === 'env' ? mergeEnv([merged.env, layer?.env].flatMap((env) => Object.entries(env ?? {}))) : value;
     }
   }
   return merged;
+}
+
+/** Keeps names in the order in which they were last set. On Windows `Foo` is `FOO`, and the later one must win. */
+export function mergeEnv<Value>(assignments: [string, Value][]): Record<string, Value> {
+  const env = new Map<string, Value>();
+  for (const [name, value] of assignments) {
+    env.delete(name);
+    env.set(name, value);
+  }
+  return Object.fromEntries(env);
 }
 
 /** The wait before retry number `retried + 1`, or `undefined` when none is left. */

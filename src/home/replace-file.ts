@@ -4,8 +4,7 @@ import { CmduxError, codeOf } from '../../common/errors.js';
 
 const MAX_LOCK_MS = 10_000;
 const MAX_WAIT_MS = 60_000;
-/** Windows refuses to replace a file while another process reads it. */
-const WORTH_RETRYING = process.platform === 'win32' ? ['ENOENT', 'EPERM', 'EBUSY'] : ['ENOENT'];
+const MAX_REFUSED_MS = 5000;
 
 /**
  * Replaces a file atomically, one process at a time. `compose` may read the file, and may be called again.
@@ -18,7 +17,15 @@ const WORTH_RETRYING = process.platform === 'win32' ? ['ENOENT', 'EPERM', 'EBUSY
 export function replaceFile(file: string, compose: () => string | Uint8Array): void {
   const target = followLinks(file);
   const deadline = performance.now() + MAX_WAIT_MS;
-  while (!tryTurn(target, compose)) {
+  let refusedSince: number | undefined;
+  for (;;) {
+    try {
+      if (tryTurn(target, compose)) return;
+      refusedSince = undefined;
+    } catch (thrown) {
+      refusedSince ??= performance.now();
+      if (!mayBeInUse(thrown) || performance.now() - refusedSince > MAX_REFUSED_MS) throw thrown;
+    }
     if (performance.now() > deadline)
       throw new CmduxError({ code: 'IO_ERROR', message: `${file} stayed busy for a minute. Try again.` });
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, Math.random() * 40);
@@ -41,11 +48,17 @@ function tryTurn(file: string, compose: () => string | Uint8Array): boolean {
     fs.renameSync(draft, file);
     return true;
   } catch (thrown) {
-    if (WORTH_RETRYING.includes(codeOf(thrown))) return false;
+    if (codeOf(thrown) === 'ENOENT') return false;
     throw thrown;
   } finally {
     leave(lock, draft);
   }
+}
+
+/** Windows refuses to replace a file while another process reads it, with the code that it also gives for good. */
+function mayBeInUse(thrown: unknown): boolean {
+  if (process.platform !== 'win32' || !['EPERM', 'EBUSY'].includes(codeOf(thrown))) return false;
+  return (thrown as NodeJS.ErrnoException).syscall !== 'access';
 }
 
 function copyPermissions(file: string, draft: string): void {

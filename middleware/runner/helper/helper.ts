@@ -11,6 +11,7 @@ import { batch, pack, unbatch, unpack, type Report, type Request } from './proto
 interface RemoteJob {
   job: Job;
   emit: Emit;
+  sentAt: number;
   roots?: Root[];
   failure?: Failure;
 }
@@ -56,7 +57,7 @@ export class Helper {
 
   start(job: Job, emit: Emit): Control {
     const key = this.#nextKey++;
-    const remote: RemoteJob = { job, emit };
+    const remote: RemoteJob = { job, emit, sentAt: Date.now() };
     if (this.#jobs.size === 0) this.#child.keepAlive?.(true);
     this.#jobs.set(key, remote);
     this.#post({ type: 'start', key, job });
@@ -110,9 +111,10 @@ export class Helper {
     this.#script.release();
     const lost = [...this.#jobs.values()];
     this.#jobs.clear();
-    await killOrphans(lost.filter(({ job }) => !job.detached));
+    const leftRunning = await killOrphans(lost.filter(({ job }) => !job.detached));
 
     const message = `The helper process ended (${this.#sendError ?? reason}). The next run starts a new one.`;
-    for (const { emit } of lost) emit({ type: 'ended', exits: [], error: { code: 'RUNNER_LOST', message } });
+    const error: Failure = { code: 'RUNNER_LOST', message };
+    for (const { emit } of lost) emit({ type: 'ended', exits: [], error, ...(leftRunning && { leftRunning }) });
   }
 }

@@ -2,7 +2,7 @@ import { withRunnerGuarantees, type Control } from '../guarantees.js';
 import { runJob } from '../local/run-job.js';
 import type { HostLink } from './host-link.js';
 import { batch, pack, unbatch, unpack, type Report, type Request } from './protocol.js';
-import { spawnDirectly } from './spawn-directly.js';
+import { spawnDirectly } from '../local/spawn-directly.js';
 
 /** The helper's side: runs the host's jobs as the local runner does. */
 export function serveHost(host: HostLink, onHostGone: () => void): void {

@@ -1,8 +1,8 @@
 import { accessSync, constants, statSync } from 'node:fs';
-import { codeOf, excerpt, type Failure, messageOf } from '../../../common/errors.js';
-import type { Exit, JobStage } from '../runner.js';
-import { isWindows } from '../tree/windows.js';
-import { findProgram, readInterpreter } from './find-program.js';
+import { CmduxError, codeOf, excerpt, type Failure, messageOf, toFailure } from '../../../common/errors.js';
+import type { JobStage } from '../runner.js';
+import { programOf } from './command-line.js';
+import { findProgram, readShebang } from './find-program.js';
 
 const TOO_MANY = 'Lower `concurrency`, or raise the limit';
 const LIMITS: Record<string, string> = {
@@ -12,19 +12,13 @@ const LIMITS: Record<string, string> = {
   EAGAIN: `the system allows no more processes. ${TOO_MANY} (ulimit -u)`,
 };
 
-/** cmd.exe runs these itself, so no file stands for them. */
-const CMD_BUILT_INS = new Set(
-  `assoc break call cd chdir cls color copy date del dir dpath echo endlocal erase exit for ftype goto if keys md mkdir
-  mklink move path pause popd prompt pushd rd rem ren rename rmdir set setlocal shift start time title type ver verify
-  vol`.split(/\s+/),
-);
-
 /** The system says ENOENT for a missing program, directory or interpreter alike, so we look for ourselves. */
 export function explainSpawnFailure(error: unknown, stage: JobStage): Failure {
   const program = programOf(stage);
   const problem = `Cannot start "${excerpt(program)}"`;
   const known = explainLimit(error, problem) ?? explainCwd(stage.cwd, problem);
   if (known) return known;
+  if (error instanceof CmduxError) return toFailure(error, 'SPAWN_FAILED');
 
   const code = codeOf(error);
   if (code === 'ENOENT' || code === 'ENOTDIR') return explainMissing(program, stage);
@@ -33,19 +27,6 @@ export function explainSpawnFailure(error: unknown, stage: JobStage): Failure {
       ? 'permission denied (EACCES). Check that it is a file and is executable (chmod +x).'
       : excerpt((error as { originalMessage?: string }).originalMessage || messageOf(error), 300);
   return { code: 'SPAWN_FAILED', message: `${problem}: ${cause}` };
-}
-
-/** On Windows execa hands a program that it cannot find to cmd.exe, which may know it, and otherwise exits with 1. */
-export function explainLateFailure(stages: JobStage[], exits: Exit[]): Failure | undefined {
-  if (!isWindows) return undefined;
-  const missing = stages.find(
-    (stage, index) => exits[index]?.exitCode === 1 && !stage.shell && !isKnownToCmd(programOf(stage), stage),
-  );
-  return missing && explainMissing(programOf(missing), missing);
-}
-
-function isKnownToCmd(program: string, stage: JobStage): boolean {
-  return CMD_BUILT_INS.has(program.toLowerCase()) || findProgram(program, stage) !== undefined;
 }
 
 export function explainLimit(error: unknown, problem: string): Failure | undefined {
@@ -73,7 +54,7 @@ function explainMissing(program: string, stage: JobStage): Failure {
   const name = `"${excerpt(program)}"`;
   const file = findProgram(program, stage);
   if (file) {
-    const interpreter = readInterpreter(file);
+    const [interpreter] = readShebang(file);
     const needed = interpreter ? `interpreter ${JSON.stringify(interpreter)}` : 'loader';
     return {
       code: 'NOT_FOUND',
@@ -84,9 +65,4 @@ function explainMissing(program: string, stage: JobStage): Failure {
     ? `from ${stage.cwd}. Check the path and \`cwd\``
     : 'on the PATH. Check the spelling, install it, or give its full path';
   return { code: 'NOT_FOUND', message: `${name} was not found ${advice}.` };
-}
-
-function programOf({ shell, argv }: JobStage): string {
-  if (shell === true) return isWindows ? 'cmd.exe' : '/bin/sh';
-  return shell ?? argv[0] ?? '';
 }

@@ -1,24 +1,25 @@
-import { closeSync, openSync, readSync } from 'node:fs';
-import { basename, delimiter, dirname, join, resolve } from 'node:path';
+import { closeSync, lstatSync, openSync, readSync, statSync } from 'node:fs';
+import { delimiter, dirname, join, resolve } from 'node:path';
 import which from 'which';
 import { environmentOf, nameIn } from '../environment.js';
 import type { JobStage } from '../runner.js';
 import { isWindows } from '../tree/windows.js';
+import { listWindowsCandidates } from './windows-candidates.js';
 
-/**
- * The file that a stage would run for a program, for requirements, for finding Node and for explaining a failure.
- * On Windows it looks as cross-spawn does for execa: by the stage's `PATHEXT`, then for a script with no extension.
- */
-export function findProgram(program: string, stage: JobStage): string | undefined {
-  const env = withLocalBins(stage);
-  const files = listCandidates(program, stage.cwd, env[nameIn(env, 'PATH')]);
-  for (const pathExt of isWindows ? [env[nameIn(env, 'PATHEXT')], delimiter] : [undefined]) {
-    for (const file of files) {
-      const found = which.sync(file, { pathExt, nothrow: true });
-      if (found) return found;
-    }
+/** Where the system looks when there is no PATH. */
+const DEFAULT_PATH = '/usr/bin:/bin';
+
+/** The file that a stage would run for a program: for requirements, for finding Node, and on Windows for the spawn. */
+export function findProgram(program: string, stage: JobStage, env = withLocalBins(stage)): string | undefined {
+  const path = env[nameIn(env, 'PATH')];
+  if (isWindows) {
+    const search = { cwd: stage.cwd, path: path || process.env.PATH, extensions: env[nameIn(env, 'PATHEXT')] };
+    return listWindowsCandidates(program, search).find(isWindowsFile);
   }
-  return undefined;
+  const directories = program.includes('/') ? [''] : (path ?? DEFAULT_PATH).split(delimiter);
+  return directories
+    .map((directory) => resolve(stage.cwd, directory, program))
+    .find((file) => which.sync(file, { nothrow: true }));
 }
 
 /** A stage's environment, with each `node_modules/.bin` from `localDir` upwards at the front of its PATH. */
@@ -30,11 +31,16 @@ export function withLocalBins(stage: JobStage): Record<string, string> {
   return { ...env, [name]: [...localBins(stage.localDir), ...(path ? [path] : [])].join(delimiter) };
 }
 
-function listCandidates(program: string, cwd: string, path = ''): string[] {
-  const unquote = (text: string): string => (isWindows ? text.replaceAll('"', '') : text);
-  if (basename(program) !== program) return [resolve(cwd, unquote(program))];
-  const directories = isWindows ? [cwd, ...(path || (process.env.PATH ?? '')).split(delimiter)] : path.split(delimiter);
-  return directories.map((directory) => resolve(cwd, unquote(directory), unquote(program)));
+function isWindowsFile(file: string): boolean {
+  let isLink = false;
+  try {
+    const entry = lstatSync(file, { throwIfNoEntry: false });
+    isLink = entry?.isSymbolicLink() === true;
+    return (isLink ? statSync(file, { throwIfNoEntry: false }) : entry)?.isFile() === true;
+  } catch {
+    // A Store app's alias, such as winget.exe, is a link that can be run but not followed.
+    return isLink;
+  }
 }
 
 function localBins(directory: string): string[] {
@@ -42,15 +48,15 @@ function localBins(directory: string): string[] {
   return [join(directory, 'node_modules', '.bin'), ...(parent === directory ? [] : localBins(parent))];
 }
 
-/** The program on a script's `#!` line. A carriage return stays, because the kernel takes it as part of the name. */
-export function readInterpreter(file: string): string | undefined {
+/** The words of a script's `#!` line. A carriage return stays, because the kernel takes it as part of a word. */
+export function readShebang(file: string): string[] {
   let descriptor: number | undefined;
   try {
     descriptor = openSync(file, 'r');
     const head = Buffer.alloc(256);
-    return /^#![ \t]*([^ \t\n]+)/.exec(head.toString('utf8', 0, readSync(descriptor, head)))?.[1];
+    return /^#!([^\n]*)/.exec(head.toString('utf8', 0, readSync(descriptor, head)))?.[1]?.match(/[^ \t]+/g) ?? [];
   } catch {
-    return undefined;
+    return [];
   } finally {
     if (descriptor !== undefined) closeSync(descriptor);
   }

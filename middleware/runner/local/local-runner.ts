@@ -1,17 +1,21 @@
 import { withRunnerGuarantees } from '../guarantees.js';
 import type { Runner } from '../runner.js';
+import { isWindows } from '../tree/windows.js';
 import { runJob } from './run-job.js';
+import { spawnDirectly } from './spawn-directly.js';
 import { spawnWithExeca } from './spawn-with-execa.js';
 
 /**
- * Spawns commands from this process, through execa. This is the default runner.
+ * Spawns commands from this process, through execa except on Windows. This is the default runner.
  *
  * @example
  * const engine = createEngine({ runner: localRunner() });
  */
 export function localRunner(): Runner {
+  // On Windows execa would look the file up again, and give cmd.exe any that it cannot read, such as a Store app's alias.
+  const spawn = isWindows ? spawnDirectly : spawnWithExeca;
   return {
-    start: withRunnerGuarantees((job, emit) => runJob(job, emit, spawnWithExeca)),
+    start: withRunnerGuarantees((job, emit) => runJob(job, emit, spawn)),
     close: () => Promise.resolve(),
   };
 }

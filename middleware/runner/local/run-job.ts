@@ -6,7 +6,6 @@ import type { Exit, Job, JobControl } from '../runner.js';
 import { killOnHostExit } from '../tree/host-exit.js';
 import { ProcessTree } from '../tree/process-tree.js';
 import { stopTree, type Stopping } from '../tree/stop-tree.js';
-import { explainLateFailure } from './explain-failure.js';
 import { forwardMessages, sendMessage, unsendable } from './messages.js';
 import { readOutput, type OutputReader } from './read-output.js';
 import { relay } from './relay.js';
@@ -131,9 +130,11 @@ class RunningJob {
   #stop(force: boolean): void {
     if (!this.#stopping) {
       this.#stopping = stopTree(this.tree, this.job.killSignal, this.job.forceKillAfterDelay);
-      void this.#stopping.gone.then(() => {
+      void this.#stopping.gone.then((leftRunning) => {
         this.#treeGone = true;
-        this.#settle();
+        // A process that could not be stopped may never exit.
+        if (leftRunning && !this.#ended) this.#end(leftRunning);
+        else this.#settle();
       });
     }
     if (force) this.#stopping.force();
@@ -150,7 +151,7 @@ class RunningJob {
     }, PIPE_GRACE_MS);
   }
 
-  #end(): void {
+  #end(leftRunning?: string): void {
     this.#ended = true;
     this.#cancelGrace?.();
     this.unguard();
@@ -161,7 +162,11 @@ class RunningJob {
       signal: child.signalCode,
       ...(this.#broken.has(child) && { brokenPipe: true }),
     }));
-    const error = this.#failure ?? (this.#stopping ? undefined : explainLateFailure(this.job.stages, exits));
-    this.emit({ type: 'ended', exits, ...(error && { error }) });
+    this.emit({
+      type: 'ended',
+      exits,
+      ...(this.#failure && { error: this.#failure }),
+      ...(leftRunning && { leftRunning }),
+    });
   }
 }

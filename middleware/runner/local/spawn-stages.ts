@@ -5,8 +5,8 @@ import type { Job, JobStage } from '../runner.js';
 import { isSignal } from '../signals.js';
 import { spawnSafely } from '../spawn-safely.js';
 import { isWindows } from '../tree/windows.js';
+import { commandLineOf } from './command-line.js';
 import { explainSpawnFailure } from './explain-failure.js';
-import { withLocalBins } from './find-program.js';
 import { withStdio } from './stdio-files.js';
 
 /** A process that has started. */
@@ -32,7 +32,7 @@ export function spawnStages(job: Job, children: Child[], spawn: Spawn): Promise<
         const shared = job.detached ? children.at(-1)?.stdout : undefined;
         const stdio: StdioOptions = [index === 0 ? stdin : (shared ?? 'pipe'), isLast ? stdout : 'pipe', stderr];
         if (job.ipc && isLast) stdio.push('ipc');
-        const spawned = spawnStage(stage, optionsFor(job, stage, stdio), spawn);
+        const spawned = spawnStage(stage, optionsFor(job, stdio), spawn);
         shared?.destroy();
         if ('failure' in spawned) return spawned.failure;
         children.push(spawned.child);
@@ -49,9 +49,9 @@ function spawnStage(
   spawn: Spawn,
 ): { child: Child } | { failure: Promise<Failure> } {
   const explain = (error: unknown): Failure => explainSpawnFailure(error, stage);
-  const [program = '', ...args] = stage.argv;
   try {
-    const spawned = spawnSafely(() => spawn(program, args, options));
+    const line = commandLineOf(stage);
+    const spawned = spawnSafely(() => spawn(line.file, line.args, { ...options, ...line.options }));
     if ('error' in spawned) return { failure: spawned.error.then(explain) };
     spawned.child.stdin?.on('error', () => {});
     return spawned;
@@ -60,13 +60,8 @@ function spawnStage(
   }
 }
 
-function optionsFor(job: Job, stage: JobStage, stdio: StdioOptions): SpawnOptions {
+function optionsFor(job: Job, stdio: StdioOptions): SpawnOptions {
   return {
-    cwd: stage.cwd,
-    // Not `preferLocal`: execa settles how to quote for a Windows batch file before it extends the PATH.
-    env: withLocalBins(stage),
-    shell: stage.shell,
-    argv0: stage.argv0,
     uid: job.uid,
     gid: job.gid,
     stdio,

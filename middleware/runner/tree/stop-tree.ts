@@ -7,8 +7,8 @@ const FIRST_POLL_MS = 4;
 const MAX_POLL_MS = 200;
 
 export interface Stopping {
-  /** Resolves when no process of the tree is left. */
-  gone: Promise<void>;
+  /** Resolves when no process of the tree is left, or with the reason why some may be. */
+  gone: Promise<string | void>;
   /** Sends `SIGKILL` now. */
   force(): void;
 }
@@ -31,7 +31,7 @@ let loop: Loop = { phase: 'idle' };
 
 /** Sends `signal` to a whole tree, and `SIGKILL` to what is left of it after `forceAfter` milliseconds. */
 export function stopTree(tree: ProcessTree, signal: string | number, forceAfter: number | false): Stopping {
-  if (isWindows) return { gone: taskkill(tree.liveRoots), force: () => {} };
+  if (isWindows) return { gone: taskkill(() => tree.liveRoots), force: () => {} };
 
   const stop: Stop = { tree, signal, done: () => {} };
   const force = (): void => {

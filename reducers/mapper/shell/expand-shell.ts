@@ -1,17 +1,21 @@
+import { CMD_SWITCHES, isCmd, quoteForCmd } from '../../../common/text/cmd-syntax.js';
 import { expand, underParents, type Match } from '../expand.js';
 import { applyFormula, places, refuseMissing } from '../formula.js';
 import { fail } from '../limits.js';
 import { quoteWord } from '../quote.js';
-import { splitDefault, type Word } from '../alias-index.js';
+import { splitDefault, type ParsedMapping, type Word } from '../alias-index.js';
 import { readTyped } from '../typed.js';
-import { mark } from './marks.js';
+import { placeInCmd } from './cmd.js';
+import { mark, type Placed } from './marks.js';
+import { isPowerShell, placeInPowerShell, quoteForPowerShell } from './powershell.js';
 import { scanSource } from './scan.js';
 
-// Others, such as PowerShell, would read the words after the source as more source.
+// Others, such as fish, would read the words after the source as more source.
 const POSIX_SHELL = /(^|[\\/])(a|da|ba|[mo]?k|ya|z)?sh[\d.-]*(\.exe)?$/i;
 
 /** Gives `sh -c source name …words`, where the source holds references to the typed words and never the words. */
 export function expandShell(match: Match, shell: string, splitFlags?: boolean): Word[] {
+  if (isCmd(shell) || isPowerShell(shell)) return expandWindowsShell(match, shell, splitFlags);
   const { parents, leaf, typed } = match;
   const { alias } = leaf.mapping;
   const values: string[] = [];
@@ -21,13 +25,10 @@ export function expandShell(match: Match, shell: string, splitFlags?: boolean): 
   const words = readsParameters
     ? expandUntouched(match, typed.length || places(leaf, 'default') ? typed : splitDefault(leaf), refer)
     : expand(match, { refer, splitFlags });
-  const { source, missing, hazard } = scanSource(toSource(words), shell);
+  const placed = scanSource(toSource(words), shell);
   const posix = POSIX_SHELL.test(shell);
   if (values.length && !posix) fail(`"${alias}" cannot pass words safely to ${shell}. Use a POSIX shell, such as sh.`);
-  if (hazard) {
-    fail(`"${alias}" cannot place a typed word ${hazard}. Put %args% or %1% where the mapping's source takes data.`);
-  }
-  if (missing) refuseMissing(leaf, missing);
+  const source = checkPlaced(placed, leaf, shell);
 
   const name = [...parents, leaf].map(({ mapping }) => mapping.alias).join(' ');
   return [
@@ -36,6 +37,37 @@ export function expandShell(match: Match, shell: string, splitFlags?: boolean): 
     }),
     ...values.map((text): Word => ({ text, alias, rule: typed.length ? 'typed' : 'default' })),
   ];
+}
+
+/** These shells would read words after the source as more source, so each has its own way to take them. */
+function expandWindowsShell(match: Match, shell: string, splitFlags?: boolean): Word[] {
+  const { leaf, typed } = match;
+  const { alias } = leaf.mapping;
+  const values: string[] = [];
+  const words = expand(match, { refer: (value) => mark(values.push(value)), splitFlags });
+  if (words[0]?.assigns) fail(`"${alias}" cannot set a variable with NAME=value in ${shell}. Use run.env.`);
+  const [switches, quote, place] = isCmd(shell)
+    ? [CMD_SWITCHES, quoteForCmd, placeInCmd]
+    : [['-c'], quoteForPowerShell, placeInPowerShell];
+  const placed = place(toSource(words, quote), values);
+  return [
+    ...Object.entries(placed.env ?? {}).map((pair): Word => {
+      return { text: pair.join('='), assigns: true, alias, rule: typed.length ? 'typed' : 'default' };
+    }),
+    ...[shell, ...switches].map((text): Word => ({ text, alias, rule: 'command' })),
+    { text: checkPlaced(placed, leaf, shell), alias, rule: leaf.formula ? 'formula' : 'command' },
+  ];
+}
+
+function checkPlaced({ source, hazard, unsafe, missing }: Placed, leaf: ParsedMapping, shell: string): string {
+  const { alias } = leaf.mapping;
+  if (hazard) {
+    fail(`"${alias}" cannot place a typed word ${hazard}. Put %args% or %1% where the mapping's source takes data.`);
+  }
+  if (missing) refuseMissing(leaf, missing);
+  if (unsafe)
+    fail(`"${alias}" cannot pass ${unsafe} safely through ${shell}. Remove it, or use a mapping without shell.`);
+  return source;
 }
 
 /** For source that reads `$1` or `$@` by itself: no word is translated, split or appended. */
@@ -50,11 +82,11 @@ function expandUntouched({ parents, leaf, typed }: Match, words: string[], refer
 }
 
 /** The words of a parent that is no shell mapping are quoted, to stay the words that they were. */
-function toSource(words: Word[]): string {
+function toSource(words: Word[], quote: (word: string, first: boolean) => string = quoteWord): string {
   return words
     .map(({ text, source, assigns }, index) => {
       if (source || text.startsWith('\0')) return text;
-      return assigns ? text.replace(/(?<==).*/s, (value) => quoteWord(value)) : quoteWord(text, index === 0);
+      return assigns ? text.replace(/(?<==).*/s, (value) => quoteWord(value)) : quote(text, index === 0);
     })
     .join(' ');
 }

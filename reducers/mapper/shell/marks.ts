@@ -5,3 +5,16 @@
 export function mark(position: number | string): string {
   return `\0${position}\0`;
 }
+
+/** Source whose marks have been replaced, or why they cannot be. */
+export interface Placed {
+  source: string;
+  /** Variables that the source refers to. */
+  env?: Record<string, string>;
+  /** Where the first mark stands that is not safe. */
+  hazard?: string | undefined;
+  /** What the first typed word holds that this shell cannot pass on. */
+  unsafe?: string;
+  /** The first argument that was not typed and is part of a longer word. */
+  missing?: string;
+}

@@ -2,16 +2,12 @@ import { fail, MAX_DEPTH } from '../limits.js';
 import { quoteParameter } from '../quote.js';
 import { matchAt } from '../words.js';
 import { ASSIGNMENT, hazardIn, IN_ARITHMETIC, IN_DOCUMENT, IN_FUNCTION, type Frame } from './frames.js';
+import type { Placed } from './marks.js';
 
-export interface Scan {
-  /** The source, with a quoted reference in place of each mark. */
-  source: string;
+/** Its source has a quoted reference in place of each mark. */
+export interface Scan extends Placed {
   /** The source reads `$1`, `$@` or the like by itself, outside its functions. */
   readsParameters: boolean;
-  /** Where the first mark stands that is not safe. */
-  hazard?: string | undefined;
-  /** The first argument that was not typed and is part of a longer word. */
-  missing?: string;
 }
 
 const MARK = /\0-?\d+\0/y;

@@ -15,7 +15,11 @@ test.each(['sh', 'bash'])('splitting agrees with %s on the syntax that both take
     textOf([...SPECIAL.filter((char) => char !== "'"), ...'a#~']).map((text) => `'${text}'`),
     textOf([..." \n'|&;<>()*?a#~", '\\a', '\\ ', '\\"', '\\\\', '\\$', '\\`', '\\\n']).map((text) => `"${text}"`),
   );
-  const lines = fc.sample(fc.array(piece), { seed: 1, numRuns: 2000 }).map((pieces) => `w ${pieces.join('')}`);
+  const lines = fc
+    .sample(fc.array(piece), { seed: 1, numRuns: 2000 })
+    .map((pieces) => `w ${pieces.join('')}`)
+    // What starts as a Windows path is read differently on purpose.
+    .filter((line) => !/([ab]:|\.\.)\\/.test(line));
   const commands = lines.map((line) => `printf '%s\\0' ${line}`);
   expect(lines.map(split)).toEqual(printedBy(shell, commands));
 });
@@ -56,4 +60,20 @@ test.each(['&&', '||', ';', '&', '<', '>', '$(', '`'])('%s is refused, with the 
   const outcome = resolveCommand([], `a ${operator} b`);
   expect(outcome).toEqual(refusal(`unquoted "${operator}"`));
   expect(outcome.error.message).toMatch(/shell: true.*task list/);
+});
+
+test.each([
+  ['C:\\app\\*.js', 'C:\\app\\*.js'],
+  ['c:\\?', 'c:\\?'],
+  ['"C:\\my proj\\$x"', 'C:\\my proj\\$x'],
+  ['C:\\Program\\ Files\\*', 'C:\\Program Files\\*'],
+  ['--out=D:\\$RECYCLE.BIN', '--out=D:\\$RECYCLE.BIN'],
+  ['.\\src\\*.ts', '.\\src\\*.ts'],
+  ['..\\*.ts', '..\\*.ts'],
+  ['\\\\\\\\server\\share\\*', '\\\\server\\share\\*'],
+  ['\\*.js', '*.js'],
+  ['.\\*', '.*'],
+  ['"cost:\\$5"', 'cost:$5'],
+])('a backslash before *, ? or $ stays only in a Windows path: %s', (typed, word) => {
+  expect(split(`C:\\first ${typed} \\*`)).toEqual(['C:\\first', word, '*']);
 });

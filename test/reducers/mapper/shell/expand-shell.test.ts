@@ -103,10 +103,7 @@ test('source that has no place for words runs without them', () => {
   expect(argvOf({ command: 'a; # note', shell: true }, 'x')).toEqual(['sh', '-c', 'a; # note', 'x']);
 });
 
-test.each(['pwsh', 'fish', 'C:\\bin\\powershell.exe'])(
-  '%s is given no words, which it might read as source',
-  (shell) => {
-    expect(argvOf({ shell }, 'x')).toEqual([shell, '-c', 'run']);
-    expect(resolve({ shell }, 'x a')).toEqual(refusal('Use a POSIX shell'));
-  },
-);
+test.each(['fish', 'C:\\bin\\nu.exe'])('%s is given no words, which it might read as source', (shell) => {
+  expect(argvOf({ shell }, 'x')).toEqual([shell, '-c', 'run']);
+  expect(resolve({ shell }, 'x a')).toEqual(refusal('Use a POSIX shell'));
+});

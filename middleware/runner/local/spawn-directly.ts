@@ -1,5 +1,5 @@
 import { spawn } from 'node:child_process';
-import type { Child, Spawn } from '../local/spawn-stages.js';
+import type { Child, Spawn } from './spawn-stages.js';
 
 /** A fork costs more the larger its process is, so the helper does without execa. */
 export const spawnDirectly: Spawn = (file, args, options) => {

@@ -1,0 +1,43 @@
+// npm run test:windows [-- case…]. Runs the files of cases/ on Windows Node under Wine, against the packed package.
+import { cpSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { execa } from 'execa';
+import { withWine } from './wine.js';
+
+const here = fileURLToPath(new URL('.', import.meta.url));
+const known = readdirSync(join(here, 'cases')).map((file) => file.replace(/\.js$/, ''));
+const cases = process.argv.length > 2 ? process.argv.slice(2) : known;
+const unknown = cases.find((name) => !known.includes(name));
+if (unknown) throw new Error(`There is no case "${unknown}". Choose from ${known.join(', ')}.`);
+
+const scratch = mkdtempSync(join(tmpdir(), 'cmdux-windows-'));
+process.once('exit', () => rmSync(scratch, { recursive: true, force: true }));
+
+const project = await install(process.env.CMDUX_TARBALL ?? (await pack()));
+await withWine(async (runNode) => {
+  const failed = [];
+  for (const name of cases) {
+    const passed = await runNode(['--test-reporter=spec', `cases/${name}.js`], project);
+    if (!passed) failed.push(name);
+  }
+  if (failed.length > 0) throw new Error(`These cases failed under Wine: ${failed.join(', ')}.`);
+});
+
+async function pack() {
+  const options = { cwd: join(here, '../..'), lines: true };
+  const { stdout } = await execa('npm', ['pack', '--silent', '--pack-destination', scratch], options);
+  return join(scratch, stdout.at(-1));
+}
+
+async function install(tarball) {
+  const cwd = join(scratch, 'project');
+  mkdirSync(cwd);
+  // An app may pin this version, which quotes batch files unsafely. That must make no difference.
+  const overrides = { 'cross-spawn': '7.0.6' };
+  writeFileSync(join(cwd, 'package.json'), JSON.stringify({ private: true, type: 'module', overrides }));
+  for (const name of ['cases', 'rig.js']) cpSync(join(here, name), join(cwd, name), { recursive: true });
+  await execa('npm', ['install', '--prefer-offline', '--no-audit', tarball], { cwd });
+  return cwd;
+}
