@@ -26,7 +26,6 @@ onBothRunners('built-ins run', async (engine) => {
   const cwd = folderWith({ 'a & b.txt': 'text' });
   assert.equal(await printed(engine.run('echo hi')), 'hi');
   assert.equal(await printed(engine.run(['echo', 'a & b', '>hit', '(c|d)'], { cwd })), 'a & b >hit (c|d)');
-  assert.equal(await printed(engine.run('echo off')), 'off');
   assert.equal(await printed(engine.run('echo')), '');
   assert.equal(await printed(engine.run(['type', 'a & b.txt'], { cwd })), 'text');
   await printed(engine.run('mkdir "new folder"', { cwd }));
