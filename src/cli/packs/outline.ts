@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { createJiti } from 'jiti';
+import { createJiti } from 'jiti/static';
 import { badInput } from '../../../common/errors.js';
 import { isCommonJs } from '../../packs/commonjs.js';
 import { isCommandName } from '../../packs/names.js';
