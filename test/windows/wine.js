@@ -55,7 +55,7 @@ async function runNode(args, cwd) {
   const options = { cwd, stdio: ['ignore', output, output], reject: false, timeout: MAX_CASE_MS };
   const { failed, shortMessage } = await wine('wine', ['node', ...args], options);
   closeSync(output);
-  console.log(readFileSync(log, 'utf8'), failed ? shortMessage : '');
+  console.log(readFileSync(log, 'utf8') + (failed ? shortMessage : ''));
   return !failed;
 }
 

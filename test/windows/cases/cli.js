@@ -27,7 +27,7 @@ test('a read-only list of packs is refused, and not waited for', () => {
   const cmdux = cmduxIn(cwd);
   assert.equal(cmdux('link', '.\\pack').stderr, '');
   assert.equal(cmdux('demo/hi').stdout, 'hi 1\r\n');
-  const list = join(cwd, 'home/packs.json');
+  const list = join(cwd, 'home/packs/packs.json');
   const before = readFileSync(list, 'utf8');
   chmodSync(list, 0o444);
   const { status, stderr } = cmdux('unlink', 'demo');

@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { assertFails, folderWith, onBothRunners, printed, SHOW_WORDS } from '../rig.js';
 
-// No word has a %, since Wine's cmd.exe expands a batch file's words twice.
+// A % is added only where no batch file is run, since Wine's cmd.exe expands a batch file's words twice.
 const WORDS = ['plain', 'a b', '', 'a&echo x>hit', 'a|b', '<a>', '(a)', 'a^b', 'a,b;c=d', '!OS!', 'C:\\a b\\', 'é'];
 const files = { 'show.js': SHOW_WORDS, 'show.cmd': '@node "%~dp0show.js" %*\r\n' };
 const wordsOf = async (run) => JSON.parse(await printed(run));
@@ -25,7 +25,7 @@ onBothRunners('a batch file gets words as data', async (engine) => {
 onBothRunners('built-ins run', async (engine) => {
   const cwd = folderWith({ 'a & b.txt': 'text' });
   assert.equal(await printed(engine.run('echo hi')), 'hi');
-  assert.equal(await printed(engine.run(['echo', 'a & b', '>hit', '(c|d)'], { cwd })), 'a & b >hit (c|d)');
+  assert.equal(await printed(engine.run(['echo', 'a & b', '>hit', '(c|d)', '%OS%'], { cwd })), 'a & b >hit (c|d) %OS%');
   assert.equal(await printed(engine.run('echo')), '');
   assert.equal(await printed(engine.run(['type', 'a & b.txt'], { cwd })), 'text');
   await printed(engine.run('mkdir "new folder"', { cwd }));
@@ -45,8 +45,8 @@ onBothRunners(
   async (engine) => {
     const cwd = folderWith(files);
     assert.equal(await printed(engine.run('hello')), 'hello');
-    const [first, second] = await printed(engine.run(['show', ...WORDS], { cwd, lines: true }));
-    assert.deepEqual([first, JSON.parse(second)], ['first', WORDS]);
+    const [first, second] = await printed(engine.run(['show', ...WORDS, '%OS%'], { cwd, lines: true }));
+    assert.deepEqual([first, JSON.parse(second)], ['first', [...WORDS, '%OS%']]);
     assert.deepEqual(await wordsOf(engine.run(['in', 'a&b'], { cwd })), ['x a&b', 'C:\\dir\\a&b']);
     assert.ok(!existsSync(join(cwd, 'hit')));
     await assertFails(engine.run(['show', '"&echo x>hit'], { cwd }), 'BAD_INPUT', /cannot pass/);
