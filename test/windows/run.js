@@ -14,6 +14,8 @@ if (unknown) throw new Error(`There is no case "${unknown}". Choose from ${known
 
 const scratch = mkdtempSync(join(tmpdir(), 'cmdux-windows-'));
 process.once('exit', () => rmSync(scratch, { recursive: true, force: true }));
+// So that the `exit` listeners clean up.
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => process.exit(1));
 
 const project = await install(process.env.CMDUX_TARBALL ?? (await pack()));
 await withWine(async (runNode) => {

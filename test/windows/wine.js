@@ -6,7 +6,6 @@ import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { execa, execaSync } from 'execa';
-import { onExit } from 'signal-exit';
 
 const NODE_VERSION = '20.20.1';
 const MAX_CASE_MS = 300_000;
@@ -30,7 +29,7 @@ const wine = execa({ env, stdio: 'ignore' });
 export async function withWine(use) {
   const lock = await lockCache();
   const stop = () => execaSync('wineserver', ['--kill'], { env, stdio: 'ignore', reject: false });
-  const unhook = onExit(() => void stop());
+  process.once('exit', stop);
   try {
     if (!existsSync(join(cache, 'ready'))) await createPrefix();
     for (const [name, file] of Object.entries(STAND_INS)) await buildStandIn(name, file);
@@ -41,7 +40,7 @@ export async function withWine(use) {
     await use(runNode);
   } finally {
     stop();
-    unhook();
+    process.off('exit', stop);
     await wine({ reject: false })`wineserver --wait`;
     lock.close();
   }
