@@ -41,7 +41,7 @@ export function assembleCommands(
       : new Recorder(history.dir, ids.prefix, history, (failure) => store.report(failure));
   if (recorder) journal.follow('now', (step) => recorder.record(step));
 
-  const requirements = new Requirements(store, submit);
+  const requirements = new Requirements(store, submit, runner);
   const exec = new Exec({ store, runs, runner, concurrency, checkRequirements: (run) => requirements.check(run) });
   const tasks = new Tasks({ store, ids, named, renderers, submit, freeSlot: (id) => exec.freeSlot(id) });
   const onDiscard = (id: string): void => (runs.get(id) ? exec : tasks).discard(id);

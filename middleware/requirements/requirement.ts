@@ -1,8 +1,9 @@
-import type { RunOptions } from '../../reducers/options/run-options.js';
-import type { RunResult } from '../live/run-handle.js';
 import { badInput, CmduxError, excerpt } from '../../common/errors.js';
+import type { RunOptions } from '../../reducers/options/run-options.js';
 import { describeProcess } from '../exec/job.js';
+import type { RunResult } from '../live/run-handle.js';
 import { findProgram } from '../runner/local/find-program.js';
+import type { Runner } from '../runner/runner.js';
 import { findVersion, type Version } from './version.js';
 
 /** The bare word comes last, because some programs would take it for a file or a host. */
@@ -16,14 +17,20 @@ export interface Found extends Partial<Version> {
 }
 
 /** Finds the program of a requirement such as `git >=2.30 <3`, and checks its version. A bare name is never run. */
-export async function checkRequirement(requirement: string, where: RunOptions, probe: Probe): Promise<Found> {
+export async function checkRequirement(
+  requirement: string,
+  where: RunOptions,
+  runner: Runner,
+  probe: Probe,
+): Promise<Found> {
   const { program, range } = parse(requirement);
   const semver = range ? (await import('semver')).default : undefined;
   if (semver?.validRange(range) === null) {
     throw badInput(`"${excerpt(range)}" is not a version range. Write a requirement such as "git >=2.30 <3".`);
   }
   const needed = `${program}${range && ` ${range}`} is needed`;
-  if (!findProgram(program, describeProcess(where)))
+  const stage = describeProcess(where);
+  if (!(await (runner.hasProgram?.(program, stage) ?? findProgram(program, stage))))
     throw unmet(`${needed}, but it was not found. Install it, or add it to PATH.`);
   if (!semver) return { program };
 

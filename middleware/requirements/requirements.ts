@@ -9,6 +9,7 @@ import { optionsOfStage } from '../exec/job.js';
 import type { LiveRunOptions } from '../live/live-options.js';
 import type { Submit } from '../live/live-runs.js';
 import type { ProcessHandle } from '../live/process-handle.js';
+import type { Runner } from '../runner/runner.js';
 import type { StoreLink } from '../store/store-link.js';
 import { checkRequirement, type Probe } from './requirement.js';
 
@@ -34,16 +35,18 @@ export interface RequiredProgram {
 export class Requirements {
   readonly #store: StoreLink;
   readonly #submit: Submit;
+  readonly #runner: Runner;
   readonly #checks = new Map<string, Promise<unknown>>();
 
-  constructor(store: StoreLink, submit: Submit) {
+  constructor(store: StoreLink, submit: Submit, runner: Runner) {
+    this.#runner = runner;
     this.#store = store;
     this.#submit = submit;
   }
 
   async require(requirement: string): Promise<RequiredProgram> {
     const where = lookupOptions(this.#store.state.settings.defaults);
-    const { program, ...version } = await checkRequirement(requirement, where, this.#probeFor());
+    const { program, ...version } = await checkRequirement(requirement, where, this.#runner, this.#probeFor());
     const run = (args: Command = [], options?: LiveRunOptions): ProcessHandle => {
       const command = typeof args === 'string' ? `${quoteWords([program])} ${args}` : [program].concat(args);
       return this.#submit(command, { shell: false, ...options }, { unaliased: true });
@@ -75,7 +78,7 @@ export class Requirements {
     ]);
     let check = this.#checks.get(key);
     if (!check) {
-      this.#checks.set(key, (check = checkRequirement(requirement, where, this.#probeFor(requiredBy))));
+      this.#checks.set(key, (check = checkRequirement(requirement, where, this.#runner, this.#probeFor(requiredBy))));
       check.catch(() => this.#checks.delete(key));
     }
     return check;
