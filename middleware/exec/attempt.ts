@@ -6,6 +6,7 @@ import type { LiveRun } from '../live/live-run.js';
 import type { Control } from '../runner/guarantees.js';
 import { OUTPUT_WINDOW, type Exit, type Runner, type RunnerEvent } from '../runner/runner.js';
 import type { StoreLink } from '../store/store-link.js';
+import { IdleWatch } from './idle-watch.js';
 import { openInput } from './input/input.js';
 import { describeJob } from './job.js';
 import { openOutput } from './output/output.js';
@@ -44,6 +45,7 @@ export async function attempt(
     grace.start();
   };
 
+  const idle = new IdleWatch(run.options, routes, fail);
   const input = job.stdin === 'pipe' ? await openInput(live, run, routes.stdin) : undefined;
   const output = await openOutput({ live, run, routes, store, fail }).catch((thrown) => {
     input?.close();
@@ -56,14 +58,19 @@ export async function attempt(
   const onEvent = (event: RunnerEvent): void => {
     switch (event.type) {
       case 'started':
+        idle.start();
         return onStart(event.pids);
-      case 'output':
-        return acknowledge(event.bytes.length, output.write(event.stream, event.bytes));
+      case 'output': {
+        const taken = output.write(event.stream, event.bytes);
+        idle.noteOutput(taken);
+        return acknowledge(event.bytes.length, taken);
+      }
       case 'written':
         return input?.written(event.open);
       case 'message':
         return live.mailbox.receive(event.value);
       case 'ended':
+        idle.stop();
         live.state = { phase: 'active', run, stopper };
         return ended.resolve(event);
     }

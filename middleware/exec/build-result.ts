@@ -62,7 +62,7 @@ function isSuccess({ exitCode, signal, brokenPipe }: Exit, { options, stages }: 
 function explainExit(stage: RunResult['stages'][number], index: number, count: number, capture: Capture): Failure {
   const name = `\`${excerpt(stage.command, 200)}\`${count > 1 ? `, stage ${index + 1} of ${count},` : ''}`;
   if (stage.signal) return { code: 'SIGNAL', message: `${name} was ended by ${stage.signal}.` };
-  const said = capture.text('stderr').slice(-1000).trimEnd().split('\n').slice(-5).join('\n');
+  const said = capture.errorTail.trimEnd().split('\n').slice(-5).join('\n');
   return { code: 'EXIT_CODE', message: `${name} exited with code ${stage.exitCode}${said ? `:\n${said}` : '.'}` };
 }
 

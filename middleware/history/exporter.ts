@@ -111,11 +111,11 @@ export class Exporter {
     }
     const { chunks: given, skipped } = action.payload;
     // The text that was held back may be the start of a secret whose end was skipped, so it is dropped too.
-    if (skipped) this.#streams.delete(id);
+    if (skipped && given[0]) this.#streamsOf(id)[given[0].stream] = new StreamMask(this.#secrets);
     const chunks = given
-      .map(({ stream, text }) => ({
+      .map(({ stream, text }, index) => ({
         stream,
-        text: this.#streamsOf(id)[stream].write(skipped ? maskCutStart(text, this.#secrets) : text),
+        text: this.#streamsOf(id)[stream].write(skipped && index === 0 ? maskCutStart(text, this.#secrets) : text),
       }))
       .filter(({ text }) => text);
     return [skipped ? { op: 'output', id, chunks, skipped } : { op: 'output', id, chunks }];

@@ -1,21 +1,25 @@
 import { TextDecoder } from 'node:util';
+import { LineSplitter } from '../../common/text/line-splitter.js';
 import type { RunOptions } from '../../reducers/options/run-options.js';
 import type { OutputStream } from '../../reducers/runs/run.js';
 import { lastCharacters } from '../../reducers/runs/tail.js';
-import { Fifo } from '../async/fifo.js';
-import { LineSplitter } from '../../common/text/line-splitter.js';
+import { KeptBytes, withoutFinalNewline } from './kept-bytes.js';
+import { KeptText } from './kept-text.js';
 
 const DEFAULT_MAX_BUFFER = 100_000_000;
+const ERROR_TAIL_LENGTH = 1000;
 
 type Name = OutputStream | 'all';
-type Piece = string | Uint8Array;
 
 /** The output that goes into a result: the last `maxBuffer` of each stream, as text or, under `buffer`, as bytes. */
 export class Capture {
   readonly isBytes: boolean;
   readonly #options: RunOptions;
   readonly #limit: number;
-  readonly #kept: Partial<Record<Name, { pieces: Fifo<Piece>; length: number; total: number }>> = {};
+  readonly #text: Partial<Record<Name, KeptText>> = {};
+  readonly #bytes: Partial<Record<Name, KeptBytes>> = {};
+  readonly #totals = { stdout: 0, stderr: 0, all: 0 };
+  #errorTail = '';
 
   constructor(options: RunOptions) {
     this.#options = options;
@@ -23,58 +27,44 @@ export class Capture {
     this.#limit = options.maxBuffer ?? DEFAULT_MAX_BUFFER;
   }
 
-  add(stream: OutputStream, piece: Piece): void {
-    this.#keep(stream, piece);
-    if (this.#options.all) this.#keep('all', piece);
+  /** The end of stderr, for an error's message. It is kept apart, since reading a very long string would copy it. */
+  get errorTail(): string {
+    return lastCharacters(
+      this.isBytes ? this.text('stderr') : this.#errorTail,
+      Math.min(this.#limit, ERROR_TAIL_LENGTH),
+    );
+  }
+
+  add(stream: OutputStream, piece: string | Uint8Array): void {
+    if (stream === 'stderr' && typeof piece === 'string') {
+      this.#errorTail = this.#errorTail.slice(-ERROR_TAIL_LENGTH) + piece;
+    }
+    for (const name of this.#options.all ? ([stream, 'all'] as const) : [stream]) {
+      this.#totals[name] += piece.length;
+      if (typeof piece === 'string') (this.#text[name] ??= new KeptText(this.#limit)).add(piece);
+      else (this.#bytes[name] ??= new KeptBytes(this.#limit)).add(piece);
+    }
   }
 
   truncated(name?: Name): boolean {
-    return (name ? [this.#kept[name]] : Object.values(this.#kept)).some((kept) => kept && kept.total > this.#limit);
+    return (name ? this.#totals[name] : Math.max(...Object.values(this.#totals))) > this.#limit;
   }
 
   text(name: Name): string {
-    const whole = this.#whole(name);
-    return typeof whole === 'string' ? whole : new TextDecoder().decode(whole);
+    if (this.isBytes) return new TextDecoder().decode(this.#bytes[name]?.read());
+    const { body = '', newline = '' } = this.#text[name]?.read() ?? {};
+    return body + newline;
   }
 
-  shaped(name: Name): Piece | string[] {
-    const whole = this.#whole(name);
-    if (typeof whole !== 'string') return whole;
-    const { lines, stripFinalNewline = true } = this.#options;
-    if (lines) {
-      const splitter = new LineSplitter(!stripFinalNewline);
-      return splitter.split(whole).concat(splitter.flush());
+  /** A stream as the options ask for it in the result. Bytes keep their final newline unless they are told not to. */
+  shaped(name: Name): string | string[] | Uint8Array {
+    const { lines, stripFinalNewline = !this.isBytes } = this.#options;
+    if (this.isBytes) {
+      const bytes = this.#bytes[name]?.read() ?? new Uint8Array();
+      return stripFinalNewline ? withoutFinalNewline(bytes) : bytes;
     }
-    return stripFinalNewline && whole.endsWith('\n') ? whole.slice(0, whole.endsWith('\r\n') ? -2 : -1) : whole;
+    if (!lines) return stripFinalNewline ? (this.#text[name]?.read().body ?? '') : this.text(name);
+    const splitter = new LineSplitter(!stripFinalNewline);
+    return splitter.split(this.text(name)).concat(splitter.flush());
   }
-
-  #keep(name: Name, piece: Piece): void {
-    const kept = (this.#kept[name] ??= { pieces: new Fifo(), length: 0, total: 0 });
-    kept.pieces.push(piece);
-    kept.length += piece.length;
-    kept.total += piece.length;
-    while (kept.pieces.size > 1 && kept.length - kept.pieces.at(0)!.length >= this.#limit) {
-      kept.length -= kept.pieces.shift()!.length;
-    }
-  }
-
-  /** Leaves the joined piece in place of its parts, so that the output is held once. */
-  #whole(name: Name): Piece {
-    const kept = this.#kept[name];
-    const pieces = kept?.pieces.toArray() ?? [];
-    const whole = this.isBytes
-      ? lastBytes(Buffer.concat(pieces as Uint8Array[]), this.#limit)
-      : lastCharacters((pieces as string[]).join(''), this.#limit);
-    if (kept) {
-      kept.pieces = new Fifo();
-      kept.length = whole.length;
-      kept.pieces.push(whole);
-    }
-    return whole;
-  }
-}
-
-/** A copy, because a small Buffer is a view of a pool that holds other data. */
-function lastBytes(bytes: Buffer, length: number): Uint8Array {
-  return new Uint8Array(bytes.subarray(Math.max(0, bytes.length - length)));
 }

@@ -1,9 +1,11 @@
+import { fileURLToPath } from 'node:url';
 import * as v from 'valibot';
+import { excerpt, toFailure, type Failure } from '../../common/errors.js';
+import { fields, isRecord, parseOrThrow } from '../../common/validation/check.js';
+import { isUrl } from '../../common/validation/kinds.js';
 import { limitSize } from '../../reducers/mapper/limits.js';
 import type { Command } from '../../reducers/mapper/resolve.js';
 import type { RunRequest } from '../../reducers/runs/actions.js';
-import { parseOrThrow, fields, isRecord } from '../../common/validation/check.js';
-import { excerpt, toFailure, type Failure } from '../../common/errors.js';
 import type { LiveValues } from './live-options.js';
 import { splitOptions } from './split-options.js';
 
@@ -18,10 +20,10 @@ export interface CheckedRequest {
 
 /** Makes plain, bounded data of a `MAP_AND_RUN` payload, whatever it was. A fault comes back as `error`. */
 export function checkRequest(payload: unknown): CheckedRequest {
-  const given = isRecord(payload) ? payload : { command: payload };
+  const given = isRecord(payload) && !isUrl(payload) ? payload : { command: payload };
   try {
     checkLength(given.command);
-    const { command, options } = parseOrThrow(payloadSchema, given, '');
+    const { command, options } = parseOrThrow(payloadSchema, { ...given, command: toWords(given.command) }, '');
     if (options === undefined) return { request: { command }, live: {} };
     const { plain, live } = splitOptions(options, 'options');
     return { request: { command, options: plain }, live };
@@ -41,6 +43,16 @@ export function refuseLiveValues(checked: CheckedRequest): CheckedRequest {
 /** The options that a rerun would need and the record lacks. Listeners only watch, so they do not count. */
 export function unrecordedIn(live: LiveValues): string[] {
   return (['input', 'ipcInput', 'stdin', 'stdout', 'stderr'] as const).filter((name) => live[name] !== undefined);
+}
+
+/** As execa does, takes a number or a URL for a word. A `file:` URL becomes its path. */
+function toWords(command: unknown): unknown {
+  if (isUrl(command)) return [fileURLToPath(command.href)];
+  if (!Array.isArray(command)) return command;
+  return (command as unknown[]).map((word) => {
+    if (isUrl(word)) return word.protocol === 'file:' ? fileURLToPath(word.href) : word.href;
+    return Number.isFinite(word) || typeof word === 'bigint' ? String(word) : word;
+  });
 }
 
 function checkLength(command: unknown): void {

@@ -6,6 +6,9 @@ import type { OutputStream } from '../../reducers/runs/run.js';
 type Chunk = string | Uint8Array;
 type Chunks = Iterable<Chunk> | AsyncIterable<Chunk>;
 
+/** A command for `engine.run`, whose words may also be numbers and `file:` URLs. */
+export type LiveCommand = string | URL | readonly (string | number | URL)[];
+
 /** Anything that can be fed to a command. */
 export type InputSource = Uint8Array | Chunks | Readable | ReadableStream;
 
@@ -24,7 +27,9 @@ export type Transform =
 type LineTransform = (line: string) => Chunks;
 
 type Many<Item> = Item | Item[];
-type OutputTarget = StdioTarget | URL | Writable | WritableStream | Transform;
+/** A number is a file descriptor of the host's. */
+type Place = StdioTarget | URL | number | { file: URL; append?: boolean };
+type OutputTarget = Place | Writable | WritableStream | Transform;
 
 /** The live options that make sense as an engine's defaults too. */
 export interface Listeners {
@@ -52,12 +57,16 @@ export interface LiveRunOptions extends Omit<RunOptions, Replaced>, Listeners {
   cwd?: string | URL;
   localDir?: string | URL;
   inputFile?: string | URL;
+  nodePath?: string | URL;
+  shell?: boolean | string | URL;
+  env?: Record<string, string | number | null | undefined>;
   input?: string | InputSource;
-  stdin?: Many<StdioTarget | URL | Exclude<InputSource, Chunks> | (Chunks & object) | Transform>;
+  stdin?: Many<Place | Exclude<InputSource, Chunks> | (Chunks & object) | Transform>;
   stdout?: Many<OutputTarget>;
   stderr?: Many<OutputTarget>;
 }
-type Replaced = 'cwd' | 'localDir' | 'inputFile' | 'input' | 'stdin' | 'stdout' | 'stderr' | 'prefix';
+type Replaced =
+  'cwd' | 'localDir' | 'inputFile' | 'nodePath' | 'shell' | 'env' | 'input' | 'stdin' | 'stdout' | 'stderr' | 'prefix';
 
 /** What the middleware keeps beside a run's record. */
 export interface LiveValues extends Omit<Listeners, 'prefix'> {

@@ -56,7 +56,7 @@ export class LiveRun {
   }
 
   get mailbox(): Mailbox {
-    return (this.#mailbox ??= new Mailbox());
+    return (this.#mailbox ??= new Mailbox(this.result.promise));
   }
 
   /** What is written after the command has gone is dropped, as the command never asked for it. */

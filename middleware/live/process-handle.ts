@@ -1,11 +1,10 @@
 import type { Writable } from 'node:stream';
-import { badInput, CmduxError } from '../../common/errors.js';
-import type { Command } from '../../reducers/mapper/resolve.js';
+import { badInput } from '../../common/errors.js';
 import type { JsonOf, OutputOf, Shape } from '../../reducers/options/result-shape.js';
 import type { RunOptions } from '../../reducers/options/run-options.js';
 import { isSignal } from '../runner/signals.js';
 import { copy } from './copy.js';
-import type { LiveRunOptions } from './live-options.js';
+import type { LiveCommand, LiveRunOptions } from './live-options.js';
 import type { LiveRun } from './live-run.js';
 import { usesIpc, type Mailbox } from './mailbox.js';
 import { readLines } from './read-lines.js';
@@ -26,21 +25,20 @@ export interface ProcessHandle<Output = string, Json = unknown> extends RunHandl
   kill(signal?: string | number): void;
   /** Sends to a Node child. This and the next two need the option `ipc` or `node`. */
   sendMessage(message: unknown): void;
-  /** The next message that this method has not yet given. Throws if the run ends first. */
-  getOneMessage(): Promise<unknown>;
+  /** The first message that this method has not yet given, or the first such that passes `filter`. Throws if the run ends first. */
+  getOneMessage(options?: { filter?: (message: unknown) => boolean }): Promise<unknown>;
   /** Every message, from the first, until the run ends. */
   getEachMessage(): AsyncIterableIterator<unknown>;
 }
 
 /** Dispatches `MAP_AND_RUN`, and also takes what an action cannot carry: streams, signals and functions. */
 export type RunFunction = <const JsonOrLines = false, Encoding extends string = 'utf8'>(
-  command: Command,
+  command: LiveCommand,
   options?: LiveRunOptions & Shape<JsonOrLines, Encoding>,
 ) => ProcessHandle<OutputOf<JsonOrLines, Encoding>, JsonOf<JsonOrLines>>;
 
 export function createHandle(live: LiveRun, cancel: () => void): ProcessHandle {
   const settled = live.result.promise;
-  let unread: AsyncIterator<unknown> | undefined;
   const methods: Omit<ProcessHandle, keyof ReturnType<typeof toHandle> | 'stdin'> = {
     lines: (options) => readLines(live, options?.from),
     kill: (signal = 'SIGTERM') => {
@@ -53,12 +51,11 @@ export function createHandle(live: LiveRun, cancel: () => void): ProcessHandle {
       if (live.hasEnded) throw badInput('The run has ended, so the message was not sent.');
       if (!live.control({ type: 'message', value })) unsent.push(value);
     },
-    getOneMessage: async () => {
-      const next = await (unread ??= mailboxOf(live).read(settled)).next();
-      if (next.done) throw new CmduxError({ code: 'IO_ERROR', message: 'The run ended without another message.' });
-      return next.value;
+    getOneMessage: async ({ filter = () => true } = {}) => {
+      if (typeof filter !== 'function') throw badInput('The `filter` of getOneMessage() must be a function.');
+      return mailboxOf(live).takeOne(filter);
     },
-    getEachMessage: () => mailboxOf(live).read(settled),
+    getEachMessage: () => mailboxOf(live).read(),
   };
   const handle = Object.assign(toHandle(settled as Promise<RunResult>, live.id, cancel), methods);
   return Object.defineProperty(handle, 'stdin', { get: () => stdinOf(live) }) as ProcessHandle;

@@ -7,6 +7,7 @@ import { isJson } from '../../common/validation/json.js';
 import { hasMethod, isAbortSignal, isUrl } from '../../common/validation/kinds.js';
 import { mergeOptions, runOptionEntries, type RunOptions } from '../../reducers/options/run-options.js';
 import { copy } from './copy.js';
+import { fromDescriptor, type StdioName } from './descriptors.js';
 import type { LiveValues } from './live-options.js';
 import { muteErrors } from './node-streams.js';
 
@@ -42,7 +43,7 @@ export function splitOptions(options: unknown, name: string): { plain: RunOption
     delete given[key];
   };
 
-  for (const key of ['cwd', 'localDir', 'inputFile']) {
+  for (const key of ['cwd', 'localDir', 'inputFile', 'nodePath', 'shell']) {
     if (isUrl(given[key])) given[key] = fileURLToPath(given[key].href);
   }
   if (typeof given.prefix === 'function') move('prefix');
@@ -54,9 +55,9 @@ export function splitOptions(options: unknown, name: string): { plain: RunOption
     if (isJson(given.ipcInput, MAX_RECORDED_INPUT)) given.ipcInput = copy(given.ipcInput);
     else move('ipcInput');
   }
-  for (const key of ['stdin', 'stdout', 'stderr']) {
+  for (const key of ['stdin', 'stdout', 'stderr'] as const) {
     if (given[key] === undefined) continue;
-    const { targets, ...rest } = splitTargets(given[key], key === 'stdin', `${name}.${key}`);
+    const { targets, ...rest } = splitTargets(given[key], key, `${name}.${key}`);
     if (rest.ends.length + rest.transforms.length > 0) live[key] = rest;
     given[key] = Array.isArray(given[key]) || key in live ? targets : targets[0];
   }
@@ -69,11 +70,14 @@ export function splitOptions(options: unknown, name: string): { plain: RunOption
   return { plain: mergeOptions(plain), live };
 }
 
-function splitTargets(given: unknown, isInput: boolean, name: string): Record<Part, unknown[]> {
+function splitTargets(given: unknown, stream: StdioName, name: string): Record<Part, unknown[]> {
   const parts: Record<Part, unknown[]> = { targets: [], ends: [], transforms: [] };
-  for (const item of Array.isArray(given) ? (given as unknown[]) : [given]) {
+  const isInput = stream === 'stdin';
+  for (const each of Array.isArray(given) ? (given as unknown[]) : [given]) {
+    const item = typeof each === 'number' ? fromDescriptor(each, stream, name) : each;
     muteErrors(item);
     if (isUrl(item)) parts.targets.push(item.href);
+    else if (isRecord(item) && isUrl(item.file)) parts.targets.push({ ...item, file: item.file.href });
     else if (isInput ? isSource(item) : hasMethod(item, 'write')) parts.ends.push(item);
     else if (!isInput && hasMethod(item, 'getWriter'))
       parts.ends.push(muteErrors(Writable.fromWeb(item as WritableStream)));

@@ -30,11 +30,11 @@ export async function checkRequirement(
   }
   const needed = `${program}${range && ` ${range}`} is needed`;
   const stage = describeProcess(where);
-  if (!(await (runner.hasProgram?.(program, stage) ?? findProgram(program, stage))))
-    throw unmet(`${needed}, but it was not found. Install it, or add it to PATH.`);
+  const location = await (runner.hasProgram?.(program, stage) ?? findProgram(program, stage));
+  if (!location) throw unmet(`${needed}, but it was not found. Install it, or add it to PATH.`);
   if (!semver) return { program };
 
-  const found = await askVersion(program, where, probe);
+  const found = await askVersion(program, typeof location === 'string' ? location : program, where, probe);
   if (!found) throw unmet(`${needed}, but it printed no version for any of ${VERSION_FLAGS.join(', ')}.`);
   if (!semver.satisfies(found.version, range)) throw unmet(`${needed}, but ${found.rawVersion} was found.`);
   return { program, ...found };
@@ -46,7 +46,12 @@ function parse(requirement: unknown): { program: string; range: string } {
   return { program: match[1] ?? match[2]!, range: match[3]!.trim() };
 }
 
-async function askVersion(program: string, where: RunOptions, probe: Probe): Promise<Version | undefined> {
+async function askVersion(
+  program: string,
+  path: string,
+  where: RunOptions,
+  probe: Probe,
+): Promise<Version | undefined> {
   for (const flag of VERSION_FLAGS) {
     const { stdout, stderr, error } = await probe([program, flag], {
       ...where,
@@ -56,7 +61,7 @@ async function askVersion(program: string, where: RunOptions, probe: Probe): Pro
     // A usage message can hold other numbers, so only a flag that the program takes counts.
     if (error?.code === 'EXIT_CODE') continue;
     if (error) throw unmet(`The version of ${program} could not be read. ${error.message}`);
-    const found = findVersion(stdout) ?? findVersion(stderr);
+    const found = findVersion(stdout, path) ?? findVersion(stderr, path);
     if (found) return found;
   }
   return undefined;

@@ -6,7 +6,7 @@ import type { JsonOf, OutputOf, Shape } from '../../reducers/options/result-shap
 import { mergeOptions, type RunOptions } from '../../reducers/options/run-options.js';
 import type { Run } from '../../reducers/runs/run.js';
 import { optionsOfStage } from '../exec/job.js';
-import type { LiveRunOptions } from '../live/live-options.js';
+import type { LiveCommand, LiveRunOptions } from '../live/live-options.js';
 import type { Submit } from '../live/live-runs.js';
 import type { ProcessHandle } from '../live/process-handle.js';
 import type { Runner } from '../runner/runner.js';
@@ -22,7 +22,7 @@ import { checkRequirement, type Probe } from './requirement.js';
  */
 export interface RequiredProgram {
   <const JsonOrLines = false, Encoding extends string = 'utf8'>(
-    args?: Command,
+    args?: Exclude<LiveCommand, URL>,
     options?: LiveRunOptions & Shape<JsonOrLines, Encoding>,
   ): ProcessHandle<OutputOf<JsonOrLines, Encoding>, JsonOf<JsonOrLines>>;
   /** Three numbers. Absent for a bare name, which is looked for and not run. */

@@ -36,6 +36,8 @@ export interface RunOptions {
   gid?: number;
   /** Milliseconds for each attempt. 0 is no limit. */
   timeout?: number;
+  /** Ends an attempt that has printed nothing for this many milliseconds, as `TIMEOUT`. 0 is no limit. */
+  idleTimeout?: number;
   /** What cancel, timeout and close send first. The default is `SIGTERM`. */
   killSignal?: string | number;
   /** Milliseconds from `killSignal` to `SIGKILL`. The default is 5,000; `false` is never. */
@@ -108,7 +110,10 @@ const env = v.pipe(
     (names) => !['__proto__', 'constructor', 'prototype'].some((name) => Object.hasOwn(Object(names) as object, name)),
     'cannot set __proto__, constructor or prototype',
   ),
-  v.record(v.pipe(v.string(), v.regex(/^=?[^=\0]+$/, 'is not a valid variable name')), v.nullish(textSchema, null)),
+  v.record(
+    v.pipe(v.string(), v.regex(/^=?[^=\0]+$/, 'is not a valid variable name')),
+    v.nullish(v.union([textSchema, v.pipe(v.number(), v.finite(), v.transform(String))]), null),
+  ),
 );
 
 export const runOptionEntries = {
@@ -123,6 +128,7 @@ export const runOptionEntries = {
   uid: v.optional(countSchema),
   gid: v.optional(countSchema),
   timeout: v.optional(delaySchema),
+  idleTimeout: v.optional(delaySchema),
   killSignal: v.optional(v.union([nameSchema, v.pipe(countSchema, v.minValue(1))])),
   forceKillAfterDelay: v.optional(v.union([delaySchema, v.boolean()])),
   input: v.optional(v.string()),

@@ -114,7 +114,7 @@ export const runStarted = createLifecycleAction('RUN_STARTED', (payload: { id: s
 }));
 
 /**
- * A batch of output. `skipped` counts the characters before these chunks that came too fast to record.
+ * A batch of output. `skipped` counts the characters that came too fast to keep, just before the first chunk and in its stream.
  *
  * @example
  * startListening({ actionCreator: runOutput, effect: ({ payload }) => payload.chunks.forEach(show) });

@@ -6,6 +6,11 @@ import { compare, target, timed } from './measure.js';
 
 const LINES = 2_000_000;
 const FLOOD = 2e9;
+const TEXTS = {
+  Chinese: '编译模块完成编译模块完成',
+  Russian: 'привет мир как дела',
+  'English with ✓': '✓ compiled module number one',
+};
 const runners = { local: localRunner, helper: helperRunner };
 
 export function report() {
@@ -18,9 +23,15 @@ export function report() {
   console.table(flooding);
   for (const [name, row] of Object.entries(flooding))
     target(`2 GB of output, ${name}, MB grown`, row['MB grown'], '≤', 150);
+
+  const texts = Object.entries(TEXTS).map(([name, line]) => [name, ['keep', line]]);
+  const keeping = compare(import.meta.url, Object.fromEntries(texts), { rounds: 1 });
+  console.table(keeping);
+  for (const [name, row] of Object.entries(keeping))
+    target(`300 MB on each stream, ${name}, MB grown`, row['MB grown'], '≤', 500);
 }
 
-export const measure = (kind, name) => ({ lines, flood })[kind](name);
+export const measure = (kind, name) => ({ lines, flood, keep })[kind](name);
 
 async function lines(name) {
   const engine = createEngine({ runner: runners[name]?.() });
@@ -53,4 +64,17 @@ async function flood(name) {
   const cancelled = await timed(() => (handle.cancel(), handle));
   const grown = (process.resourceUsage().maxRSS * 1024 - before) / 2 ** 20;
   return { seconds: ms / 1000, 'MB grown': grown, 'cancel, ms': cancelled };
+}
+
+/** With the default options, so the result keeps 100 million characters of each stream. */
+async function keep(line) {
+  const engine = createEngine();
+  await engine.run('true');
+  const before = process.memoryUsage.rss();
+  const grown = () => (process.resourceUsage().maxRSS * 1024 - before) / 2 ** 20;
+  const source = 'yes "$0" | head -c 300000000 & yes "$0" | head -c 300000000 >&2; wait';
+  const { stdout, stderr } = await engine.run(['sh', '-c', source, line]).unwrap();
+  const settled = grown();
+  for (const text of [stdout, stderr]) assert.ok(text.includes(line));
+  return { 'MB grown': settled, 'MB once both are read': grown() };
 }

@@ -1,24 +1,24 @@
 import type { OutputChunk } from '../../../reducers/runs/actions.js';
 import type { OutputStream } from '../../../reducers/runs/run.js';
-import { isSecondHalf, lastCharacters } from '../../../reducers/runs/tail.js';
+import { isSecondHalf } from '../../../reducers/runs/tail.js';
 import { setRealTimeout } from '../../async/real-timers.js';
 import type { TextSink } from '../../live/text-sink.js';
+import { StreamBacklog } from './stream-backlog.js';
 
 export const BATCH_DELAY = 25;
-const BATCH_LENGTH = 64 * 1024;
-/** A run's first output all becomes actions. After this much, each batch is only the latest `FLOOD_LENGTH`. */
-const FULLY_RECORDED = 4 * 1024 * 1024;
-const FLOOD_LENGTH = 8 * 1024;
+const MAX_BATCH_LENGTH = 64 * 1024;
 
+/** `skipped` characters are missing from the stream of the first chunk, just before it. */
 type Batch = { chunks: OutputChunk[]; skipped?: number };
 
-/** Gathers output into batches, bounded in time and size, each of which becomes one action. */
+/**
+ * Gathers output into batches, bounded in time and size, each of which becomes one action. Each stream has a budget of
+ * its own, so a flood on one never pushes out the other.
+ */
 export class OutputBatcher implements TextSink {
   readonly #send: (batch: Batch) => void;
-  #chunks: OutputChunk[] = [];
-  #length = 0;
-  #skipped = 0;
-  #sent = 0;
+  readonly #backlogs = new Map<OutputStream, StreamBacklog>();
+  #pieces = 0;
   #cancelTimer?: () => void;
 
   constructor(send: (batch: Batch) => void) {
@@ -26,49 +26,73 @@ export class OutputBatcher implements TextSink {
   }
 
   write(stream: OutputStream, text: string): void {
-    let rest = text;
-    while (this.#sent < FULLY_RECORDED && this.#length + rest.length > BATCH_LENGTH) {
-      const room = BATCH_LENGTH - this.#length;
-      const cut = room > 0 && isSecondHalf(rest, room) ? room - 1 : room;
-      this.#add(stream, rest.slice(0, cut));
-      rest = rest.slice(cut);
-      this.flush();
+    const backlog = this.#backlogs.get(stream) ?? new StreamBacklog();
+    this.#backlogs.set(stream, backlog);
+    for (const piece of cutUp(text)) {
+      backlog.add({ text: piece, order: this.#pieces++ });
+      if (backlog.hasBudget && backlog.length >= MAX_BATCH_LENGTH) this.#sendBatches('budgeted');
     }
-    this.#add(stream, rest);
-    if (this.#sent >= FULLY_RECORDED) this.#dropOldest();
-    this.#cancelTimer ??= setRealTimeout(() => this.flush(), BATCH_DELAY);
+    this.#schedule();
   }
 
+  /** Sends all that waits, whatever the budget. */
   flush(): void {
     this.#cancelTimer?.();
     this.#cancelTimer = undefined;
-    if (this.#length === 0) return;
-    // A slice keeps its whole source alive, and history keeps the slice. Joining it to a space makes a copy.
-    if (this.#skipped > 0) for (const chunk of this.#chunks) chunk.text = ` ${chunk.text}`.slice(1);
-    const batch = { chunks: this.#chunks, ...(this.#skipped > 0 && { skipped: this.#skipped }) };
-    this.#sent += this.#length;
-    this.#chunks = [];
-    this.#length = 0;
-    this.#skipped = 0;
-    this.#send(batch);
+    this.#sendBatches('all');
   }
 
-  #add(stream: OutputStream, text: string): void {
-    const last = this.#chunks.at(-1);
-    if (last?.stream === stream) last.text += text;
-    else if (text) this.#chunks.push({ stream, text });
-    this.#length += text.length;
+  #schedule(): void {
+    if (this.#cancelTimer || !this.#nextStream('all')) return;
+    this.#cancelTimer = setRealTimeout(() => {
+      this.#cancelTimer = undefined;
+      this.#sendBatches('budgeted');
+      this.#schedule();
+    }, BATCH_DELAY);
   }
 
-  #dropOldest(): void {
-    for (let first = this.#chunks[0]; first && this.#length > FLOOD_LENGTH; first = this.#chunks[0]) {
-      const end = lastCharacters(first.text, Math.max(0, first.text.length - (this.#length - FLOOD_LENGTH)));
-      // Resume at the start of a line, where there is one.
-      const kept = end.slice(end.slice(0, -1).indexOf('\n') + 1);
-      this.#skipped += first.text.length - kept.length;
-      this.#length -= first.text.length - kept.length;
-      if (kept) first.text = kept;
-      else this.#chunks.shift();
+  #sendBatches(extent: Extent): void {
+    for (const backlog of this.#backlogs.values()) backlog.refill();
+    while (this.#nextStream(extent)) this.#send(this.#takeBatch(extent));
+  }
+
+  #takeBatch(extent: Extent): Batch {
+    const batch: Batch = { chunks: [] };
+    let length = 0;
+    for (let stream = this.#nextStream(extent); stream; stream = this.#nextStream(extent)) {
+      const backlog = this.#backlogs.get(stream)!;
+      if (length > 0 && (backlog.hasGap || length + backlog.next!.text.length > MAX_BATCH_LENGTH)) break;
+      const { text, skipped } = backlog.take();
+      if (skipped > 0) batch.skipped = skipped;
+      const last = batch.chunks.at(-1);
+      if (last?.stream === stream) last.text += text;
+      else batch.chunks.push({ stream, text });
+      length += text.length;
     }
+    return batch;
+  }
+
+  /** The stream whose text has waited longest, of those that may send. */
+  #nextStream(extent: Extent): OutputStream | undefined {
+    let oldest: OutputStream | undefined;
+    let order = Infinity;
+    for (const [stream, { next, hasBudget }] of this.#backlogs) {
+      if (!next || next.order > order || (extent === 'budgeted' && !hasBudget)) continue;
+      oldest = stream;
+      order = next.order;
+    }
+    return oldest;
+  }
+}
+
+type Extent = 'budgeted' | 'all';
+
+/** Pieces that each fit a batch, with no character cut in half. */
+function* cutUp(text: string): Generator<string> {
+  for (let start = 0; start < text.length;) {
+    const end = start + MAX_BATCH_LENGTH - Number(isSecondHalf(text, start + MAX_BATCH_LENGTH));
+    // A slice keeps its whole source alive, and history keeps the slice. Joining it to a space makes a copy.
+    yield text.length > MAX_BATCH_LENGTH ? ` ${text.slice(start, end)}`.slice(1) : text;
+    start = end;
   }
 }

@@ -1,5 +1,5 @@
 import type { Failure } from '../../../common/errors.js';
-import { isRegExp } from '../../../common/validation/kinds.js';
+import { isRegExp, isUrl } from '../../../common/validation/kinds.js';
 import type { TaskDefinition } from '../../../middleware/tasks/definition.js';
 import { formatStages, formatTyped } from '../../../reducers/mapper/quote.js';
 import type { Command } from '../../../reducers/mapper/resolve.js';
@@ -43,7 +43,7 @@ export function previewList(list: TaskDefinition, config: Config): PreviewedTask
     const preview: PreviewedTask = { title, ...Object.fromEntries(flags) };
     // The other options may be streams or functions, and none of them changes what is shown.
     const place = { cwd: cwd?.toString() };
-    if (run) preview.run = resolve(run, { ...place, shell, hold }, config);
+    if (run) preview.run = resolve(run, { ...place, shell: isUrl(shell) ? shell.href : shell, hold }, config);
     if (rollback)
       preview.rollback = typeof rollback === 'function' ? { command: FUNCTION } : resolve(rollback, place, config);
     if (preview.run?.hold) preview.hold = true;

@@ -22,7 +22,7 @@ export class RunLines {
         return [paint('dim', `$ ${spelledOut(command)}`)];
       case 'RUN_OUTPUT': {
         const { chunks, skipped } = action.payload;
-        const gap = skipped ? [...this.#flush(id), paint('dim', describeGap(skipped))] : [];
+        const gap = skipped ? [...this.#flushStream(id, chunks[0]!.stream), paint('dim', describeGap(skipped))] : [];
         return [...gap, ...chunks.flatMap(({ stream, text }) => this.#split(id, stream, text))];
       }
       case 'RUN_RETRYING':
@@ -35,6 +35,10 @@ export class RunLines {
   #split(id: string, stream: OutputStream, text: string): string[] {
     if (!this.#splitters.has(id)) this.#splitters.set(id, { stdout: new LineSplitter(), stderr: new LineSplitter() });
     return this.#splitters.get(id)![stream].split(text).map(plainLine);
+  }
+
+  #flushStream(id: string, stream: OutputStream): string[] {
+    return this.#splitters.get(id)?.[stream].flush().map(plainLine) ?? [];
   }
 
   #flush(id: string): string[] {

@@ -1,4 +1,4 @@
-import { existsSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { findVersion } from '../../../middleware/requirements/version.js';
@@ -26,8 +26,22 @@ test.each([
   ['less 590 (GNU regular expressions)', '590.0.0', '590'],
   ['Docker version 19.03.8, build afacb8b', '19.3.8', '19.03.8'],
   ['Picked up OPTIONS: -Da=1.5\nopenjdk version "21" 2023-09-19\nbuild 35.2', '21.0.0', '21'],
+  ['/opt/sdk-11.2/bin/tool version 2.41.0', '2.41.0', '2.41.0'],
+  ['./sdk-11.2/tool 590', '590.0.0', '590'],
+  ['C:\\Program Files (x86)\\sdk-11.2\\tool.exe 2.41', '2.41.0', '2.41'],
+  ['Using "/my sdk-11.2/tool" (home=/usr/lib/jvm-17.0)\ntool 2.41', '2.41.0', '2.41'],
+  ['See https://tool.example/3.0/docs\ntool 2.41', '2.41.0', '2.41'],
+  ['pip 23.2.1 from /usr/lib/python3.11/pip', '23.2.1', '23.2.1'],
+  ['nginx version: nginx/1.22.1', '1.22.1', '1.22.1'],
 ])('reads the version in %j', (output, version, rawVersion) => {
   expect(findVersion(output)).toEqual({ version, rawVersion });
+});
+
+test('takes no version from the path that a program was found at, even one with spaces', async () => {
+  const bin = join(scratchDirectory(), 'my sdk 11.2');
+  mkdirSync(bin);
+  writeFileSync(join(bin, 'tool'), '#!/bin/sh\necho "$0 version 2.41.0"\n', { mode: 0o755 });
+  expect((await testEngine({ defaults: { env: { PATH: bin } } }).require('tool >=2')).version).toBe('2.41.0');
 });
 
 test('gives a function bound to the program, past aliases and `unmapped`', async () => {
