@@ -10,6 +10,10 @@ const require = createRequire(import.meta.url);
 const signalExit = createRequire(require.resolve('execa')).resolve('signal-exit');
 const LOAD_SIGNAL_EXIT = `(await import('${pathToFileURL(signalExit)}')).onExit(() => console.log('signal-exit'));`;
 const AS_MAIN = `process.versions.electron = '45.0.0'; process.type = 'browser';`;
+const LOAD_ELECTRON = `const electron = await import('${new URL('../../rig/electron.js', import.meta.url)}');
+  const { default: Module } = await import('node:module');
+  const load = Module._load;
+  Module._load = (name, ...rest) => (name === 'electron' ? electron : load(name, ...rest));`;
 
 function startScript(script) {
   const start = `import { createEngine, helperRunner, localRunner, selectRuns } from '${pathToFileURL(built('index.js'))}';`;
@@ -22,10 +26,7 @@ describe('in Electron', () => {
     ['renderer', "Cannot start the helper process: Only Electron's main process can start one."],
   ])('the default helper never starts the app again, in the process type %s', async (type, outcome) => {
     const host = startScript(`${AS_MAIN} process.type = '${type}';
-      const electron = await import('${new URL('../../rig/electron.js', import.meta.url)}');
-      const { default: Module } = await import('node:module');
-      const load = Module._load;
-      Module._load = (name, ...rest) => (name === 'electron' ? electron : load(name, ...rest));
+      ${LOAD_ELECTRON}
       const { fork } = electron.utilityProcess;
       let launched = 'the app';
       electron.utilityProcess.fork = (...args) => ((launched = 'a utility process'), fork(...args));
@@ -71,7 +72,7 @@ describe.each(['localRunner', 'helperRunner'])("with %s, a host's once('SIGTERM'
   const steps = {
     once: handle('once'),
     prependOnce: handle('prependOnceListener'),
-    electron: AS_MAIN,
+    electron: AS_MAIN + LOAD_ELECTRON,
     'signal-exit': LOAD_SIGNAL_EXIT,
     run: `engine.run(['sleep', '60']); await engine.run('true');`,
   };

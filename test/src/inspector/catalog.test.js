@@ -8,7 +8,8 @@ test('a listing that runs out of time goes further when it is asked again, and q
   const dir = scratchDirectory();
   for (const word of ['one word', 'another']) {
     const engine = testEngine({ history: { dir } });
-    engine.run(['echo', word], { hold: true });
+    // The search covers the directory too, and the checkout's path might hold any word.
+    engine.run(['echo', word], { hold: true, cwd: '/' });
     await engine.close();
   }
   let now = 0;
