@@ -44,9 +44,8 @@ const replySchema = fields({
 
 /** Checks an answer, and returns the function that gives its next reply or reply function. */
 export function toSequence(answer: Answer, name: string): () => FakeReply | ReplyFunction {
-  const replies = ([answer].flat() as (FakeReply | ReplyFunction)[]).map((each) =>
-    typeof each === 'function' ? each : checkReply(each, name),
-  );
+  const given: (FakeReply | ReplyFunction)[] = [answer].flat();
+  const replies = given.map((each) => (typeof each === 'function' ? each : checkReply(each, name)));
   if (replies.length === 0) throw badInput(`${name} is an empty sequence. Give at least one reply.`);
   let calls = 0;
   return () => replies[Math.min(calls++, replies.length - 1)]!;

@@ -12,8 +12,7 @@ import { packIntoScratch } from './pack.js';
 const { scratch, tarball } = await packIntoScratch();
 const tool = execa({ cwd: root, preferLocal: true, stdio: 'inherit' });
 await tool`publint --strict ${tarball}`;
-// Node itself loads the ES modules for `require` too, so one set of types serves both.
-await tool`attw ${tarball} --profile esm-only --format table-flipped`;
+await tool`attw ${tarball} --profile node16 --format table-flipped`;
 
 const project = await installInto(join(scratch, 'tarball'), [tarball]);
 assert.ok(!existsSync(join(project, 'node_modules/electron')), 'Installing cmdux brought Electron.');

@@ -10,10 +10,12 @@ export const hasElectronTypes = Boolean(process.env.CMDUX_REQUIRE_BROWSER) || ex
 
 /** Each import path of the package that has a source file, with that file. */
 export const entryPoints = Object.entries(JSON.parse(readFileSync(join(root, 'package.json'), 'utf8')).exports).flatMap(
-  ([path, { types }]) =>
-    types?.startsWith('./dist/types/')
+  ([path, conditions]) => {
+    const types = conditions.types ?? conditions.default?.types;
+    return types?.startsWith('./dist/types/')
       ? [[join('cmdux', path), join(root, types.replace('./dist/types/', '').replace('.d.ts', '.ts'))]]
-      : [],
+      : [];
+  },
 );
 
 /** A strict program of these files, which need not exist, in which `cmdux` means the source. */

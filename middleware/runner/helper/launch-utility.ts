@@ -1,4 +1,3 @@
-import { createRequire } from 'node:module';
 import { setRealTimeout } from '../../async/real-timers.js';
 import type { HelperProcess } from './helper-process.js';
 import { requireFrom } from './package-files.js';
