@@ -6,17 +6,23 @@ import type { OutputStream } from '../../../reducers/runs/run.js';
 import { CmduxError } from '../../../common/errors.js';
 
 const STREAMS = ['stdout', 'stderr'] as const;
+/** How many characters are kept for a `lines()` that starts late. A run may print for ever. */
+const MAX_KEPT_LENGTH = 16 * 2 ** 20;
 
 /** The output of one remote run, for `lines()`. It follows the updates, and after a gap it waits for the result. */
 export class RemoteOutput {
-  readonly #chunks: OutputChunk[] = [];
+  /** All the output so far, until that is too much to keep. */
+  #chunks?: OutputChunk[] = [];
+  readonly #seen = { stdout: 0, stderr: 0 };
   readonly #readers = new Set<(chunk: OutputChunk) => void>();
   #hasGap = false;
   #loss?: CmduxError;
 
   add(chunks: readonly OutputChunk[]): void {
     for (const chunk of this.#hasGap ? [] : chunks) {
-      this.#chunks.push(chunk);
+      this.#seen[chunk.stream] += chunk.text.length;
+      if (this.#seen.stdout + this.#seen.stderr > MAX_KEPT_LENGTH) this.#chunks = undefined;
+      this.#chunks?.push(chunk);
       for (const reader of this.#readers) reader(chunk);
     }
   }
@@ -35,14 +41,17 @@ export class RemoteOutput {
       });
       return;
     }
-    for (const stream of STREAMS) {
-      const seen = this.#chunks.reduce((sum, chunk) => sum + (chunk.stream === stream ? chunk.text.length : 0), 0);
-      this.add([{ stream, text: (result[stream] as string).slice(seen) }]);
-    }
+    for (const stream of STREAMS) this.add([{ stream, text: (result[stream] as string).slice(this.#seen[stream]) }]);
   }
 
   lines(from: OutputStream | 'all', settled: Promise<unknown>): AsyncIterableIterator<string> {
     const queue = new AsyncQueue<string>();
+    if (!this.#chunks) {
+      queue.end(
+        new CmduxError({ code: 'LIMIT', message: 'The run has printed over 16 MB, so its first lines are gone.' }),
+      );
+      return queue;
+    }
     const sink = lineSink((_stream, lines) => queue.push(lines));
     const read = ({ stream, text }: OutputChunk): void =>
       void ((from === 'all' || from === stream) && sink.write(stream, text));
