@@ -9,6 +9,9 @@ export type { Preview } from '../reducers/mapper/preview.js';
 export type { Mapping } from '../reducers/mapper/mapping.js';
 export { resolveCommand, type Command, type Stage } from '../reducers/mapper/resolve.js';
 export { selectMappings, selectMappingsError, selectPreview } from '../reducers/mapper/selectors.js';
+export { alwaysAllow, setPolicy } from '../reducers/policy/actions.js';
+export type { Policy, PolicyDecision } from '../reducers/policy/policy.js';
+export { selectPolicy } from '../reducers/policy/selectors.js';
 export type { RunOptions } from '../reducers/options/run-options.js';
 export {
   cancelRun,

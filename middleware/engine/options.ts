@@ -1,15 +1,17 @@
 import * as v from 'valibot';
+import { badInput, CmduxError } from '../../common/errors.js';
+import { fields, isRecord, parseOrThrow } from '../../common/validation/check.js';
 import { checkMappings, type Mapping } from '../../reducers/mapper/mapping.js';
 import { countSchema, type RunOptions } from '../../reducers/options/run-options.js';
+import { checkPolicy, type Policies } from '../../reducers/policy/policy.js';
 import { initialState, type Settings } from '../../reducers/state/state.js';
-import { parseOrThrow, fields, isRecord } from '../../common/validation/check.js';
-import { badInput, CmduxError } from '../../common/errors.js';
 import { historySchema, type HistoryOptions, type HistorySettings } from '../history/options.js';
-import type { Listeners, LiveValues } from '../live/live-options.js';
 import { unrecordedIn } from '../live/check-request.js';
+import type { Listeners, LiveValues } from '../live/live-options.js';
 import { splitOptions } from '../live/split-options.js';
 import { localRunner } from '../runner/local/local-runner.js';
 import type { Runner } from '../runner/runner.js';
+import { isWindows } from '../runner/tree/windows.js';
 import type { TaskDefinition, TaskList } from '../tasks/definition.js';
 import { checkNamedLists } from '../tasks/prepare-list.js';
 
@@ -29,6 +31,8 @@ export interface EngineOptions {
   unmapped?: 'run' | 'refuse';
   /** Options for every run, under those of its mapping and its own. */
   defaults?: Omit<RunOptions, 'prefix'> & Listeners;
+  /** Which commands run, which wait for approval, and which are refused. */
+  policy?: Policies;
   /** What spawns. The default is `localRunner()`. */
   runner?: Runner;
   /** Limits, secrets, and a directory to record to. History is always kept in memory. */
@@ -60,6 +64,7 @@ const schema = fields({
   startBuffered: v.optional(v.boolean(), false),
   unmapped: v.optional(v.picklist(['run', 'refuse']), initialState.settings.unmapped),
   defaults: v.optional(v.unknown(), {}),
+  policy: v.optional(v.unknown()),
   runner: v.optional(
     v.custom<Runner>(
       (runner) => isRecord(runner) && typeof runner.start === 'function',
@@ -75,7 +80,11 @@ const schema = fields({
 
 /** Throws for a bad option: that is the programmer's to fix before anything runs. */
 export function checkOptions(options: EngineOptions): CheckedOptions {
-  const { unmapped, keepFinished, defaults, mappings, tasks, ...rest } = parseOrThrow(schema, options, 'options');
+  const { unmapped, keepFinished, defaults, policy, mappings, tasks, ...rest } = parseOrThrow(
+    schema,
+    options,
+    'options',
+  );
   const table = checkMappings(mappings);
   if (!table.ok) throw new CmduxError(table.error);
   const { plain, live } = splitOptions(defaults, 'defaults');
@@ -86,6 +95,12 @@ export function checkOptions(options: EngineOptions): CheckedOptions {
     named: checkNamedLists(tasks, 'live'),
     mappings: table.mappings,
     listeners: live,
-    settings: { unmapped, keepFinished, defaults: plain },
+    settings: {
+      unmapped,
+      keepFinished,
+      defaults: plain,
+      ...(policy !== undefined && { policy: checkPolicy(policy) }),
+      ...(isWindows && { systemShell: 'cmd.exe' }),
+    },
   };
 }

@@ -1,4 +1,6 @@
 import type { Failure } from '../../common/errors.js';
+import { forbidden } from '../../reducers/policy/decide.js';
+import type { PolicyDecision } from '../../reducers/policy/policy.js';
 import { cancelRun, execRequest, runFinished } from '../../reducers/runs/actions.js';
 import type { Run } from '../../reducers/runs/run.js';
 import { getItem } from '../../reducers/state/table.js';
@@ -39,7 +41,8 @@ export class Exec {
     this.#slots = new Slots(parts.concurrency, (live) => this.#start(live));
     parts.store.react((action, state) => {
       if (action.type === 'MAP_AND_RUN') this.#request(getItem(state.runs, action.meta.id)!);
-      else if (action.type === 'EXEC_REQUEST') this.#check(action.payload.id);
+      else if (action.type === 'EXEC_REQUEST')
+        this.#check(action.payload.id, getItem(state.runs, action.payload.id)?.policy);
       else if (action.type === 'CANCEL_RUN') this.#stop(action.payload.id, CANCELLED);
     });
   }
@@ -96,10 +99,11 @@ export class Exec {
     store.dispatch(execRequest({ id, command }, options.hold === true));
   }
 
-  #check(id: string): void {
+  #check(id: string, policy: PolicyDecision | undefined): void {
     const live = this.#parts.runs.get(id);
     if (live?.state.phase !== 'held') return;
     const { run } = live.state;
+    if (policy?.decision === 'deny') return this.#endUnstarted(live, forbidden(policy, run.command));
     live.state = { phase: 'checking', run };
     const checked = this.#parts.checkRequirements(run);
     if (checked) void checked.then((missing) => this.#enqueue(live, missing));

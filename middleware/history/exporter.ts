@@ -13,6 +13,7 @@ const BULKY = new Set<CommandsAction['type']>([
   'ENGINE_STARTED',
   'STORE_SYNCED',
   'SET_MAPPINGS',
+  'SET_POLICY',
   'RUN_TASKS',
   'RUN_OUTPUT',
 ]);

@@ -71,7 +71,9 @@ export class Journal {
         throw badInput(`There is no run ${typeof given === 'string' ? given : 'given'} in this engine's history.`);
       const refusal = explainRerunRefusal(run);
       if (refusal) throw badInput(`Run ${run.id} cannot be run again: ${refusal}`);
-      return submit(run.typed, { ...run.options, cwd: run.cwd }, { stages: run.stages, links: { rerunOf: run.id } });
+      const options = { ...run.options, cwd: run.cwd };
+      if (run.heldByPolicy) delete options.hold;
+      return submit(run.typed, options, { stages: run.stages, links: { rerunOf: run.id } });
     };
     return Object.assign(past, { id, rerun });
   }

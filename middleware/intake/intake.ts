@@ -2,6 +2,7 @@ import { badInput } from '../../common/errors.js';
 import { isRecord } from '../../common/validation/check.js';
 import type { ReleaseBufferAction } from '../../reducers/buffer/actions.js';
 import { checkMappings } from '../../reducers/mapper/mapping.js';
+import { checkPolicy } from '../../reducers/policy/policy.js';
 import type { RunStamp, StampedRunAction } from '../../reducers/runs/actions.js';
 import type { CheckedAction } from '../../reducers/state/actions.js';
 import type { ActionBuffer } from '../buffer/action-buffer.js';
@@ -53,6 +54,8 @@ function accept(action: CheckedAction, parts: Parts): Accepted {
       parts.store.report(checked.error);
       return { action: { ...rest, payload: [], error: checked.error } };
     }
+    case 'SET_POLICY':
+      return { action: { ...action, payload: checkPolicy(action.payload) } };
     case 'CANCEL_TASKS':
     case 'CANCEL_RUN':
       if (typeof action.payload?.id === 'string') return { action };

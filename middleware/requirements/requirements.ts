@@ -5,6 +5,7 @@ import type { Command } from '../../reducers/mapper/resolve.js';
 import type { JsonOf, OutputOf, Shape } from '../../reducers/options/result-shape.js';
 import { mergeOptions, type RunOptions } from '../../reducers/options/run-options.js';
 import type { Run } from '../../reducers/runs/run.js';
+import { getItem } from '../../reducers/state/table.js';
 import { optionsOfStage } from '../exec/job.js';
 import type { LiveCommand, LiveRunOptions } from '../live/live-options.js';
 import type { Submit } from '../live/live-runs.js';
@@ -58,7 +59,7 @@ export class Requirements {
   check(run: Run): Promise<Failure | undefined> | undefined {
     if (!run.stages.some(({ requires }) => requires)) return undefined;
     const checks = run.stages.flatMap((stage) =>
-      (stage.requires ?? []).map((each) => this.#checkOnce(each, lookupOptions(optionsOfStage(run, stage)), run.id)),
+      (stage.requires ?? []).map((each) => this.#checkOnce(each, lookupOptions(optionsOfStage(run, stage)), run)),
     );
     return Promise.all(checks).then(
       () => undefined,
@@ -67,7 +68,7 @@ export class Requirements {
   }
 
   /** A failure is not remembered, so that installing the program is enough. */
-  #checkOnce(requirement: string, where: RunOptions, requiredBy: string): Promise<unknown> {
+  #checkOnce(requirement: string, where: RunOptions, requiredBy: Run): Promise<unknown> {
     const { env, cwd, extendEnv, preferLocal, localDir = cwd } = where;
     const key = JSON.stringify([
       requirement,
@@ -84,11 +85,14 @@ export class Requirements {
     return check;
   }
 
-  #probeFor(requiredBy?: string): Probe {
+  #probeFor(run?: Run): Probe {
     return (argv, options) => {
-      const handle = this.#submit(argv, options, { stages: [{ argv }], ...(requiredBy && { links: { requiredBy } }) });
-      // The run that needs this version has been released already. If the buffer held the probe, that run would hang.
-      if (requiredBy && this.#store.state.buffering) this.#store.dispatch(releaseBuffer(handle.id));
+      const handle = this.#submit(argv, options, { stages: [{ argv }], ...(run && { links: { requiredBy: run.id } }) });
+      const probe = getItem(this.#store.state.runs, handle.id);
+      // The run that needs this version has been released, so only the policy may hold the probe. Even that would be a
+      // second question about the same program, if the run itself starts it.
+      const mayGo = !probe?.options.hold || run?.stages.some((stage) => stage.argv[0] === argv[0]);
+      if (run && probe?.status === 'held' && mayGo) this.#store.dispatch(releaseBuffer(handle.id));
       return handle;
     };
   }

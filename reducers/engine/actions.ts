@@ -1,6 +1,6 @@
 import type { Failure } from '../../common/errors.js';
 import type { Mapping } from '../mapper/mapping.js';
-import { createLifecycleAction } from '../state/creators.js';
+import { createMarkedAction } from '../state/creators.js';
 import type { CommandsState, Settings } from '../state/state.js';
 
 /**
@@ -9,7 +9,7 @@ import type { CommandsState, Settings } from '../state/state.js';
  * @example
  * builder.addCase(engineStarted, (state) => void (state.isReady = true));
  */
-export const engineStarted = createLifecycleAction(
+export const engineStarted = createMarkedAction(
   'ENGINE_STARTED',
   (payload: { settings: Settings; mappings: Mapping[]; buffering: boolean }) => ({ payload }),
 );
@@ -20,7 +20,7 @@ export const engineStarted = createLifecycleAction(
  * @example
  * builder.addCase(storeSynced, (state) => void (state.selectedRun = null));
  */
-export const storeSynced = createLifecycleAction('STORE_SYNCED', (payload: CommandsState) => ({ payload }));
+export const storeSynced = createMarkedAction('STORE_SYNCED', (payload: CommandsState) => ({ payload }));
 
 /**
  * A fault that belongs to no run, such as a full disk.
@@ -28,4 +28,4 @@ export const storeSynced = createLifecycleAction('STORE_SYNCED', (payload: Comma
  * @example
  * startListening({ actionCreator: problemReported, effect: ({ payload }) => showBanner(payload.message) });
  */
-export const problemReported = createLifecycleAction('PROBLEM_REPORTED', (payload: Failure) => ({ payload }));
+export const problemReported = createMarkedAction('PROBLEM_REPORTED', (payload: Failure) => ({ payload }));

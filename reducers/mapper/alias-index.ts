@@ -21,6 +21,8 @@ export interface ParsedMapping {
   formula: readonly Word[] | undefined;
   options: Map<string, { template: readonly Word[]; takesValue: boolean }>;
   children: AliasIndex;
+  /** The children that are held, or have a held mapping below them. */
+  guarded: readonly ParsedMapping[];
 }
 
 /** Why a word is in a resolved command. */
@@ -36,6 +38,7 @@ export interface Word extends Token {
 
 // Shared, so that resolving among thousands of aliases touches less memory.
 const NO_WORDS: readonly Word[] = [];
+const NO_MAPPINGS: readonly ParsedMapping[] = [];
 const NOTHING = new Map<never, never>();
 
 /** Indexes mappings that have passed the schema, and refuses what a schema cannot see. */
@@ -72,6 +75,7 @@ function parseMapping(mapping: Mapping, path: string, parent?: ParsedMapping): P
     formula: formula ? read('formula', formula) : undefined,
     options: mapping.options ? new Map<never, never>() : NOTHING,
     children: NOTHING,
+    guarded: NO_MAPPINGS,
   };
   if (parent ? !parsed.command.length : !parsed.command.find((word) => !word.assigns)?.text) {
     fail(`${path}.command names no program.`);
@@ -84,8 +88,15 @@ function parseMapping(mapping: Mapping, path: string, parent?: ParsedMapping): P
     const template = read('option', parseOrThrow(textSchema, value, `${path}.${field}`), field);
     parsed.options.set(key, { template, takesValue: template.some(({ text }) => text.includes('%argument%')) });
   }
-  if (mapping.mappings) parsed.children = buildIndex(mapping.mappings, `${path}.mappings`, parsed);
+  if (mapping.mappings) {
+    parsed.children = buildIndex(mapping.mappings, `${path}.mappings`, parsed);
+    parsed.guarded = [...parsed.children.values()].filter((child) => isHeld(child.mapping) || child.guarded.length > 0);
+  }
   return parsed;
+}
+
+export function isHeld({ hold, run }: Mapping): boolean {
+  return hold === true || run?.hold === true;
 }
 
 /** A `default` that stands in for typed words is data like them, in a shell mapping too. */

@@ -1,13 +1,14 @@
 import * as v from 'valibot';
-import { mergeEnv, mergeOptions, textSchema, type RunOptions } from '../options/run-options.js';
-import { parseOrThrow, fields } from '../../common/validation/check.js';
 import { excerpt, toFailure, type Outcome } from '../../common/errors.js';
+import { fields, parseOrThrow } from '../../common/validation/check.js';
 import { suggest } from '../../common/validation/suggest.js';
+import { mergeEnv, mergeOptions, textSchema, type RunOptions } from '../options/run-options.js';
+import { isHeld, type AliasIndex, type ParsedMapping, type Rule, type Word } from './alias-index.js';
 import { expand, type Match } from './expand.js';
+import { reachesHeldSubcommand } from './guarded.js';
 import { fail, limitSize, MAX_STAGES } from './limits.js';
 import { indexOfAliases, type Mapping } from './mapping.js';
 import { expandShell } from './shell/expand-shell.js';
-import type { ParsedMapping, Rule, AliasIndex, Word } from './alias-index.js';
 import { splitPipeline, type Token } from './words.js';
 
 /** A command line, or its words. Words are never read for quotes, operators or `NAME=value`. */
@@ -85,6 +86,16 @@ export function explainCommand(
   }
 }
 
+/** Whether the mappings hold these words. Unlike resolving them, this cannot fail. */
+export function holdsWords(mappings: readonly Mapping[], words: readonly string[]): boolean {
+  const chain = descend(indexOfAliases(mappings), words);
+  return isChainHeld(chain, words.slice(chain.length));
+}
+
+function isChainHeld(chain: readonly ParsedMapping[], typed: readonly string[]): boolean {
+  return chain.some(({ mapping }) => isHeld(mapping)) || reachesHeldSubcommand(chain, typed);
+}
+
 const commandSchema = v.union([textSchema, v.array(textSchema)]);
 
 function readCommand(input: unknown): Token[][] {
@@ -117,7 +128,10 @@ function resolveStage(aliases: AliasIndex, tokens: Token[], unmapped?: string, s
   return {
     argv: words.map(({ text }) => text),
     ...(env[0] && { env: mergeEnv(env) }),
-    ...inherit(chain.map(({ mapping }) => mapping)),
+    ...inherit(
+      chain.map(({ mapping }) => mapping),
+      isChainHeld(chain, typed),
+    ),
     path: texts.slice(0, chain.length),
     typed,
     typedEnv: typedEnv.length > 0,
@@ -130,7 +144,7 @@ function expandMatch(match: Match, splitFlags?: boolean): Word[] {
   return shell ? expandShell(match, shell, splitFlags) : expand(match, { refer: (value) => value, splitFlags });
 }
 
-function descend(aliases: AliasIndex, words: string[]): ParsedMapping[] {
+function descend(aliases: AliasIndex, words: readonly string[]): ParsedMapping[] {
   const chain: ParsedMapping[] = [];
   for (const word of words) {
     const parsed = (chain.at(-1)?.children ?? aliases).get(word.normalize());
@@ -146,9 +160,9 @@ function takeAssignments<Each extends Token>(words: Each[]): [[string, string][]
   return [words.slice(0, count).map(({ text }) => text.split(/=(.*)/s, 2) as [string, string]), words.slice(count)];
 }
 
-function inherit(mappings: Mapping[]): Pick<Stage, 'run' | 'requires'> {
+function inherit(mappings: Mapping[], hold: boolean): Pick<Stage, 'run' | 'requires'> {
   const { shell, ...run } = mergeOptions(...mappings.map((mapping) => mapping.run));
-  if (mappings.some((mapping) => mapping.hold || mapping.run?.hold)) run.hold = true;
+  if (hold) run.hold = true;
   const requires = [...new Set(mappings.flatMap((mapping) => mapping.requires ?? []))];
   return { ...(Object.keys(run).length > 0 && { run }), ...(requires.length > 0 && { requires }) };
 }

@@ -1,3 +1,4 @@
+import { matchAt } from '../../common/text/match-at.js';
 import { fail } from './limits.js';
 
 export interface Token {
@@ -58,10 +59,4 @@ function split(text: string, name: string, advice: string, pipes: boolean): Toke
     if (quote === "'" || !(quote ? ESCAPABLE_IN_QUOTES : ESCAPABLE).test(char)) return false;
     return !(STARTS_A_WINDOWS_NAME.test(char) && matchAt(WINDOWS_PATH, text, wordStart));
   }
-}
-
-/** What a sticky pattern matches at exactly this place. */
-export function matchAt(pattern: RegExp, text: string, at: number): string | undefined {
-  pattern.lastIndex = at;
-  return pattern.exec(text)?.[0];
 }

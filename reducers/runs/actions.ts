@@ -3,7 +3,7 @@ import type { Failure } from '../../common/errors.js';
 import type { Command, Stage } from '../mapper/resolve.js';
 import type { JsonOf, OutputOf, Shape } from '../options/result-shape.js';
 import type { RunOptions } from '../options/run-options.js';
-import { BATCHED, createLifecycleAction, type RequestCreator, type Stamp } from '../state/creators.js';
+import { BATCHED, createMarkedAction, type RequestCreator, type Stamp } from '../state/creators.js';
 import type { Exit, FinalStatus, OutputStream, RunLinks } from './run.js';
 
 declare const resultTypes: unique symbol;
@@ -98,7 +98,7 @@ export const cancelRun: RequestCreator<CancelRunAction, [id: string]> = createAc
  * @example
  * builder.addCase(execRequest, (state, { payload }) => void state.released.push(payload.command));
  */
-export const execRequest = createLifecycleAction(
+export const execRequest = createMarkedAction(
   'EXEC_REQUEST',
   (payload: { id: string; command: string }, hold: boolean = false) => ({ payload, meta: { id: payload.id, hold } }),
 );
@@ -109,7 +109,7 @@ export const execRequest = createLifecycleAction(
  * @example
  * builder.addCase(runStarted, (state, { payload }) => void (state.latest = payload.id));
  */
-export const runStarted = createLifecycleAction('RUN_STARTED', (payload: { id: string; pids: number[] }) => ({
+export const runStarted = createMarkedAction('RUN_STARTED', (payload: { id: string; pids: number[] }) => ({
   payload,
 }));
 
@@ -119,7 +119,7 @@ export const runStarted = createLifecycleAction('RUN_STARTED', (payload: { id: s
  * @example
  * startListening({ actionCreator: runOutput, effect: ({ payload }) => payload.chunks.forEach(show) });
  */
-export const runOutput = createLifecycleAction(
+export const runOutput = createMarkedAction(
   'RUN_OUTPUT',
   (payload: { id: string; chunks: OutputChunk[]; skipped?: number }) => ({
     payload,
@@ -133,7 +133,7 @@ export const runOutput = createLifecycleAction(
  * @example
  * startListening({ actionCreator: runRetrying, effect: ({ payload }) => warn(payload.error.message) });
  */
-export const runRetrying = createLifecycleAction(
+export const runRetrying = createMarkedAction(
   'RUN_RETRYING',
   (payload: { id: string; delay: number; error: Failure }) => ({ payload }),
 );
@@ -144,4 +144,4 @@ export const runRetrying = createLifecycleAction(
  * @example
  * builder.addCase(runFinished, (state, { payload }) => void (state.failures += Number(payload.status === 'failed')));
  */
-export const runFinished = createLifecycleAction('RUN_FINISHED', (payload: RunEnd) => ({ payload }));
+export const runFinished = createMarkedAction('RUN_FINISHED', (payload: RunEnd) => ({ payload }));

@@ -1,8 +1,12 @@
-import { resolveCommand, type Stage } from '../mapper/resolve.js';
+import type { Outcome } from '../../common/errors.js';
+import type { Mapping } from '../mapper/mapping.js';
+import { holdsWords, resolveCommand, type Command, type Stage } from '../mapper/resolve.js';
 import { anchorPaths, joinPath } from '../options/paths.js';
 import { mergeOptions, type RunOptions } from '../options/run-options.js';
+import { decide } from '../policy/decide.js';
+import type { PolicyDecision } from '../policy/policy.js';
+import { readShellSource } from '../policy/shell-source.js';
 import type { CommandsState } from '../state/state.js';
-import type { Outcome } from '../../common/errors.js';
 import type { RunRequest, RunStamp } from './actions.js';
 
 /** Options that belong to one process. In a pipeline, a mapping sets these for its own stage only. */
@@ -10,14 +14,42 @@ const PER_STAGE = new Set(
   'cwd env extendEnv preferLocal localDir argv0 node nodePath nodeOptions okExitCodes'.split(' '),
 );
 
-/** Settles what a request will run, and with which options. Every path in the plan is absolute. */
-export function planRun(
+export interface Plan {
+  stages: Stage[];
+  options: RunOptions;
+  policy?: PolicyDecision;
+  heldByPolicy?: true;
+}
+
+type Circumstances = Omit<RunStamp, 'id'>;
+
+/** Settles what a request will run, with which options, and whether it must wait. Every path in the plan is absolute. */
+export function planRun(state: CommandsState, request: RunRequest, stamp: Circumstances): Outcome<Plan> {
+  if (stamp.error) return { ok: false, error: stamp.error };
+  const resolved = stamp.stages
+    ? { ok: true as const, stages: stamp.stages, options: request.options ?? {} }
+    : resolveRequest(state, request, stamp);
+  if (!resolved.ok) return resolved;
+  const { stages, options } = resolved;
+  const policy = decide(state.settings, stages, options);
+  // Neither shell source nor the words of a rerun go through the mappings, but a mapping's hold still guards them.
+  const skipsMappings = stamp.links?.rerunOf !== undefined || stages[0]?.shell !== undefined;
+  const isHeld = options.hold || (skipsMappings && !stamp.unaliased && holdsTyped(state.mappings, request.command));
+  const heldByPolicy = !isHeld && policy?.decision === 'ask';
+  return {
+    ok: true,
+    stages,
+    options: isHeld || heldByPolicy ? { ...options, hold: true } : options,
+    ...(policy && { policy }),
+    ...(heldByPolicy && { heldByPolicy }),
+  };
+}
+
+function resolveRequest(
   { mappings, settings }: CommandsState,
   { command, options: own }: RunRequest,
-  { cwd, unaliased, error, stages: given }: Omit<RunStamp, 'id'>,
-): Outcome<{ stages: Stage[]; options: RunOptions }> {
-  if (error) return { ok: false, error };
-  if (given) return { ok: true, stages: given, options: own ?? {} };
+  { cwd, unaliased }: Circumstances,
+): Outcome<Plan> {
   const anchor = (options: RunOptions): RunOptions => anchorPaths(options, (path) => joinPath(cwd, path));
   const shell = own?.shell ?? settings.defaults.shell;
   // An array is words, and words never become shell code.
@@ -38,6 +70,15 @@ export function planRun(
     piped && run ? { ...stage, run: anchor(pick(mergeOptions(run, own), true)) } : stage,
   );
   return { ok: true, stages, options };
+}
+
+/** Whether the mappings hold any command in a line, as a shell would read it. Its bare words count too, in case it cannot be parsed. */
+function holdsTyped(mappings: readonly Mapping[], typed: Command): boolean {
+  if (mappings.length === 0) return false;
+  if (typeof typed !== 'string') return holdsWords(mappings, typed);
+  const { commands } = readShellSource(typed, 'sh');
+  const lines = [...commands.map(({ words }) => words.map(({ text }) => text)), typed.trim().split(/\s+/)];
+  return lines.some((words) => holdsWords(mappings, words));
 }
 
 function pick(options: RunOptions | undefined, perStage: boolean): RunOptions {

@@ -1,5 +1,6 @@
 import { createReducer } from '@reduxjs/toolkit';
 import { formatStages, formatTyped } from '../mapper/quote.js';
+import { decide, forbidden } from '../policy/decide.js';
 import type { Stamp } from '../state/creators.js';
 import { undrafted } from '../state/immer.js';
 import { remember } from '../state/recent.js';
@@ -29,6 +30,10 @@ export const runsReducer = createReducer(initialState, (builder) =>
     .addCase(execRequest, (state, { payload, meta }) => {
       updateRun(state, payload.id, (run) => {
         if (run.queuedAt !== undefined) return;
+        // The policy may have changed while the run was held.
+        const policy =
+          run.status === 'held' ? decide(undrafted<CommandsState>(state).settings, run.stages, run.options) : undefined;
+        if (policy?.decision === 'deny') run.policy = policy;
         run.status = 'queued';
         run.queuedAt = meta.at;
       });
@@ -59,12 +64,14 @@ function addRun(state: CommandsState, request: RunRequest, stamp: RunStamp & Sta
   // The resolver indexes mappings by their identity, which a draft would hide.
   const plan = planRun(undrafted(state), request, stamp);
   const options = plan.ok ? plan.options : (request.options ?? {});
+  const command = plan.ok ? formatStages(plan.stages) : formatTyped(request.command);
+  const policy = plan.ok ? plan.policy : undefined;
   state.runs = setItem(state.runs, {
     id,
     order: state.requests++,
     status: stamp.waits || options.hold ? 'held' : 'queued',
     typed: request.command,
-    command: plan.ok ? formatStages(plan.stages) : formatTyped(request.command),
+    command,
     stages: plan.ok ? plan.stages : [],
     options,
     cwd: options.cwd ?? cwd,
@@ -76,9 +83,12 @@ function addRun(state: CommandsState, request: RunRequest, stamp: RunStamp & Sta
     stderr: '',
     output: '',
     ...stamp.links,
+    ...(policy && { policy }),
+    ...(plan.ok && plan.heldByPolicy && { heldByPolicy: true }),
   });
-  if (plan.ok) return;
-  finishRun(state, { id, status: 'failed', exitCode: null, signal: null, durationMs: 0, error: plan.error }, at);
+  const error = plan.ok ? policy?.decision === 'deny' && forbidden(policy, command) : plan.error;
+  if (!error) return;
+  finishRun(state, { id, status: 'failed', exitCode: null, signal: null, durationMs: 0, error }, at);
 }
 
 function finishRun(state: CommandsState, end: RunEnd, at: number): void {

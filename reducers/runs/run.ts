@@ -1,6 +1,7 @@
+import type { Failure } from '../../common/errors.js';
 import type { Command, Stage } from '../mapper/resolve.js';
 import type { RunOptions } from '../options/run-options.js';
-import type { Failure } from '../../common/errors.js';
+import type { PolicyDecision } from '../policy/policy.js';
 
 export type FinalStatus = 'succeeded' | 'failed' | 'cancelled' | 'interrupted';
 export type RunStatus = 'held' | 'queued' | 'running' | FinalStatus;
@@ -29,6 +30,10 @@ export interface Run extends Exit, RunLinks {
   stages: Stage[];
   /** The engine's, the mappings' and the run's own, merged. */
   options: RunOptions;
+  /** What the policy made of it, if the engine has one. */
+  policy?: PolicyDecision;
+  /** Its `options.hold` came from the policy alone, so a rerun does not inherit it. */
+  heldByPolicy?: true;
   cwd: string;
   requestedAt: number;
   queuedAt?: number;

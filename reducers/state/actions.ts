@@ -2,6 +2,7 @@ import { isRecord } from '../../common/validation/check.js';
 import { discardBuffer, releaseBuffer, startBuffer, type BufferAction } from '../buffer/actions.js';
 import { engineStarted, problemReported, storeSynced } from '../engine/actions.js';
 import { mapCommand, setMappings, type MapperAction } from '../mapper/actions.js';
+import { setPolicy } from '../policy/actions.js';
 import {
   cancelRun,
   execRequest,
@@ -40,6 +41,9 @@ const REQUESTS = [
   cancelTasks,
 ];
 
+/** Requests whose types an app may have used before cmdux did. These are ours only when our creator made them. */
+const MARKED_REQUESTS = [setPolicy];
+
 /** The actions that only an engine dispatches. */
 const LIFECYCLE = [
   engineStarted,
@@ -63,6 +67,7 @@ export type LifecycleAction = ReturnType<(typeof LIFECYCLE)[number]>;
 /** Any action of ours, as intake leaves it. */
 export type CheckedAction =
   | LifecycleAction
+  | ReturnType<(typeof MARKED_REQUESTS)[number]>
   | MapperAction
   | BufferAction
   | StampedRunAction
@@ -81,8 +86,8 @@ export type CommandsAction = CheckedAction & { meta: Stamp };
 const REQUEST_TYPES = new Set<string>(REQUESTS.map(({ type }) => type));
 const LIFECYCLE_TYPES = new Set<string>(LIFECYCLE.map(({ type }) => type));
 
-export function isRequest({ type }: { type: string }): boolean {
-  return REQUEST_TYPES.has(type);
+export function isRequest(action: { type: string }): boolean {
+  return REQUEST_TYPES.has(action.type) || MARKED_REQUESTS.some(({ match }) => match(action));
 }
 
 /** A request, or a lifecycle action that an engine made: the one named, or else any. */

@@ -22,8 +22,8 @@ export interface RequestCreator<Action extends { type: string }, Args extends un
 
 type StampedAction<Type, Payload, Meta> = { type: Type; payload: Payload; meta: Meta & Stamp };
 
-/** A toolkit action creator for something that the engine reports. */
-export interface LifecycleCreator<Type extends string, Payload, Args extends unknown[], Meta = object> {
+/** A toolkit action creator whose type is not reserved for cmdux. */
+export interface MarkedCreator<Type extends string, Payload, Args extends unknown[], Meta = object> {
   (...args: Args): StampedAction<Type, Payload, Meta>;
   readonly type: Type;
   /** False for an app's own action of the same type. */
@@ -31,17 +31,17 @@ export interface LifecycleCreator<Type extends string, Payload, Args extends unk
 }
 
 /** As `createAction`. An app may use the same type for an action of its own, so ours are marked by `meta.cmdux`. */
-export function createLifecycleAction<Type extends string, Payload, Args extends unknown[], Meta = object>(
+export function createMarkedAction<Type extends string, Payload, Args extends unknown[], Meta = object>(
   type: Type,
   prepare: (...args: Args) => { payload: Payload; meta?: Meta },
-): LifecycleCreator<Type, Payload, Args, Meta> {
+): MarkedCreator<Type, Payload, Args, Meta> {
   const creator = createAction(type, (...args: Args) => {
     const { payload, meta } = prepare(...args);
     return { payload, meta: { at: 0, cmdux: '', ...meta } };
   });
   const hasType = creator.match;
   const match = (action: unknown): boolean => hasType(action) && engineOf(action) !== undefined;
-  return Object.assign(creator, { match }) as unknown as LifecycleCreator<Type, Payload, Args, Meta>;
+  return Object.assign(creator, { match }) as unknown as MarkedCreator<Type, Payload, Args, Meta>;
 }
 
 /** The `meta.cmdux` of any action. */

@@ -2,6 +2,7 @@ import { current, freeze, isDraft, type Action, type Draft } from '@reduxjs/tool
 import { bufferReducer } from '../buffer/reducer.js';
 import { engineReducer } from '../engine/reducer.js';
 import { mapperReducer } from '../mapper/reducer.js';
+import { policyReducer } from '../policy/reducer.js';
 import { runsReducer } from '../runs/reducer.js';
 import { tasksReducer } from '../tasks/reducer.js';
 import { isCommandsAction, isUnmarkedLifecycleAction, type CheckedAction, type CommandsAction } from './actions.js';
@@ -10,7 +11,7 @@ import { produce } from './immer.js';
 import { initialState, type CommandsState } from './state.js';
 
 /** Each has the case reducers of one feature. Tasks come before runs, since they ask whether a run was held. */
-const FEATURES = [engineReducer, mapperReducer, bufferReducer, tasksReducer, runsReducer];
+const FEATURES = [engineReducer, mapperReducer, policyReducer, bufferReducer, tasksReducer, runsReducer];
 
 /**
  * Holds the mappings and the record of what ran. Mount it anywhere in the root state.

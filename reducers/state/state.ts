@@ -2,6 +2,7 @@ import type { Failure } from '../../common/errors.js';
 import type { Mapping } from '../mapper/mapping.js';
 import type { Preview } from '../mapper/preview.js';
 import type { RunOptions } from '../options/run-options.js';
+import type { Policies } from '../policy/policy.js';
 import type { Run } from '../runs/run.js';
 import type { ScheduleNode } from '../tasks/schedule-node.js';
 import type { Task } from '../tasks/task.js';
@@ -13,6 +14,9 @@ export interface Settings {
   unmapped: 'run' | 'refuse';
   defaults: RunOptions;
   keepFinished: number;
+  policy?: Policies;
+  /** Set on Windows, where `shell: true` is not `sh`. */
+  systemShell?: string;
 }
 
 /** The state of `commandsReducer`. Its shape is private: read it with the selectors. */

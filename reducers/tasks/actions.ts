@@ -1,6 +1,6 @@
 import { createAction } from '@reduxjs/toolkit';
 import type { Failure } from '../../common/errors.js';
-import { BATCHED, createLifecycleAction, type RequestCreator } from '../state/creators.js';
+import { BATCHED, createMarkedAction, type RequestCreator } from '../state/creators.js';
 import type { ListOf, ListSettings, TaskData } from './definition.js';
 import type { PlannedTask } from './plan.js';
 import type { FinalTaskStatus, Task } from './task.js';
@@ -71,7 +71,7 @@ export const cancelTasks: RequestCreator<CancelTasksAction, [id: string]> = crea
  * @example
  * startListening({ actionCreator: taskApproved, effect: ({ payload }) => audit(payload.id) });
  */
-export const taskApproved = createLifecycleAction('TASK_APPROVED', (payload: { id: string }) => ({
+export const taskApproved = createMarkedAction('TASK_APPROVED', (payload: { id: string }) => ({
   payload,
   meta: { id: payload.id, hold: true as const },
 }));
@@ -82,7 +82,7 @@ export const taskApproved = createLifecycleAction('TASK_APPROVED', (payload: { i
  * @example
  * builder.addCase(taskOpened, (state, { payload }) => void state.unfolded.push(payload.id));
  */
-export const taskOpened = createLifecycleAction('TASK_OPENED', (payload: { id: string }) => ({ payload }));
+export const taskOpened = createMarkedAction('TASK_OPENED', (payload: { id: string }) => ({ payload }));
 
 /**
  * A task's title, retries or rollback changed, or it is now held.
@@ -90,7 +90,7 @@ export const taskOpened = createLifecycleAction('TASK_OPENED', (payload: { id: s
  * @example
  * startListening({ actionCreator: taskUpdated, effect: ({ payload }) => payload.status === 'held' && ask(payload.id) });
  */
-export const taskUpdated = createLifecycleAction('TASK_UPDATED', (payload: { id: string } & TaskChanges) => ({
+export const taskUpdated = createMarkedAction('TASK_UPDATED', (payload: { id: string } & TaskChanges) => ({
   payload,
 }));
 
@@ -100,7 +100,7 @@ export const taskUpdated = createLifecycleAction('TASK_UPDATED', (payload: { id:
  * @example
  * startListening({ actionCreator: taskOutput, effect: ({ payload }) => log(payload.text) });
  */
-export const taskOutput = createLifecycleAction(
+export const taskOutput = createMarkedAction(
   'TASK_OUTPUT',
   (payload: { id: string; text: string; skipped?: number }) => ({
     payload,
@@ -114,7 +114,7 @@ export const taskOutput = createLifecycleAction(
  * @example
  * startListening({ actionCreator: taskReady, effect: () => openWindow() });
  */
-export const taskReady = createLifecycleAction('TASK_READY', (payload: { id: string }) => ({ payload }));
+export const taskReady = createMarkedAction('TASK_READY', (payload: { id: string }) => ({ payload }));
 
 /**
  * A task that had started has ended, or a whole list has.
@@ -122,4 +122,4 @@ export const taskReady = createLifecycleAction('TASK_READY', (payload: { id: str
  * @example
  * builder.addMatcher(taskFinished.match, (state) => void state.done++);
  */
-export const taskFinished = createLifecycleAction('TASK_FINISHED', (payload: TaskEnd) => ({ payload }));
+export const taskFinished = createMarkedAction('TASK_FINISHED', (payload: TaskEnd) => ({ payload }));

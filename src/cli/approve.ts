@@ -11,6 +11,8 @@ export interface Hold {
   id: string;
   /** The command, or the title of a task that has none. */
   name: string;
+  /** Why the policy asks. */
+  reason?: string;
   signal?: AbortSignal;
 }
 
@@ -23,10 +25,12 @@ type Answer = 'yes' | 'no' | Interruption;
  */
 export async function settleHold(
   engine: Engine,
-  { id, name, signal }: Hold,
+  { id, name, reason, signal }: Hold,
   { yes, interrupt }: { yes?: boolean; interrupt: (signal: Interruption) => void },
 ): Promise<void> {
-  const answer = yes ? 'yes' : await ask(`\`${spelledOut(name)}\``, signal);
+  const answer = yes
+    ? 'yes'
+    : await ask(`\`${spelledOut(name)}\`${reason ? ` (${spelledOut(reason).replace(/\.$/, '')})` : ''}`, signal);
   if (answer === 'SIGINT' || answer === 'SIGHUP') interrupt(answer);
   engine.dispatch(answer === 'yes' ? releaseBuffer(id) : discardBuffer(id));
 }

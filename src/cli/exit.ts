@@ -7,6 +7,7 @@ const EXIT_CODES: Partial<Record<ErrorCode, number>> = {
   BAD_JSON: 2,
   TIMEOUT: 124,
   SPAWN_FAILED: 126,
+  FORBIDDEN: 126,
   NOT_FOUND: 127,
   UNKNOWN_ALIAS: 127,
 };

@@ -1,9 +1,11 @@
+import { CmduxError } from '../../common/errors.js';
+import { previewOf } from '../../reducers/mapper/preview.js';
 import { formatStages, quoteWord } from '../../reducers/mapper/quote.js';
 import { explainCommand, type ExplainedStage } from '../../reducers/mapper/resolve.js';
-import { CmduxError } from '../../common/errors.js';
 import { loadConfig } from '../config/load-config.js';
 import { spelledOut } from '../renderers/text.js';
 import type { ConfigFlag } from './flags.js';
+import { stateOfConfig } from './plan.js';
 import { columns, print, type JsonFlag } from './print.js';
 import { commandOf } from './words.js';
 
@@ -12,14 +14,20 @@ export interface MapFlags extends ConfigFlag, JsonFlag {
 }
 
 export async function map(words: string[], flags: MapFlags): Promise<void> {
-  const { mappings } = await loadConfig({ file: flags.config });
-  const resolved = explainCommand(mappings, commandOf(words));
+  const config = await loadConfig({ file: flags.config });
+  const resolved = explainCommand(config.mappings, commandOf(words));
   if (!resolved.ok) throw new CmduxError(resolved.error);
   const command = formatStages(resolved.stages);
   const stages = resolved.stages.map(({ path, typed, typedEnv, origins, ...stage }) =>
     flags.explain ? { ...stage, origins } : stage,
   );
-  print(flags, { command, stages }, [command, ...(flags.explain ? resolved.stages.flatMap(explain) : [])]);
+  const preview = previewOf(stateOfConfig(config), commandOf(words));
+  const policy = preview.ok ? preview.policy : undefined;
+  const decision = policy ? ['', spelledOut(`  policy: ${policy.decision}. ${policy.reason}`)] : [];
+  print(flags, { command, stages, policy }, [
+    command,
+    ...(flags.explain ? [...resolved.stages.flatMap(explain), ...decision] : []),
+  ]);
 }
 
 function explain({ argv, origins, run, requires }: ExplainedStage): string[] {

@@ -1,10 +1,10 @@
 import { constants } from 'node:os';
 import { isatty } from 'node:tty';
+import { suggest } from '../../common/validation/suggest.js';
 import type { ProcessHandle } from '../../middleware/live/process-handle.js';
 import type { RunOptions } from '../../reducers/options/run-options.js';
 import type { Run } from '../../reducers/runs/run.js';
-import { selectHeldRuns, selectRun } from '../../reducers/runs/selectors.js';
-import { suggest } from '../../common/validation/suggest.js';
+import { selectRun } from '../../reducers/runs/selectors.js';
 import { loadConfig } from '../config/load-config.js';
 import type { Config } from '../config/read-config.js';
 import type { Engine } from '../engine/engine.js';
@@ -12,6 +12,7 @@ import { settleHold } from './approve.js';
 import { startEngine, type EngineFlags } from './engine.js';
 import { failWith } from './exit.js';
 import type { ConfigFlag } from './flags.js';
+import { watchHolds } from './holds.js';
 import { commandOf } from './words.js';
 
 export type RunFlags = EngineFlags & ConfigFlag;
@@ -54,14 +55,12 @@ export async function superviseRun(
   hint = () => '',
 ): Promise<void> {
   const signals = passSignalsOn(engine, handle);
-  const ended = new AbortController();
-  void handle.then(() => ended.abort());
-  for (const { id, command } of selectHeldRuns(engine.store.getState())) {
-    const hold = { id, name: command, signal: ended.signal };
-    await settleHold(engine, hold, { yes: flags.yes, interrupt: signals.passOn });
-  }
+  const lastHold = watchHolds(engine, (hold) =>
+    settleHold(engine, hold, { yes: flags.yes, interrupt: signals.passOn }),
+  );
   const { error, exitCode, signal } = await handle;
   await engine.close();
+  await lastHold();
   // Signals were caught up to here, so that the run's end reached the history before we exit.
   const received = signals.stop();
   if (error?.code === 'EXIT_CODE') process.exitCode = exitCode ?? 1;

@@ -9,7 +9,7 @@ import { isRecord } from '../../common/validation/check.js';
 import type { Config } from './read-config.js';
 
 /** Makes a config's relative paths absolute, from the directory of its file. */
-export function anchorConfig({ mappings, tasks, defaults }: Config, directory: string): Config {
+export function anchorConfig({ mappings, tasks, defaults, ...rest }: Config, directory: string): Config {
   // The tasks of a code config may also hold streams, functions and URLs, which stay as they are.
   const anchorValue = (name: string, value: unknown): unknown => {
     if (Array.isArray(value)) return value.map((each) => anchorValue(name, each));
@@ -29,6 +29,7 @@ export function anchorConfig({ mappings, tasks, defaults }: Config, directory: s
       ? { ...mapping, command: quoteWord(directory + sep) + mapping.command.replace(/^(["']?)\.[\\/]/, '$1') }
       : mapping;
   return {
+    ...rest,
     mappings: mappings.map(anchorMapping).map(anchorProgram),
     tasks: mapTasks(tasks, (task) => (task.options ? { ...task, options: anchor(task.options) } : task)),
     defaults: anchor(defaults),

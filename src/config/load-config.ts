@@ -72,10 +72,12 @@ export async function loadLayers(options: LoadConfigOptions): Promise<Layer[]> {
   return layers;
 }
 
-/** A mapping or a list replaces the earlier one of its name whole. Defaults are merged option by option. */
+/** A mapping or a list replaces the earlier one of its name whole. Defaults are merged option by option, and every policy applies. */
 export function mergeLayers(layers: readonly Layer[]): Config {
   const byAlias = new Map(layers.flatMap(({ config }) => config.mappings).map((mapping) => [mapping.alias, mapping]));
+  const policies = layers.flatMap(({ config }) => config.policy ?? []);
   const merged = {
+    ...(policies.length > 0 && { policy: policies.length > 1 ? policies : policies[0] }),
     mappings: [...byAlias.values()],
     tasks: {},
     defaults: mergeOptions(...layers.map(({ config }) => config.defaults)),

@@ -1,10 +1,11 @@
 import { basename, extname } from 'node:path';
 import * as v from 'valibot';
+import { CmduxError, toFailure } from '../../common/errors.js';
+import { fields, isRecord, parseOrThrow } from '../../common/validation/check.js';
 import type { TaskList } from '../../middleware/tasks/definition.js';
 import { checkMappings, type Mapping } from '../../reducers/mapper/mapping.js';
 import type { RunOptions } from '../../reducers/options/run-options.js';
-import { parseOrThrow, fields, isRecord } from '../../common/validation/check.js';
-import { CmduxError, toFailure } from '../../common/errors.js';
+import type { Policies } from '../../reducers/policy/policy.js';
 import { readDataFile, type DataFile, type Path } from './data-file.js';
 import { isCode } from './find.js';
 import { configEntries, isBareMappings, schemaFor } from './schema.js';
@@ -19,6 +20,8 @@ export interface Config {
   mappings: Mapping[];
   tasks: Record<string, TaskList>;
   defaults: RunOptions;
+  /** With both a user's and a project's, it is an array of the two, and the stricter answer counts. */
+  policy?: Policies;
 }
 
 /** Mappings and lists have checks of their own, which know their limits. */
@@ -35,13 +38,18 @@ export async function readConfig(file: string): Promise<Config> {
   const data = (above[0] && isRecord(source.data) ? source.data.cmdux : source.data) ?? {};
   const isBare = isBareMappings(data);
   try {
-    const { mappings, tasks, defaults = {} } = parseOrThrow(outerSchema, isBare ? { mappings: data } : data, '');
+    const {
+      mappings,
+      tasks,
+      defaults = {},
+      policy,
+    } = parseOrThrow(outerSchema, isBare ? { mappings: data } : data, '');
     const checked = checkMappings(mappings);
     if (!checked.ok) throw new CmduxError(checked.error);
     if (Object.keys(tasks).length > 0) {
       (await import('../../middleware/tasks/prepare-list.js')).checkNamedLists(tasks, isCode(file) ? 'live' : 'plain');
     }
-    return { mappings: checked.mappings, tasks, defaults };
+    return { mappings: checked.mappings, tasks, defaults, ...(policy && { policy }) };
   } catch (thrown) {
     const { code, message } = toFailure(thrown, 'BAD_INPUT');
     const path = pathIn(message);

@@ -1,8 +1,9 @@
 import * as v from 'valibot';
+import { fields, isRecord } from '../../common/validation/check.js';
 import { listSchema, plainTaskSchema } from '../../middleware/tasks/check-list.js';
 import { mappingSchema } from '../../reducers/mapper/mapping.js';
 import { runOptionsSchema } from '../../reducers/options/run-options.js';
-import { fields, isRecord } from '../../common/validation/check.js';
+import { policySchema } from '../../reducers/policy/policy.js';
 
 export const CONFIG_VERSION = 1;
 
@@ -12,6 +13,7 @@ export const configEntries = {
   mappings: v.optional(v.union([v.array(mappingSchema), mappingSchema])),
   tasks: v.optional(v.record(v.string(), listSchema(plainTaskSchema))),
   defaults: v.optional(runOptionsSchema),
+  policy: v.optional(policySchema),
 };
 
 /** The JSON Schema that the package ships is made from this. */

@@ -13,7 +13,7 @@ const ENVIRONMENT_INTERVAL = 1000;
 
 /** Ids and fixed words, which readers rely on and which hold nothing of the user's. */
 const STRUCTURAL = new Set(
-  'id type op status stream kind code signal list parent task runId rerunOf children ids unset'.split(' '),
+  'id type op status stream kind code signal list parent task runId rerunOf decision children ids unset'.split(' '),
 );
 
 /** These fields hold the user's own data, so the `STRUCTURAL` names are masked like any other inside them. */

@@ -1,6 +1,6 @@
+import { matchAt } from '../../../common/text/match-at.js';
 import { fail, MAX_DEPTH } from '../limits.js';
 import { quoteParameter } from '../quote.js';
-import { matchAt } from '../words.js';
 import { ASSIGNMENT, hazardIn, IN_ARITHMETIC, IN_DOCUMENT, IN_FUNCTION, type Frame } from './frames.js';
 import type { Placed } from './marks.js';
 

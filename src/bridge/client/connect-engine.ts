@@ -104,5 +104,5 @@ function reduce(state: RemoteState = { commands: initialState }, action: RemoteA
   const payload: unknown = action.payload;
   const given = (isRecord(payload) ? payload.command : payload) as Command;
   const command = Array.isArray(given) ? [...(given as string[])] : given;
-  return { commands: { ...state.commands, preview: previewOf(state.commands, command) } };
+  return { commands: { ...state.commands, preview: previewOf(state.commands, command, { shell: false }) } };
 }

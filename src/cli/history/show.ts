@@ -18,6 +18,7 @@ export async function show(id: string, flags: JsonFlag): Promise<void> {
     Status: describeStatus(run),
     Took: describeDuration(run),
     Attempts: run.attempts > 1 && String(run.attempts),
+    Policy: run.policy && `${run.policy.decision}. ${run.policy.reason}`,
     'Rerun of': run.rerunOf,
     Error: run.error?.code !== 'EXIT_CODE' && run.error?.message,
   }).flatMap(([name, value]) => (value ? [[name, spelledOut(value)]] : []));

@@ -4,11 +4,12 @@ import type { TaskDefinition } from '../../../middleware/tasks/definition.js';
 import { formatStages, formatTyped } from '../../../reducers/mapper/quote.js';
 import type { Command } from '../../../reducers/mapper/resolve.js';
 import type { RunOptions } from '../../../reducers/options/run-options.js';
+import { forbidden } from '../../../reducers/policy/decide.js';
 import { planRun } from '../../../reducers/runs/plan.js';
-import { initialState } from '../../../reducers/state/state.js';
 import { planTasks } from '../../../reducers/tasks/plan.js';
 import type { Config } from '../../config/read-config.js';
 import { oneLine, spelledOut } from '../../renderers/text.js';
+import { stateOfConfig } from '../plan.js';
 
 const FLAGS = 'id needs concurrent onFailure ready skip enabled hold retry timeout allowFailure always'.split(' ');
 /** Stands for a function of a code config, since a preview calls none. */
@@ -72,11 +73,11 @@ function asData(value: unknown): unknown {
   return isRegExp(value) ? String(value) : value;
 }
 
-function resolve(command: Command, options: RunOptions, { mappings, defaults }: Config): Resolved {
-  const state = { ...initialState, mappings, settings: { ...initialState.settings, defaults } };
-  const plan = planRun(state, { command, options }, { cwd: process.cwd() });
+function resolve(command: Command, options: RunOptions, config: Config): Resolved {
+  const plan = planRun(stateOfConfig(config), { command, options }, { cwd: process.cwd() });
   if (!plan.ok) return { command: formatTyped(command), error: plan.error };
-  return { command: formatStages(plan.stages), cwd: plan.options.cwd, hold: plan.options.hold };
+  const resolved = { command: formatStages(plan.stages), cwd: plan.options.cwd, hold: plan.options.hold };
+  return plan.policy?.decision === 'deny' ? { ...resolved, error: forbidden(plan.policy, resolved.command) } : resolved;
 }
 
 function formatFlag(name: string, value: unknown, title: string): string[] {

@@ -1,15 +1,14 @@
 import { constants } from 'node:os';
 import type { RendererName } from '../../../middleware/tasks/prepare-list.js';
-import type { Renderer } from '../../../middleware/tasks/renderer.js';
 import type { Config } from '../../config/read-config.js';
 import { renderersOn } from '../../renderers/renderers.js';
 import { ignoreOutputErrors } from '../../renderers/terminal.js';
 import { plainLines } from '../../renderers/text.js';
 import { settleHold } from '../approve.js';
-import { warn } from '../exit.js';
 import { startEngine, type EngineFlags } from '../engine.js';
+import { warn } from '../exit.js';
+import { watchHolds } from '../holds.js';
 import { print } from '../print.js';
-import { watchHolds } from './holds.js';
 
 export interface RunListFlags extends EngineFlags {
   renderer: RendererName;
@@ -49,17 +48,18 @@ export async function runList(
     }
   };
 
-  const holds = watchHolds((hold) => settleHold(engine, hold, { yes, interrupt: stop }));
-  const shown = renderer === 'silent' ? [] : [renderersOn(json ? 'stderr' : 'stdout')[renderer]];
+  const lastHold = watchHolds(engine, (hold) => settleHold(engine, hold, { yes, interrupt: stop }));
+  const shown = renderer === 'silent' ? renderer : renderersOn(json ? 'stderr' : 'stdout')[renderer];
   for (const signal of STOPPING) process.on(signal, stop);
   ignoreOutputErrors();
-  const handle = engine.runTasks(name, { renderer: combineRenderers([holds, ...shown]) });
+  const handle = engine.runTasks(name, { renderer: shown });
   const report = await handle;
   await engine.close();
+  await lastHold();
   for (const signal of STOPPING) process.off(signal, stop);
 
   if (json) printReport(report);
-  else if (report.error && shown.length === 0) warn(plainLines(report.error.message).join('\n'));
+  else if (report.error && shown === 'silent') warn(plainLines(report.error.message).join('\n'));
   process.exitCode = stopped ? 128 + constants.signals[stopped.signal] : Number(report.status !== 'succeeded');
 }
 
@@ -79,16 +79,4 @@ function printReport(report: object): void {
     warn('The context cannot be written as JSON, and is left out.');
     print({ json: true }, { ...report, context: undefined }, []);
   }
-}
-
-function combineRenderers(renderers: Renderer[]): Renderer {
-  return (list) => {
-    const renderings = renderers.map((renderer) => renderer(list));
-    return {
-      update: (changed, action) => renderings.forEach((rendering) => rendering.update?.(changed, action)),
-      async end() {
-        for (const rendering of renderings) await rendering.end?.();
-      },
-    };
-  };
 }

@@ -1,4 +1,4 @@
-import { textOf, type Token } from './syntax/token.js';
+import { textOf, type Token } from '../../../common/shell/token.js';
 
 export interface Call {
   name: string;

@@ -1,6 +1,6 @@
 import { leaveOut } from '../imported.js';
 import { BASH_BUILTINS, callsIn, POSIX_BUILTINS, ZSH_BUILTINS } from './calls.js';
-import { bareTextOf, textOf, withInner, type Dialect, type Part, type Token } from './syntax/token.js';
+import { bareTextOf, textOf, withInner, type Dialect, type Part, type Token } from '../../../common/shell/token.js';
 
 const POSIX_OPERATOR = /^(\d?([<>]&?|>[>|]|<>|<<-?)|[;&|()\n]|&&|\|\||;;|\(\s*\))$/;
 const POSIX_KEYWORD = /^(if|then|elif|else|fi|for|while|until|do|done|case|esac|[!{}])$/;

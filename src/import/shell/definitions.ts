@@ -1,6 +1,6 @@
 import { excerpt } from '../../../common/errors.js';
 import { leftOut, type Note } from '../imported.js';
-import type { Dialect, Place } from './syntax/token.js';
+import type { Dialect, Place } from '../../../common/shell/token.js';
 
 export interface Alias {
   name: string;

@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import type { Dialect } from './syntax/token.js';
+import type { Dialect } from '../../../common/shell/token.js';
 
 const ZSH_WORDS =
   /^[ \t]*(?:setopt|autoload|compdef|zstyle|bindkey|zmodload|alias -[gs])\b|\$\{\(|\$\+\w|\b(?:noglob|nocorrect) |&!/m;

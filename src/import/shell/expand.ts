@@ -2,8 +2,8 @@ import { MAX_DEPTH, fail } from '../../../reducers/mapper/limits.js';
 import { excerpt } from '../../../common/errors.js';
 import { leaveOut } from '../imported.js';
 import type { Alias, Definitions } from './definitions.js';
-import { parse } from './syntax/parse.js';
-import { withInner, type Token } from './syntax/token.js';
+import { parse } from '../../../common/shell/parse.js';
+import { withInner, type Token } from '../../../common/shell/token.js';
 
 const MAX_EXPANSION_LENGTH = 2 ** 16;
 const MAX_TOTAL_EXPANSION_LENGTH = 2 ** 22;

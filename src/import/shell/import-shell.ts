@@ -10,7 +10,7 @@ import { createExpander } from './expand.js';
 import { refuseFragment, refuseShellBound } from './obstacles.js';
 import { readFish } from './read-fish.js';
 import { readRc } from './read-rc.js';
-import { parse } from './syntax/parse.js';
+import { parse } from '../../../common/shell/parse.js';
 import { toPlainMapping, toShellMapping } from './to-mapping.js';
 
 export interface ShellSource {

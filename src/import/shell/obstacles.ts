@@ -2,8 +2,8 @@ import { excerpt } from '../../../common/errors.js';
 import { leaveOut } from '../imported.js';
 import { BASH_BUILTINS, callsIn, CHANGING, INTERACTIVE, POSIX_BUILTINS, ZSH_BUILTINS } from './calls.js';
 import type { Definitions } from './definitions.js';
-import type { Parsed } from './syntax/parse.js';
-import { textOf, withInner, type Token } from './syntax/token.js';
+import type { Parsed } from '../../../common/shell/parse.js';
+import { textOf, withInner, type Token } from '../../../common/shell/token.js';
 
 const SESSION_VARIABLE = /^([0$_-]|HIST[A-Z]+|PS[1-4]|DIRSTACK|fpath)$/;
 

@@ -1,8 +1,8 @@
 import { leftOut } from '../imported.js';
 import { Definitions } from './definitions.js';
 import { lineCounter } from './lines.js';
-import { TOP } from './syntax/parse.js';
-import type { Place } from './syntax/token.js';
+import { TOP } from '../../../common/shell/parse.js';
+import type { Place } from '../../../common/shell/token.js';
 
 /** A quote runs to the end of the text if need be, so that nothing is matched twice. */
 const PIECE = /'(?:[^'\\]|\\.?)*'?|"(?:[^"\\]|\\.?)*"?|\\.?|(?<![^\s;])#[^\n]*|&&|\|\||[ \t]+|[^\s'"\\;&|]+|./gs;

@@ -2,8 +2,8 @@ import { excerpt } from '../../../common/errors.js';
 import { leftOut } from '../imported.js';
 import { Definitions, type Alias } from './definitions.js';
 import { lineCounter } from './lines.js';
-import { parse } from './syntax/parse.js';
-import { textOf, type Dialect, type Token } from './syntax/token.js';
+import { parse } from '../../../common/shell/parse.js';
+import { textOf, type Dialect, type Token } from '../../../common/shell/token.js';
 import { assign, deferVariables, evaluate } from './variables.js';
 
 type LineOf = (offset: number) => number;

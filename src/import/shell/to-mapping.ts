@@ -3,7 +3,7 @@ import { quoteWord } from '../../../reducers/mapper/quote.js';
 import { scanSource } from '../../../reducers/mapper/shell/scan.js';
 import { messageOf } from '../../../common/errors.js';
 import { leaveOut } from '../imported.js';
-import { textOf, type Token } from './syntax/token.js';
+import { textOf, type Token } from '../../../common/shell/token.js';
 
 const PLACEHOLDER = /%(args|options|[1-9]\d*)%/;
 

@@ -1,8 +1,8 @@
 import { excerpt } from '../../../common/errors.js';
 import { quoteParameter } from '../../../reducers/mapper/quote.js';
 import type { Definitions } from './definitions.js';
-import { parse } from './syntax/parse.js';
-import { withInner, type Dialect, type Part, type Token } from './syntax/token.js';
+import { parse } from '../../../common/shell/parse.js';
+import { withInner, type Dialect, type Part, type Token } from '../../../common/shell/token.js';
 
 /** Text in which `\0NAME\0` stands for a variable of the environment, or why there is none. */
 export interface Evaluated {

@@ -27,7 +27,7 @@ const requests = [
   ['cancelTasks', ['a'], { type: 'CANCEL_TASKS', payload: { id: 'a' } }],
 ];
 const lifecycle = Object.entries(cmdux).filter(
-  ([name, value]) => isActionCreator(value) && !requests.some(([other]) => other === name),
+  ([name, value]) => isActionCreator(value) && name !== 'setPolicy' && !requests.some(([other]) => other === name),
 );
 
 test.each(requests)('%s is a toolkit creator', (name, args, action) => {

@@ -33,7 +33,8 @@ function RowDetail({ row }: { row: Row }): ReactNode {
   const duration = durationAt(track, step, now);
   // A service that did its job ends as a cancelled run.
   const error = status === 'succeeded' ? undefined : (task?.error ?? run?.error);
-  const messages = [error?.message, task?.reason, task?.rollbackError?.message];
+  const question = status === 'held' && run?.policy?.decision === 'ask' ? run.policy.reason : undefined;
+  const messages = [question, error?.message, task?.reason, task?.rollbackError?.message];
 
   return (
     <>

@@ -23,10 +23,22 @@ export function Facts({ run, task }: { run?: Run; task?: Task }): ReactNode {
   );
 }
 
-function factsOfRun({ id, cwd, requestedAt, startedAt, attempts, pids, rerunOf, masked, options }: Run): Fact[] {
+function factsOfRun({
+  id,
+  cwd,
+  requestedAt,
+  startedAt,
+  attempts,
+  pids,
+  rerunOf,
+  masked,
+  options,
+  policy,
+}: Run): Fact[] {
   const { cwd: _, ...others } = options;
   const wait = startedAt === undefined ? '' : `, started ${formatSpan(startedAt - requestedAt)} later`;
   return [
+    ['Policy', policy && spelledOut(`${policy.decision}. ${policy.reason}`)],
     ['Directory', spelledOut(cwd)],
     ['Requested', formatClock(requestedAt) + wait],
     ['Run', pids ? `${id}, pid ${String(pids)}` : id],

@@ -14,9 +14,11 @@ export function decodeEscapes(body: string): string {
     if (LETTERS.has(letter)) return String.fromCharCode(LETTERS.get(letter)!);
     return /['"?\\]/.test(letter) ? letter : whole;
   });
-  return Buffer.from(bytes, 'latin1').toString().replaceAll('\0', '\ufffd');
+  return new TextDecoder('utf-8', { ignoreBOM: true })
+    .decode(Uint8Array.from(bytes, (byte) => byte.charCodeAt(0)))
+    .replaceAll('\0', '\ufffd');
 }
 
 function toBytes(text: string): string {
-  return Buffer.from(text).toString('latin1');
+  return Array.from(new TextEncoder().encode(text), (byte) => String.fromCharCode(byte)).join('');
 }

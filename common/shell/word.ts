@@ -1,6 +1,5 @@
-import { MAX_DEPTH } from '../../../../reducers/mapper/limits.js';
-import { matchAt } from '../../../../reducers/mapper/words.js';
-import { badInput } from '../../../../common/errors.js';
+import { badInput } from '../errors.js';
+import { matchAt } from '../text/match-at.js';
 import { decodeEscapes } from './escapes.js';
 import type { Lexeme, Part, Token } from './token.js';
 
@@ -13,6 +12,7 @@ export interface Cursor {
 /** Reads the commands inside an opening, up to and with their `)`, or else to the end of the text. */
 export type ReadInner = (cursor: Cursor, opening: string) => Token[];
 
+const MAX_DEPTH = 32;
 export const FUNCTION_MARK = /[ \t]?\([ \t]*\)/y;
 const BARE_TEXT = /[^ \t\n;&|<>()\\'"$`]+/y;
 const QUOTED_TEXT = /[^\\"$`]+/y;

@@ -1,5 +1,5 @@
-import { matchAt } from '../../../../reducers/mapper/words.js';
-import { CmduxError } from '../../../../common/errors.js';
+import { CmduxError } from '../errors.js';
+import { matchAt } from '../text/match-at.js';
 import { Grammar } from './grammar.js';
 import { textOf, type Dialect, type Lexeme, type Place, type Role, type Token } from './token.js';
 import { FUNCTION_MARK, readWord, unclosed, type Cursor } from './word.js';
