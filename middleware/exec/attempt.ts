@@ -28,6 +28,7 @@ export interface Attempt {
   error?: Failure;
   /** Why processes may have outlived a stop. */
   leftRunning?: string;
+  pipeLeftOpen?: true;
 }
 
 /** Gives a run to the runner once, and sees its input and output through. Throws if it cannot get that far. */
@@ -61,7 +62,8 @@ export async function attempt(
         idle.start();
         return onStart(event.pids);
       case 'output': {
-        const taken = output.write(event.stream, event.bytes);
+        // An app's own runner may not know `mergeStderr`.
+        const taken = output.write(job.mergeStderr ? 'stdout' : event.stream, event.bytes);
         idle.noteOutput(taken);
         return acknowledge(event.bytes.length, taken);
       }
@@ -93,7 +95,7 @@ export async function attempt(
     await output.close(grace);
     clearTimeout(timer);
   }
-  return { exits: outcome.exits, error: failure ?? outcome.error, leftRunning: outcome.leftRunning };
+  return { ...outcome, error: failure ?? outcome.error };
 }
 
 /** Tells the runner how much output has been dealt with, a quarter of its window at a time. */

@@ -6,10 +6,8 @@ import type { LiveRun } from '../live/live-run.js';
 import { usesIpc } from '../live/mailbox.js';
 import type { RunResult } from '../live/run-handle.js';
 import type { Exit } from '../runner/runner.js';
+import { SIGPIPE_EXIT_CODE } from '../runner/signals.js';
 import type { Attempt } from './attempt.js';
-
-/** What a shell exits with when its command died of `SIGPIPE`. */
-const SIGPIPE_EXIT_CODE = 141;
 
 /** Decides how an attempt went, and shapes its output as the options ask. */
 export function buildResult(run: Run, live: LiveRun, attempt: Attempt): RunResult<unknown> {
@@ -34,6 +32,7 @@ export function buildResult(run: Run, live: LiveRun, attempt: Attempt): RunResul
     attempts: 0,
     stages,
   };
+  if (attempt.pipeLeftOpen) result.pipeLeftOpen = true;
   if (run.options.all) result.all = capture.shaped('all');
   if (usesIpc(run.options, live.options)) result.ipcOutput = live.mailbox.received;
 

@@ -148,7 +148,8 @@ export class Exec {
     live.result.resolve(result);
   }
 
-  #announceEnd({ id, status, exitCode, signal, durationMs, error }: RunResult<unknown>): void {
-    this.#parts.store.dispatch(runFinished({ id, status, exitCode, signal, durationMs, ...(error && { error }) }));
+  #announceEnd({ id, status, exitCode, signal, durationMs, error, pipeLeftOpen }: RunResult<unknown>): void {
+    const notes = { ...(error && { error }), ...(pipeLeftOpen && { pipeLeftOpen }) };
+    this.#parts.store.dispatch(runFinished({ id, status, exitCode, signal, durationMs, ...notes }));
   }
 }

@@ -24,6 +24,7 @@ export function describeJob(run: Run, live: LiveValues, routes: Routes): Job {
     openStdin: routes.stdin.targets.some((target) => target === 'pipe' || target === 'inherit'),
     stdout: describeOutput(routes.stdout),
     stderr: describeOutput(routes.stderr),
+    ...(run.options.stderr === 'stdout' && { mergeStderr: true }),
     interactive,
     detached,
     ipc: usesIpc(run.options, live),

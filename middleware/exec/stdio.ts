@@ -31,10 +31,14 @@ export function routeStdio(options: RunOptions, live: LiveValues): Routes {
     const direct = only === 'inherit' || only === 'ignore' || (only !== 'pipe' && options.detached);
     return direct ? { job: only, targets: [] } : { job: 'pipe', targets };
   };
+  const stdout = route('stdout', targetsOf(options.stdout), live.stdout !== undefined);
   const routes = {
     stdin: route('stdin', [...inputFile, ...targetsOf(options.stdin)], hasInput || live.stdin !== undefined),
-    stdout: route('stdout', targetsOf(options.stdout), live.stdout !== undefined),
-    stderr: route('stderr', targetsOf(options.stderr), live.stderr !== undefined),
+    stdout,
+    stderr:
+      options.stderr === 'stdout'
+        ? { job: stdout.job, targets: [] }
+        : route('stderr', targetsOf(options.stderr), live.stderr !== undefined),
   };
   const read = filesOf(routes.stdin);
   const overwritten = read.find((file) => [routes.stdout, routes.stderr].flatMap(filesOf).includes(file));

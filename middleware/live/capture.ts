@@ -36,7 +36,7 @@ export class Capture {
   }
 
   add(stream: OutputStream, piece: string | Uint8Array): void {
-    if (stream === 'stderr' && typeof piece === 'string') {
+    if ((stream === 'stderr' || this.#options.stderr === 'stdout') && typeof piece === 'string') {
       this.#errorTail = this.#errorTail.slice(-ERROR_TAIL_LENGTH) + piece;
     }
     for (const name of this.#options.all ? ([stream, 'all'] as const) : [stream]) {

@@ -16,6 +16,8 @@ export interface RunResult<Output = string, Json = unknown> extends Exit {
   stderr: Output;
   /** Whether the start of the output was dropped to stay within `maxBuffer`. */
   truncated: boolean;
+  /** Set when the run ended while a process, such as a daemon, still held its output open. Later output is dropped. */
+  pipeLeftOpen?: true;
   durationMs: number;
   attempts: number;
   /** How each stage of a pipeline ended. Empty when nothing ran. */

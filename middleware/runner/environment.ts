@@ -1,7 +1,9 @@
+import { realpathSync } from 'node:fs';
+import { isAbsolute } from 'node:path';
 import type { JobStage } from './runner.js';
 
 /** A stage's whole environment: the host's as it is now, if the stage extends that, under the stage's own. */
-export function environmentOf({ env, extendEnv }: JobStage): Record<string, string> {
+export function environmentOf({ cwd, env, extendEnv }: JobStage): Record<string, string> {
   const whole: Record<string, string> = {};
   if (extendEnv) {
     const inherited = process.env;
@@ -10,6 +12,7 @@ export function environmentOf({ env, extendEnv }: JobStage): Record<string, stri
       // It would turn any Electron app that the command starts, such as an editor, into plain Node.
       if (name !== 'ELECTRON_RUN_AS_NODE' && !name.startsWith('=')) whole[name] = inherited[name]!;
     }
+    setPwd(whole, cwd);
   }
   for (const [given, value] of Object.entries(env)) {
     const name = nameIn(whole, given);
@@ -17,6 +20,20 @@ export function environmentOf({ env, extendEnv }: JobStage): Record<string, stri
     else delete whole[name];
   }
   return whole;
+}
+
+/** As a shell does, this keeps a `PWD` that reaches the directory through a link. Windows has one only under Git Bash. */
+function setPwd(env: Record<string, string>, cwd: string): void {
+  const { PWD } = env;
+  if (PWD === undefined ? process.platform !== 'win32' : PWD !== cwd && !leadsTo(PWD, cwd)) env.PWD = cwd;
+}
+
+function leadsTo(path: string, directory: string): boolean {
+  try {
+    return isAbsolute(path) && realpathSync.native(path) === directory;
+  } catch {
+    return false;
+  }
 }
 
 /** Windows ignores case in names, so `PATH` must replace `Path` and not stand beside it. */

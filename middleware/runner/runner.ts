@@ -37,6 +37,8 @@ export interface Job {
   stdout: JobStdio;
   /** Of every stage. */
   stderr: JobStdio;
+  /** Every stage's stderr shares the job's stdout, as after `2>&1`. `stderr` is then the same as `stdout`. */
+  mergeStderr?: boolean;
   /** Stays in the host's process group, which owns the terminal. */
   interactive: boolean;
   /** Outlives the host. */
@@ -89,13 +91,14 @@ export type RunnerEvent =
   | { type: 'message'; value: unknown }
   /**
    * One exit for each stage, or an `error` when the job could not be started or followed. `leftRunning` is a sentence
-   * on why processes may have outlived a stop, which is added to the run's error.
+   * on why processes may have outlived a stop, which is added to the run's error. `pipeLeftOpen` says that the
+   * runner stopped passing on output while a process could still write more.
    */
-  | { type: 'ended'; exits: Exit[]; error?: Failure; leftRunning?: string };
+  | { type: 'ended'; exits: Exit[]; error?: Failure; leftRunning?: string; pipeLeftOpen?: true };
 
 /** How one stage ended. */
 export interface Exit extends ProcessExit {
-  /** It wrote after the next stage had gone, so the runner broke its pipe. That may be why it ended as it did. */
+  /** It wrote after the next stage had gone, so its pipe broke. That may be why it ended as it did. */
   brokenPipe?: true;
 }
 

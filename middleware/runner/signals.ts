@@ -1,5 +1,8 @@
 import { constants } from 'node:os';
 
+/** What a shell exits with when its command died of `SIGPIPE`. */
+export const SIGPIPE_EXIT_CODE = 141;
+
 export function isSignal(signal: string | number): boolean {
   return typeof signal === 'number'
     ? Object.values(constants.signals).includes(signal)

@@ -46,7 +46,8 @@ export interface RunOptions {
   inputFile?: string;
   stdin?: StdioTarget | StdioTarget[];
   stdout?: StdioTarget | StdioTarget[];
-  stderr?: StdioTarget | StdioTarget[];
+  /** `'stdout'` sends it wherever stdout goes, in the order in which the two were written. */
+  stderr?: StdioTarget | StdioTarget[] | 'stdout';
   /** Adds `result.all`: both streams, interleaved. */
   all?: boolean;
   /** Gives output as arrays of lines. */
@@ -135,7 +136,7 @@ export const runOptionEntries = {
   inputFile: v.optional(nameSchema),
   stdin: targets,
   stdout: targets,
-  stderr: targets,
+  stderr: v.optional(v.lazy((given) => (given === 'stdout' ? v.literal('stdout') : targets))),
   all: flag,
   lines: flag,
   encoding: v.optional(nameSchema),

@@ -63,6 +63,7 @@ export interface RunEnd extends Exit {
   status: FinalStatus;
   durationMs: number;
   error?: Failure;
+  pipeLeftOpen?: true;
 }
 
 interface MapAndRunCreator extends Pick<RequestCreator<RunRequestAction, []>, 'type' | 'match'> {

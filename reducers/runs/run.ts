@@ -49,6 +49,8 @@ export interface Run extends Exit, RunLinks {
   /** The last 4,096 characters of both streams, interleaved. */
   output: string;
   error?: Failure;
+  /** The run ended while a process, such as a daemon, still held its output open. Later output was dropped. */
+  pipeLeftOpen?: true;
   /**
    * Set only on exported records. A secret was masked in the run's words or options, so it cannot be run again from
    * this record.

@@ -65,7 +65,8 @@ export class FakeProcess {
     }
   }
 
-  print(data: string | Uint8Array, stream: OutputStream, onEmitted?: () => void): void {
+  print(data: string | Uint8Array, printedTo: OutputStream, onEmitted?: () => void): void {
+    const stream = this.#job.mergeStderr ? 'stdout' : printedTo;
     const bytes = this.#job[stream] === 'pipe' ? Buffer.from(data) : Buffer.alloc(0);
     if (bytes.length === 0) return onEmitted?.();
     for (let start = 0; start < bytes.length; start += CHUNK_BYTES) {

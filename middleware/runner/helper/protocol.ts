@@ -5,11 +5,12 @@ import type { Job, JobControl, RunnerEvent } from '../runner.js';
 /** From the host to a helper. `key` names a job, since a run's id comes back on a retry. */
 export type Request =
   | { type: 'hello'; hostPid: number }
+  | { type: 'ping' }
   | { type: 'start'; key: number; job: Job }
   | { type: 'control'; key: number; control: JobControl };
 
 /** From a helper to the host. `reaped` is the pid of a stage that has exited, which another process may now get. */
-export type Report = 'ready' | { key: number; event: RunnerEvent } | { key: number; reaped: number };
+export type Report = 'ready' | 'pong' | { key: number; event: RunnerEvent } | { key: number; reaped: number };
 
 /** Collects what is posted in one turn of the event loop, and sends it as one message. */
 export function batch<Item>(send: (items: Item[]) => void): (item: Item) => void {

@@ -11,6 +11,7 @@ export function serveHost(host: HostLink, onHostGone: () => void): void {
 
   function handle(request: Request): void {
     if (request.type === 'hello') return host.watch(request.hostPid, onHostGone);
+    if (request.type === 'ping') return post('pong');
     const { key } = request;
     if (request.type === 'control') return controls.get(key)?.(unpack(request.control));
 

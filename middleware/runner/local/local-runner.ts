@@ -1,4 +1,5 @@
 import { withRunnerGuarantees } from '../guarantees.js';
+import { closeIdlePipes } from '../pipes/pipe-pool.js';
 import type { Runner } from '../runner.js';
 import { isWindows } from '../tree/windows.js';
 import { runJob } from './run-job.js';
@@ -16,6 +17,6 @@ export function localRunner(): Runner {
   const spawn = isWindows ? spawnDirectly : spawnWithExeca;
   return {
     start: withRunnerGuarantees((job, emit) => runJob(job, emit, spawn)),
-    close: () => Promise.resolve(),
+    close: () => Promise.resolve(closeIdlePipes()),
   };
 }

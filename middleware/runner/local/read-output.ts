@@ -1,52 +1,57 @@
 import type { Readable } from 'node:stream';
 import type { Failure } from '../../../common/errors.js';
+import type { OutputStream } from '../../../reducers/runs/run.js';
+import { realNow } from '../../async/real-timers.js';
 import type { Emit } from '../guarantees.js';
 import { OUTPUT_WINDOW } from '../runner.js';
-import type { Child } from './spawn-stages.js';
 
-/** Far more than a kernel holds for one pipe, so that what comes after it is a daemon's. */
-const DRAIN_LIMIT = 8 * 1024 * 1024;
+/** The window once the stages have exited. It has room for far more than they can have left in their pipes. */
+const DRAIN_WINDOW = 8 * OUTPUT_WINDOW;
+
+export interface Source {
+  readable: Readable;
+  stream: OutputStream;
+}
 
 export interface OutputReader {
   consumed(bytes: number): void;
   /** The stages have exited: reads what they left, however slow the consumer is. */
   drain(): void;
+  /** When output last came, by `realNow`. While the consumer holds it back, that is now. */
+  lastActiveAt(): number;
 }
 
-/** Emits the last stage's stdout and every stage's stderr, within the output window. */
-export function readOutput(children: Child[], emit: Emit, fail: (failure: Failure) => void): OutputReader {
-  const sources: Readable[] = [];
+/** Emits what the sources give, within the output window. */
+export function readOutput(sources: Source[], emit: Emit, fail: (failure: Failure) => void): OutputReader {
+  let window = OUTPUT_WINDOW;
   let unconsumed = 0;
-  let draining = false;
+  let activeAt = 0;
 
-  function read(source: Readable | null | undefined, stream: 'stdout' | 'stderr'): void {
-    if (!source) return;
-    let drained = 0;
-    sources.push(source);
-    source.on('error', ({ message }) => fail({ code: 'IO_ERROR', message: `Cannot read ${stream}: ${message}` }));
-    source.on('data', (bytes: Buffer) => {
+  function resumeIfRoom(): void {
+    if (unconsumed < window) for (const { readable } of sources) readable.resume();
+  }
+
+  for (const { readable, stream } of sources) {
+    readable.on('error', ({ message }) => fail({ code: 'IO_ERROR', message: `Cannot read ${stream}: ${message}` }));
+    readable.on('data', (bytes: Buffer) => {
       unconsumed += bytes.length;
-      if (draining) drained += bytes.length;
-      if (draining ? drained >= DRAIN_LIMIT : unconsumed >= OUTPUT_WINDOW) source.pause();
+      activeAt = realNow();
+      if (unconsumed >= window) readable.pause();
       emit({ type: 'output', stream, bytes });
     });
   }
-
-  function resume(): void {
-    for (const source of sources) source.resume();
-  }
-
-  read(children.at(-1)?.stdout, 'stdout');
-  for (const child of children) read(child.stderr, 'stderr');
+  resumeIfRoom();
 
   return {
     consumed(bytes) {
+      if (unconsumed >= window) activeAt = realNow();
       unconsumed -= bytes;
-      if (!draining && unconsumed < OUTPUT_WINDOW) resume();
+      resumeIfRoom();
     },
     drain() {
-      if (!draining) resume();
-      draining = true;
+      window = DRAIN_WINDOW;
+      resumeIfRoom();
     },
+    lastActiveAt: () => (unconsumed >= window ? realNow() : activeAt),
   };
 }

@@ -3,7 +3,7 @@ import { isWindows } from '../tree/windows.js';
 import { type Child, hasExited } from './spawn-stages.js';
 
 /**
- * Feeds one stage's stdout to the next one's stdin. Node's pipes are socket pairs: if the two stages shared one, a
+ * Feeds one stage's stdout to the next one's stdin, where there is no real pipe. If they shared one of Node's sockets, a
  * writer whose reader had left would get ECONNRESET and complain, where a shell's pipe ends it quietly with SIGPIPE.
  * `onBroken` is called if the pipe breaks while the writer still runs.
  */
@@ -14,7 +14,9 @@ export function relay(upstream: Child, downstream: Child, onBroken: () => void):
   source.on('data', (bytes: Buffer) => {
     if (sink.writable) return void (sink.write(bytes) || source.pause());
     if (!hasExited(upstream)) onBroken();
-    breakPipe(upstream);
+    signalBrokenPipe(upstream);
+    // A program that ignores SIGPIPE, as Node does, learns from its next write.
+    source.destroy();
   });
   source.on('error', () => {});
   source.on('close', () => sink.end());
@@ -22,9 +24,7 @@ export function relay(upstream: Child, downstream: Child, onBroken: () => void):
   sink.on('close', () => source.resume());
 }
 
-function breakPipe(writer: Child): void {
+export function signalBrokenPipe(writer: Child): void {
   // To the group, since a script's child may be the one that writes. An interactive stage has no group.
   if (!isWindows && !hasExited(writer) && !sendSignal(-writer.pid, 'SIGPIPE')) sendSignal(writer.pid, 'SIGPIPE');
-  // A program that ignores SIGPIPE, as Node does, learns from its next write.
-  writer.stdout?.destroy();
 }

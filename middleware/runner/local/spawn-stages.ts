@@ -1,6 +1,8 @@
 import type { ChildProcess, SpawnOptions, StdioOptions } from 'node:child_process';
 import type { Socket } from 'node:net';
+import type { Readable } from 'node:stream';
 import { toFailure, type Failure } from '../../../common/errors.js';
+import type { JobPipes } from '../pipes/job-pipes.js';
 import type { Job, JobStage } from '../runner.js';
 import { isSignal } from '../signals.js';
 import { spawnSafely } from '../spawn-safely.js';
@@ -20,17 +22,23 @@ export type Spawn = (
 ) => { child: Child } | { error: Promise<unknown> };
 
 /** Adds a child to `children` for each stage. Returns nothing, unless a stage cannot start. */
-export function spawnStages(job: Job, children: Child[], spawn: Spawn): Promise<Failure> | undefined {
+export function spawnStages(job: Job, pipes: JobPipes, children: Child[], spawn: Spawn): Promise<Failure> | undefined {
   if (!isSignal(job.killSignal)) {
     return Promise.resolve({ code: 'SPAWN_FAILED', message: `The killSignal ${job.killSignal} is not a signal.` });
   }
   try {
+    if (job.uid !== undefined) pipes.shareWithOtherUsers();
     return withStdio(job, ([stdin, stdout, stderr]) => {
       for (const [index, stage] of job.stages.entries()) {
         const isLast = index === job.stages.length - 1;
-        // A relay would die with the host, so detached stages share the pipe itself.
+        // A relay would die with the host, so detached stages with no real pipe share Node's socket.
         const shared = job.detached ? children.at(-1)?.stdout : undefined;
-        const stdio: StdioOptions = [index === 0 ? stdin : (shared ?? 'pipe'), isLast ? stdout : 'pipe', stderr];
+        const ends = pipes.endsOf(index);
+        const stdio: StdioOptions = [
+          index === 0 && stdin !== 'pipe' ? stdin : (shared ?? ends.stdin),
+          isLast && stdout !== 'pipe' ? stdout : ends.stdout,
+          stderr !== 'pipe' ? stderr : ends.stderr,
+        ];
         if (job.ipc && isLast) stdio.push('ipc');
         const spawned = spawnStage(stage, optionsFor(job, stdio), spawn);
         shared?.destroy();
@@ -81,7 +89,9 @@ export function letGo(child: Child): void {
   child.unref();
   child.channel?.unref();
   child.stdin?.destroy();
-  for (const stream of [child.stdout, child.stderr] as (Socket | null)[]) {
-    if (stream && !stream.destroyed) stream.removeAllListeners('data').unref().resume();
-  }
+  for (const stream of [child.stdout, child.stderr]) dropOutput(stream);
+}
+
+export function dropOutput(stream: Readable | null): void {
+  if (stream && !stream.destroyed) (stream as Socket).removeAllListeners('data').unref().resume();
 }

@@ -6,6 +6,7 @@ import { explainLimit } from './explain-failure.js';
 type Target = 'pipe' | 'ignore' | 'inherit' | number;
 type Stdio = [stdin: Target, stdout: Target, stderr: Target];
 
+const HOST_STDOUT = 1;
 const { O_RDONLY, O_WRONLY, O_CREAT, O_APPEND, O_TRUNC, O_NONBLOCK = 0 } = constants;
 
 /** Opens a job's stdio files for as long as it takes to spawn. The children keep their own copies. */
@@ -24,7 +25,10 @@ export function withStdio<Result>(job: Job, spawn: (stdio: Stdio) => Result): Re
   }
 
   try {
-    return spawn([resolve('stdin'), resolve('stdout'), resolve('stderr')]);
+    const stdin = resolve('stdin');
+    const stdout = resolve('stdout');
+    if (!job.mergeStderr) return spawn([stdin, stdout, resolve('stderr')]);
+    return spawn([stdin, stdout, stdout === 'inherit' ? HOST_STDOUT : stdout]);
   } finally {
     for (const descriptor of opened.values()) closeSync(descriptor);
   }

@@ -1,0 +1,43 @@
+import { setRealTimeout } from '../../async/real-timers.js';
+
+const TICK_MS = 500;
+/** How long a helper that has jobs may be silent, and how long while someone waits for one of them to stop. */
+const MAX_SILENCE_MS = 30_000;
+const MAX_URGENT_SILENCE_MS = 4000;
+
+interface Watched {
+  /** Asks the helper for a sign of life. */
+  ping(): void;
+  isUrgent(): boolean;
+  onSilent(milliseconds: number): void;
+}
+
+/** Notices a helper that never became ready, or has frozen. It counts ticks, so a host that was blocked blames nobody. */
+export class Watchdog {
+  #silence = 0;
+  #cancel?: () => void;
+
+  constructor(private readonly watched: Watched) {}
+
+  start(): void {
+    this.#cancel ??= setRealTimeout(() => this.#tick(), TICK_MS);
+  }
+
+  stop(): void {
+    this.#cancel?.();
+    this.#cancel = undefined;
+  }
+
+  heard(): void {
+    this.#silence = 0;
+  }
+
+  #tick(): void {
+    this.#cancel = undefined;
+    this.#silence += TICK_MS;
+    const limit = this.watched.isUrgent() ? MAX_URGENT_SILENCE_MS : MAX_SILENCE_MS;
+    if (this.#silence >= limit) return this.watched.onSilent(this.#silence);
+    if (this.#silence === 2 * TICK_MS) this.watched.ping();
+    this.start();
+  }
+}
