@@ -63,7 +63,7 @@ export interface LiveRunOptions extends Omit<RunOptions, Replaced>, Listeners {
   input?: string | InputSource;
   stdin?: Many<Place | Exclude<InputSource, Chunks> | (Chunks & object) | Transform>;
   stdout?: Many<OutputTarget>;
-  stderr?: Many<OutputTarget>;
+  stderr?: Many<OutputTarget> | 'stdout';
 }
 type Replaced =
   'cwd' | 'localDir' | 'inputFile' | 'nodePath' | 'shell' | 'env' | 'input' | 'stdin' | 'stdout' | 'stderr' | 'prefix';

@@ -56,7 +56,8 @@ export async function report() {
   console.table(small);
   target('local runner ÷ execa', ratio(small, 'cmdux local', 'per second'), '≥', 0.95);
   target('helper runner ÷ execa', ratio(small, 'cmdux helper', 'per second'), '≥', 1);
-  target('helper runner ÷ tinyexec', small['cmdux helper']['per second'] / small.tinyexec['per second'], '≥', 1);
+  target('helper runner ÷ tinyexec', small['cmdux helper']['per second'] / small.tinyexec['per second'], '≥', 1.5);
+  target('helper runner ÷ xargs', small['cmdux helper']['per second'] / small['xargs -P']['per second'], '≥', 0.5);
 
   const large = await alternate(import.meta.url, cases(['execa', 'cmdux helper'], 1), { slices: SLICES, rounds: 1 });
   console.table(large);

@@ -5,8 +5,6 @@ import type { OutputReader } from './read-output.js';
 const QUIET_MS = 100;
 /** The same, once something has written to them since the command exited. */
 const QUIET_AFTER_LATE_OUTPUT_MS = 500;
-/** What is read this soon after the exit is the command's own output. */
-const OWN_OUTPUT_MS = 10;
 /** So that a daemon that never stops talking cannot hold a run for ever. */
 const MAX_LATE_OUTPUT_MS = 5000;
 
@@ -26,7 +24,7 @@ export function awaitLateOutput(output: OutputReader, isStopping: () => boolean,
   function check(): void {
     const now = realNow();
     const lastAt = output.lastActiveAt();
-    const isComing = lastAt > exitedAt + OWN_OUTPUT_MS && now - lastAt < QUIET_AFTER_LATE_OUTPUT_MS;
+    const isComing = lastAt > exitedAt && now - lastAt < QUIET_AFTER_LATE_OUTPUT_MS;
     if (isComing && now - exitedAt < MAX_LATE_OUTPUT_MS && !isStopping()) wait();
     else onOver();
   }

@@ -106,6 +106,7 @@ test('the local runner listens for signals only while an attached job runs', asy
     await host.ask('start', ['sleep', '60'], { detached });
     expect(await host.ask('countListeners', 'SIGINT')).toBe(detached ? 0 : 1);
     await host.ask('control', { type: 'stop', force: true });
-    expect(await host.ask('countListeners', 'SIGINT')).toBe(0);
+    // The hook goes one turn of the loop after the job.
+    await expect.poll(() => host.ask('countListeners', 'SIGINT'), { timeout: 30_000 }).toBe(0);
   }
 });

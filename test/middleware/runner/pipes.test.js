@@ -5,6 +5,7 @@ import { runJob } from '../../../middleware/runner/local/run-job.js';
 import { spawnDirectly } from '../../../middleware/runner/local/spawn-directly.js';
 import { makeAnonymousPipes } from '../../../middleware/runner/pipes/make-pipes.js';
 import { closeIdlePipes, takeStagePipe } from '../../../middleware/runner/pipes/pipe-pool.js';
+import { OUTPUT_WINDOW } from '../../../middleware/runner/runner.js';
 import { isAlive, scratchDirectory } from '../../rig/processes.js';
 import { createPuppet } from '../../rig/puppet.js';
 import { exited, killed, node, sh, startJob } from './jobs.js';
@@ -130,11 +131,15 @@ describeRunners((start) => {
   });
 
   test('output that still comes after the exit is waited for', async () => {
-    // The filter starts when the script has gone, and takes far longer than the first grace.
-    const filter = 'while kill -0 $$ 2>&-; do :; done; head -c 200000000 /dev/zero; echo end >&2';
-    const job = start(sh(`(${filter}) &`));
-    await job.until(() => job.events.at(-1)?.stream === 'stderr');
-    expect([job.size(), (await job.ended).pipeLeftOpen]).toEqual([200_000_000, undefined]);
+    // More than the runner takes unconsumed, so the filter is still writing whenever the first grace ends.
+    const job = start(sh('(head -c 9000000 /dev/zero; echo end >&2) & read _'), { stdin: 'pipe', consume: false });
+    await job.until(() => job.size() >= OUTPUT_WINDOW);
+    job.control({ type: 'endInput' });
+    await job.until(() => job.size() >= 8 * OUTPUT_WINDOW);
+    await start(['sleep', '0.7']).ended;
+    job.control({ type: 'consumed', bytes: job.size() });
+    const { stderr, pipeLeftOpen } = await job.ended;
+    expect([job.size(), stderr, pipeLeftOpen]).toEqual([9_000_000, 'end\n', undefined]);
   });
 
   test('a daemon that keeps talking holds the job only up to the bound', async () => {
