@@ -1,5 +1,6 @@
 import { withRunnerGuarantees, type Control } from '../guarantees.js';
 import { runJob } from '../local/run-job.js';
+import { holdHook } from '../tree/host-exit.js';
 import type { HostLink } from './host-link.js';
 import { batch, pack, unbatch, unpack, type Report, type Request } from './protocol.js';
 import { spawnDirectly } from '../local/spawn-directly.js';
@@ -25,6 +26,8 @@ export function serveHost(host: HostLink, onHostGone: () => void): void {
     controls.set(key, control);
   }
 
+  // For good: setting a dozen signal handlers whenever a job follows a pause would cost as much as its spawn.
+  holdHook();
   host.onMessage((message) => unbatch<Request>(message).forEach(handle));
   post('ready');
 }

@@ -29,7 +29,8 @@ export async function withExitHook(close: () => Promise<void>): Promise<void> {
   await close().finally(release);
 }
 
-function holdHook({ renew = false } = {}): () => void {
+/** Keeps the hook in place until the returned function is called. */
+export function holdHook({ renew = false } = {}): () => void {
   holders++;
   if (!unhook || renew) {
     const previous = unhook;
