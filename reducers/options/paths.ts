@@ -11,7 +11,8 @@ export function anchorPaths(options: RunOptions, anchor: (path: string) => strin
   }
   for (const name of ['stdin', 'stdout', 'stderr'] as const) {
     const targets = options[name];
-    if (targets && targets !== 'stdout') anchored[name] = Array.isArray(targets) ? targets.map(anchorTarget) : anchorTarget(targets);
+    if (targets && targets !== 'stdout')
+      anchored[name] = Array.isArray(targets) ? targets.map(anchorTarget) : anchorTarget(targets);
   }
   return anchored;
 }

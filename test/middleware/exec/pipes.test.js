@@ -32,7 +32,11 @@ describe.each(runners)('on the %s runner', (_name, makeRunner) => {
   test('PWD follows cwd, unless the run sets it or it is a link to the same place', async () => {
     const [{ run }, cwd, link] = [start(), scratchDirectory(), join(scratchDirectory(), 'link')];
     const pwd = async (options) => (await run('/usr/bin/printenv PWD', { cwd, ...options })).stdout;
-    expect([await pwd(), await pwd({ env: { PWD: 'mine' } }), await pwd({ extendEnv: false })]).toEqual([cwd, 'mine', '']);
+    expect([await pwd(), await pwd({ env: { PWD: 'mine' } }), await pwd({ extendEnv: false })]).toEqual([
+      cwd,
+      'mine',
+      '',
+    ]);
     symlinkSync(cwd, link);
     onTestFinished(() => void vi.unstubAllEnvs());
     vi.stubEnv('PWD', link);
