@@ -2,8 +2,8 @@ import type { OutputChunk } from '../runs/actions.js';
 import type { Run } from '../runs/run.js';
 import { appendOutput } from '../runs/tail.js';
 import { initialState, type CommandsState } from '../state/state.js';
-import { changedItems, editItems, setItem, updateItem, type Keyed } from '../state/table.js';
-import type { Task } from '../tasks/task.js';
+import { changedItems, editItems, getItem, setItem, updateItem, type Keyed } from '../state/table.js';
+import { withChildren, type Task } from '../tasks/task.js';
 
 const ENGINE_FIELDS = ['settings', 'mappings', 'mappingsError', 'preview', 'buffering', 'problems'] as const;
 
@@ -16,12 +16,14 @@ export type Change =
   | { op: 'reset' }
   | { op: 'engine'; set: Partial<Pick<CommandsState, (typeof ENGINE_FIELDS)[number]>> }
   | RecordChange<'run', Run>
-  | RecordChange<'task', Task>
-  | { op: 'output'; id: string; chunks: OutputChunk[]; skipped?: number };
+  | RecordChange<'task', Task, { append?: Pick<Task, 'children'> }>
+  | OutputChange;
 
-type RecordChange<Name extends string, Item> =
+export type OutputChange = { op: 'output'; id: string; chunks: OutputChunk[]; skipped?: number };
+
+type RecordChange<Name extends string, Item, Extra = unknown> =
   | { op: `add-${Name}`; set: Item }
-  | { op: Name; id: string; set: Partial<Item>; unset?: string[] }
+  | ({ op: Name; id: string; set: Partial<Item>; unset?: string[] } & Extra)
   | { op: `forget-${Name}`; id: string };
 
 /** One action as it leaves the process. */
@@ -64,13 +66,23 @@ function recordChange(name: 'run' | 'task', old: Keyed | undefined, now: Keyed |
   const is = now as unknown as Record<string, unknown>;
   let set: Record<string, unknown> | undefined;
   let unset: string[] | undefined;
+  const added = name === 'task' ? addedChildren(old as Task, now as Task) : undefined;
   for (const key in is) {
+    if (added && key === 'children') continue;
     const isTail = name === 'run' && (key === 'stdout' || key === 'stderr' || key === 'output');
     if (is[key] !== was[key] && !isTail) (set ??= {})[key] = is[key];
   }
   for (const key in was) if (!(key in is)) (unset ??= []).push(key);
-  if (unset) return { op: name, id: now.id, set: set ?? {}, unset };
-  return set && { op: name, id: now.id, set };
+  if (!set && !unset && !added) return undefined;
+  return { op: name, id: now.id, set: set ?? {}, ...(unset && { unset }), ...(added && { append: { children: added } }) };
+}
+
+/** Only the new children are sent, since the whole list at each `task.add` would add up to the square of their number. */
+function addedChildren(old: Task, now: Task): string[] | undefined {
+  if (now.children.length <= old.children.length) return undefined;
+  // Copying a frozen array is quicker than reading each of its slots.
+  const children = [...now.children];
+  return [...old.children].every((id, index) => id === children[index]) ? children.slice(old.children.length) : undefined;
 }
 
 /** A change to a record that is not there is passed over: a damaged recording may have lost its start. */
@@ -93,9 +105,12 @@ export function applyChanges(state: CommandsState, changes: readonly Change[]): 
       case 'run':
         next.runs = updateItem(next.runs, change.id, (run) => merge(run, change));
         break;
-      case 'task':
+      case 'task': {
+        const parent = change.append && getItem(next.tasks, change.id);
+        if (parent) next.tasks = setItem(next.tasks, withChildren(parent, change.append!.children));
         next.tasks = updateItem(next.tasks, change.id, (task) => merge(task, change));
         break;
+      }
       case 'output':
         next.runs = updateItem(next.runs, change.id, (run) => appendOutput(run, change.chunks));
         break;

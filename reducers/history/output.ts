@@ -1,4 +1,4 @@
-import type { Step } from './changes.js';
+import type { OutputChange } from './changes.js';
 
 /**
  * All that was recorded of a run's output. `all` is both streams, interleaved.
@@ -10,21 +10,23 @@ export interface RecordedOutput {
   stdout: string;
   stderr: string;
   all: string;
-  /** How many characters came too fast, or too late, to be recorded. */
+  /** How many characters came too fast to be recorded, or were in files that have since been removed. */
   skipped: number;
 }
 
-export function outputIn(steps: Iterable<Pick<Step, 'changes'>>, runId: string): RecordedOutput {
+export function joinOutput(changes: readonly OutputChange[] = []): RecordedOutput {
   const output = { stdout: '', stderr: '', all: '', skipped: 0 };
-  for (const { changes } of steps) {
-    for (const change of changes) {
-      if (change.op !== 'output' || change.id !== runId) continue;
-      output.skipped += change.skipped ?? 0;
-      for (const { stream, text } of change.chunks) {
-        output[stream] += text;
-        output.all += text;
-      }
+  for (const { chunks, skipped = 0 } of changes) {
+    output.skipped += skipped;
+    for (const { stream, text } of chunks) {
+      output[stream] += text;
+      output.all += text;
     }
   }
   return output;
+}
+
+/** How many characters of a run's output a change accounts for, skipped or not. */
+export function lengthOf({ chunks, skipped = 0 }: OutputChange): number {
+  return chunks.reduce((sum, { text }) => sum + text.length, skipped);
 }

@@ -54,6 +54,17 @@ export class Timeline<Item> {
     }
   }
 
+  /** A timeline that stays as this one is now. */
+  copy(): Timeline<Item> {
+    const copy = new Timeline(this.#apply, this.latest, this.length);
+    const last = this.#segments.at(-1);
+    for (const segment of this.#segments)
+      copy.#segments.push(segment === last ? { ...last, entries: [...last.entries], weights: [...last.weights] } : segment);
+    copy.first = this.first;
+    copy.#bytes = this.#bytes;
+    return copy;
+  }
+
   stateAt(step: number): CommandsState {
     this.check(step, this.first);
     if (step === this.length) return this.latest;

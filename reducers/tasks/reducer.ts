@@ -21,7 +21,7 @@ import {
 import type { PlannedTask } from './plan.js';
 import { createNodes, type ScheduleNode } from './schedule-node.js';
 import { schedule, type ScheduleEvent } from './schedule.js';
-import { isOver, lastLine, type Task } from './task.js';
+import { isOver, lastLine, withChildren, type Task } from './task.js';
 
 export const MAX_FINISHED_LISTS = 50;
 
@@ -65,7 +65,7 @@ function addList(state: CommandsState, plan: readonly PlannedTask[], meta: Plann
   const nodes = createNodes(id, plan);
   const records = nodes.map(({ id: own, links }) => {
     const { title, kind, allowFailure, disabled, members: children, parent: group } = links;
-    if (adder && group === null) return { ...adder, children: [...adder.children, ...children] };
+    if (adder && group === null) return withChildren(adder, children);
     const { name } = plan[links.index]!;
     const task: Task = { id: own, title, kind, status: 'waiting', list: adder?.list ?? id, children };
     if (name !== undefined) task.name = name;

@@ -49,6 +49,11 @@ export function lastLine(text: string): string {
   return trimmed.slice(start, start + MAX_OUTPUT_LENGTH);
 }
 
+export function withChildren(task: Task, added: readonly string[]): Task {
+  // Frozen here, so that Immer's deep freeze does not visit each id.
+  return { ...task, children: Object.freeze([...task.children].concat(added)) };
+}
+
 export function isOver({ status }: Pick<Task, 'status'>): boolean {
   return status !== 'waiting' && status !== 'held' && status !== 'running' && status !== 'ready';
 }

@@ -2,10 +2,12 @@ import * as v from 'valibot';
 import type { Failure } from '../../common/errors.js';
 import { dateSchema, fields, parseOrThrow } from '../../common/validation/check.js';
 import { FILE_NAME, isOpenName, timeInName } from '../../middleware/history/disk/format.js';
+import type { RecordingFiles } from '../../middleware/history/disk/files.js';
 import type { RecordingReader } from '../../middleware/history/disk/reader.js';
-import { outputIn, type RecordedOutput } from '../../reducers/history/output.js';
+import type { RecordedOutput } from '../../reducers/history/output.js';
 import { countSchema, nameSchema } from '../../reducers/options/run-options.js';
 import type { Run, RunStatus } from '../../reducers/runs/run.js';
+import { ReaderCache } from './reader-cache.js';
 import { RecordingDirectory } from './recording-directory.js';
 import { viewRecording, type Recording } from './recording.js';
 
@@ -27,7 +29,7 @@ export interface RunFilter {
 }
 
 /**
- * Recordings on disk. Each call reads, synchronously, only the files that it needs, so give a `limit` where you can.
+ * Recordings on disk. Each call reads, synchronously, only what it needs and has not read yet, so give a `limit` where you can.
  *
  * @example
  * const last = (await openHistory(dir)).runs({ limit: 1 })[0];
@@ -68,24 +70,26 @@ export function openHistory(path: string): Promise<StoredHistory> {
 }
 
 function viewDirectory(directory: RecordingDirectory): StoredHistory {
-  const withRun = (id: string): RecordingReader | undefined => {
-    for (const reader of directory.holding(id)) if (reader.runs.has(id) || reader.header?.id === id) return reader;
+  const cache = new ReaderCache(directory);
+  const search = (id: string, read: (files: RecordingFiles) => RecordingReader | undefined): RecordingReader | undefined => {
+    for (const files of directory.holding(id)) {
+      const reader = read(files);
+      if (reader?.replay.runs.has(id) || reader?.header?.id === id) return reader;
+    }
     return undefined;
   };
+  const withRun = (id: string): RecordingReader | undefined => search(id, (files) => cache.readRun(files, id));
   return {
-    runs: (filter = {}) => findRuns(directory, parseOrThrow(filterSchema, filter, 'filter')),
-    run: (id) => withRun(id)?.runs.get(id),
-    output(id) {
-      const reader = withRun(id);
-      return reader && outputIn(reader.timeline.entries(), id);
-    },
+    runs: (filter = {}) => findRuns(directory, cache, parseOrThrow(filterSchema, filter, 'filter')),
+    run: (id) => withRun(id)?.replay.runs.get(id),
+    output: (id) => withRun(id)?.replay.outputOf(id),
     recordings(filter = {}) {
-      const names = [...directory.names()].slice(0, parseOrThrow(fields({ limit }), filter, 'filter').limit);
-      const recordings = names.flatMap((name) => directory.read(name) ?? []).map(viewRecording);
+      const latest = [...directory.recordings()].slice(0, parseOrThrow(fields({ limit }), filter, 'filter').limit);
+      const recordings = latest.flatMap((files) => cache.readWhole(files) ?? []).map(viewRecording);
       return recordings.sort((one, other) => one.startedAt - other.startedAt);
     },
     recording(id) {
-      const reader = withRun(id);
+      const reader = search(id, (files) => cache.readWhole(files));
       return reader && viewRecording(reader);
     },
     get problems() {
@@ -94,7 +98,7 @@ function viewDirectory(directory: RecordingDirectory): StoredHistory {
   };
 }
 
-function findRuns(directory: RecordingDirectory, filter: v.InferOutput<typeof filterSchema>): Run[] {
+function findRuns(directory: RecordingDirectory, cache: ReaderCache, filter: v.InferOutput<typeof filterSchema>): Run[] {
   const { since = 0, until = Infinity, limit = Infinity } = filter;
   const statuses = filter.status && [filter.status].flat();
   const text = filter.text?.toLowerCase();
@@ -109,13 +113,17 @@ function findRuns(directory: RecordingDirectory, filter: v.InferOutput<typeof fi
       .slice(Math.max(0, runs.length - limit));
 
   let found: Run[] = [];
-  for (const name of directory.names()) {
+  for (const files of directory.recordings()) {
+    const name = files.names.at(-1)!;
     if (found.length >= limit) found = inOrder(found);
     // Files are read latest first, and a closed recording's name begins with the time of its last request. So the
     // search can stop at a name that is too early.
     const earliest = found.length >= limit ? (found[0]?.requestedAt ?? Date.now()) + 1 : since;
     if (FILE_NAME.test(name) && !isOpenName(name) && name < timeInName(Math.max(0, earliest))) break;
-    for (const run of directory.read(name)?.runs.values() ?? []) if (matches(run)) found.push(run);
+    const isEnough = (runs: Run[]): boolean =>
+      runs.some((run) => run.requestedAt < earliest - 1) || runs.filter(matches).length >= limit;
+    const reader = limit === Infinity && since === 0 ? cache.readWhole(files) : cache.readEnd(files, isEnough);
+    for (const run of reader?.replay.runs.values() ?? []) if (matches(run)) found.push(run);
   }
   return inOrder(found);
 }

@@ -1,12 +1,12 @@
 import type { RecordingReader } from '../../middleware/history/disk/reader.js';
 import type { Step } from '../../reducers/history/changes.js';
 import { viewPast, type Past } from '../../reducers/history/past.js';
-import { outputIn, type RecordedOutput } from '../../reducers/history/output.js';
+import type { RecordedOutput } from '../../reducers/history/output.js';
 import type { Run } from '../../reducers/runs/run.js';
 import type { Failure } from '../../common/errors.js';
 
 /**
- * What one engine did, from its start, with secrets masked.
+ * What one engine did, from its start or from the oldest of its files that is kept, with secrets masked.
  *
  * @example
  * const [latest] = history.recordings({ limit: 1 });
@@ -15,6 +15,7 @@ import type { Failure } from '../../common/errors.js';
 export interface Recording extends Past<Step['action']> {
   /** Begins the id of each of its runs. */
   readonly id: string;
+  /** Its latest file. `openHistory` takes that for the whole recording, while the earlier files are beside it. */
   readonly file: string;
   readonly startedAt: number;
   /** Whether its engine was still running when it was read. */
@@ -26,7 +27,11 @@ export interface Recording extends Past<Step['action']> {
   output(runId: string): RecordedOutput;
 }
 
-export function viewRecording({ timeline, header, path, isLive, problems, runs }: RecordingReader): Recording {
+/** The view stays as the recording is now, although the reader may go on. */
+export function viewRecording(reader: RecordingReader): Recording {
+  const { header, path, isLive, problems, replay } = reader;
+  const timeline = replay.timeline.copy();
+  const runs = [...replay.runs.values()];
   const past = viewPast(
     () => ({ timeline, path: ['commands'] }),
     ({ at, action, changes: [change] }, step) => {
@@ -41,8 +46,8 @@ export function viewRecording({ timeline, header, path, isLive, problems, runs }
     file: path,
     startedAt: header?.startedAt ?? 0,
     live: isLive,
-    problems,
-    runs: () => [...runs.values()].sort((one, other) => one.order - other.order),
-    output: (runId: string) => outputIn(timeline.entries(), runId),
+    problems: [...problems],
+    runs: () => runs.toSorted((one, other) => one.order - other.order),
+    output: (runId: string) => replay.outputOf(runId, timeline.length),
   });
 }

@@ -1,8 +1,10 @@
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { createEngine, openHistory } from 'cmdux';
+import { fileURLToPath } from 'node:url';
+import { createEngine, openHistory, selectHeldRuns } from 'cmdux';
 import { compare, instantRunner, median, ROUNDS, target, timed } from './measure.js';
 
 export function report() {
@@ -26,12 +28,25 @@ export function report() {
     '≤',
     1.5,
   );
+
+  for (const state of ['closed', 'open']) {
+    const sizes = { '4,000 runs': ['latest', { runs: 4000, state }], '40,000 runs': ['latest', { runs: 40_000, state }] };
+    const table = compare(import.meta.url, sizes, { rounds: Math.min(ROUNDS, 3) });
+    console.table(table);
+    for (const [name, ms] of Object.entries(table['40,000 runs']))
+      target(`${name}, ${state} recording, 40,000 runs ÷ 4,000`, ms / table['4,000 runs'][name], '≤', 2);
+  }
+
+  const held = compare(import.meta.url, { '1,000 runs': ['subscriber', 1000], '10,000 runs': ['subscriber', 10_000] });
+  console.table(held);
+  const cost = (name) => held[name]['µs a run'];
+  target('a subscriber on selectHeldRuns, 10,000 runs ÷ 1,000', cost('10,000 runs') / cost('1,000 runs'), '≤', 2);
 }
 
 export async function measure(name, argument) {
   const dir = mkdtempSync(join(tmpdir(), 'cmdux-bench-'));
   try {
-    return await { recording, travel, list }[name](dir, argument);
+    return await { recording, travel, list, latest, subscriber }[name](dir, argument);
   } finally {
     rmSync(dir, { recursive: true });
   }
@@ -80,4 +95,42 @@ async function list(scratch, count) {
   }
   globalThis.gc();
   return { ms: await timed(async () => assert.equal((await openHistory(dir)).runs({ limit: 50 }).length, 50)) };
+}
+
+/** Each figure is from a fresh `openHistory`, or a fresh CLI. The runs asked for are spread over the recording. */
+async function latest(home, { runs, state }) {
+  const dir = join(home, 'history');
+  const engine = createEngine({ runner: instantRunner, history: { dir } });
+  const ids = [];
+  while (ids.length < runs) ids.push((await engine.run('echo a')).id);
+  if (state === 'closed') await engine.close();
+  globalThis.gc();
+
+  const sample = async (count, work) => {
+    const times = [];
+    for (let turn = 0; turn < count; turn++) times.push(await timed(() => work(Math.floor((turn * runs) / count))));
+    return median(times);
+  };
+  const cli = fileURLToPath(new URL('../../dist/cli.cjs', import.meta.url));
+  const options = { env: { ...process.env, CMDUX_HOME: home }, encoding: 'utf8' };
+  const cmdux = (...args) => assert.ok(execFileSync(process.execPath, [cli, ...args], options).includes(ids.at(-1)));
+  const figures = {
+    'latest run, ms': await sample(41, async () => assert.equal((await openHistory(dir)).runs({ limit: 1 })[0].id, ids.at(-1))),
+    'one output, ms': await sample(41, async (index) => assert.equal((await openHistory(dir)).output(ids[index]).all, 'a line of output\n')),
+    'cmdux history --limit 1, ms': await sample(3, () => cmdux('history', '--limit', '1')),
+    'cmdux show last, ms': await sample(3, () => cmdux('show', 'last')),
+  };
+  await engine.close();
+  return figures;
+}
+
+async function subscriber(_, count) {
+  const engine = createEngine({ runner: instantRunner, keepFinished: count });
+  for (let made = 0; made < 10_000; made++) await engine.run('echo a');
+  engine.run('echo held', { hold: true });
+  engine.store.subscribe(() => assert.equal(selectHeldRuns(engine.store.getState()).length, 1));
+  const ms = await timed(async () => {
+    for (let made = 0; made < 1000; made++) await engine.run('echo a');
+  });
+  return { 'µs a run': ms };
 }

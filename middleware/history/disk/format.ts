@@ -1,13 +1,16 @@
 import { readFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { codeOf } from '../../../common/errors.js';
+import type { Change } from '../../../reducers/history/changes.js';
 import { readProcStat } from '../../runner/tree/proc-stat.js';
 
 export const FORMAT = 'cmdux-recording';
-export const VERSION = 1;
-export const DAY = 24 * 3_600_000;
+export const VERSION = 2;
+export const READABLE_VERSIONS = [1, VERSION];
+export const HOUR = 3_600_000;
+export const DAY = 24 * HOUR;
 
-/** The first line of a recording. Each line after it is a `Step`, now and then with a `checkpoint` of the whole state. */
+/** The first line of each file. The lines after it are `Step`s, now and then with a `checkpoint` of the state. */
 export interface Header {
   format: typeof FORMAT;
   version: number;
@@ -15,6 +18,16 @@ export interface Header {
   startedAt: number;
   writer: Writer;
 }
+
+/** The second line of each file but the first: what is still under way after `step`, so that earlier files can go. */
+export interface Carried {
+  step: number;
+  at: number;
+  carried: Change[];
+}
+
+/** The last line of a file that another follows. */
+export const CONTINUED = '{"continued":true}';
 
 /** Enough to tell whether the process that writes a recording still lives. */
 export interface Writer {
@@ -26,12 +39,22 @@ export interface Writer {
 
 /**
  * A recording is `<time>_<id>.open.jsonl` while it is written, and `<time>_<id>.jsonl` after that, when the time is that
- * of its last request. So the latest runs are found from the names alone, without a look at each file.
+ * of its last request. So the latest runs are found from the names alone, without a look at each file. From the second
+ * file of a recording on, `_<part>` follows the id. Releases that know only version 1 keep that when they rename a file.
  */
-export const FILE_NAME = /^\d{8}T\d{9}Z_(\w+)(\.open)?\.jsonl$/;
+export const FILE_NAME = /^\d{8}T\d{9}Z_(\w+?)(?:_(\d{6,}))?(?:\.open)?\.jsonl$/;
 
-export function fileName(time: number, id: string, isOpen: boolean): string {
-  return `${timeInName(time)}_${id}${isOpen ? '.open' : ''}.jsonl`;
+export function fileName(time: number, id: string, isOpen: boolean, part = 1): string {
+  const suffix = part > 1 ? `_${String(part).padStart(6, '0')}` : '';
+  return `${timeInName(time)}_${id}${suffix}${isOpen ? '.open' : ''}.jsonl`;
+}
+
+export function idIn(name: string): string {
+  return FILE_NAME.exec(name)?.[1] ?? '';
+}
+
+export function partIn(name: string): number {
+  return Number(FILE_NAME.exec(name)?.[2] ?? 1);
 }
 
 export function timeInName(time: number): string {

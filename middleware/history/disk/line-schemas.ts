@@ -53,8 +53,15 @@ const changes = v.array(
       op: v.literal('output'),
       id: text,
       chunks: v.array(v.looseObject({ stream: v.picklist(['stdout', 'stderr']), text })),
+      skipped: v.optional(number),
     }),
-    v.looseObject({ op: v.literal('task'), id: text, set: v.partial(task), unset: unset(required(task.entries)) }),
+    v.looseObject({
+      op: v.literal('task'),
+      id: text,
+      set: v.partial(task),
+      unset: unset(required(task.entries)),
+      append: v.optional(v.object({ children: texts })),
+    }),
     v.looseObject({ op: v.literal('add-task'), set: task }),
     v.looseObject({ op: v.picklist(['forget-run', 'forget-task']), id: text }),
     // Unknown keys of `set` are dropped, because they would overwrite private fields of the state.
@@ -75,6 +82,8 @@ export const stepSchema = v.object({
   changes,
   checkpoint: v.optional(v.unknown()),
 });
+
+export const carriedSchema = v.object({ step: stepSchema.entries.step, at: time, carried: changes });
 
 export const versionSchema = v.object({ format: v.literal(FORMAT), version: number });
 

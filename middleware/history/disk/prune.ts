@@ -1,25 +1,27 @@
 import { open, readdir, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { HistorySettings } from '../options.js';
-import { DAY, FILE_NAME, fileName, isAlive, isOpenName, type Header } from './format.js';
+import { DAY, FILE_NAME, fileName, HOUR, idIn, isAlive, isOpenName, partIn, type Header } from './format.js';
 
-const HOUR = 3_600_000;
-/** A directory with more recordings than this is pruned at most once an hour, since that looks at every file. */
-const MAX_RECORDINGS_TO_PRUNE_EACH_TIME = 100;
+/** A directory with more files than this is pruned at most once an hour, since that looks at every file. */
+const MAX_FILES_TO_PRUNE_EACH_TIME = 100;
 const STAMP = '.pruned';
 
-/** Removes old recordings, but none that is being written. Other processes may be doing the same. Never rejects. */
-export async function prune(dir: string, { maxAgeDays, maxDirBytes }: HistorySettings): Promise<void> {
-  const ageOf = (name: string): Promise<number> =>
-    stat(join(dir, name)).then(
-      ({ mtimeMs }) => Date.now() - mtimeMs,
-      () => Infinity,
-    );
-  if ((await ageOf(STAMP)) < HOUR) return;
+type Limits = Pick<HistorySettings, 'maxAgeDays' | 'maxDirBytes'>;
+
+/** Prunes, unless the directory is large and was pruned within the hour. Never rejects. */
+export async function pruneIfDue(dir: string, limits: Limits): Promise<void> {
+  const stamp = await stat(join(dir, STAMP)).catch(() => undefined);
+  if (!stamp || Date.now() - stamp.mtimeMs >= HOUR) await prune(dir, limits);
+}
+
+/** Removes old files, but none that is being written. Other processes may be doing the same. Never rejects. */
+export async function prune(dir: string, { maxAgeDays, maxDirBytes }: Limits): Promise<void> {
   const names = (await readdir(dir).catch(() => [])).filter((name) => FILE_NAME.test(name));
-  if (names.length > MAX_RECORDINGS_TO_PRUNE_EACH_TIME)
+  if (names.length > MAX_FILES_TO_PRUNE_EACH_TIME)
     await writeFile(join(dir, STAMP), '', { mode: 0o600 }).catch(() => {});
 
+  const old: string[] = [];
   let total = 0;
   for (const name of names.sort().reverse()) {
     try {
@@ -27,14 +29,16 @@ export async function prune(dir: string, { maxAgeDays, maxDirBytes }: HistorySet
       const { size, mtimeMs } = await stat(path);
       if (isOpenName(name) && !(await isAbandoned(path, mtimeMs, maxAgeDays))) continue;
       total += size;
-      // The newest recording is kept whatever its size, because it may be the record of a crash.
-      if ((total > maxDirBytes && total > size) || Date.now() - mtimeMs > maxAgeDays * DAY) await rm(path);
+      // The newest file is kept whatever its size, because it may be the record of a crash.
+      if ((total > maxDirBytes && total > size) || Date.now() - mtimeMs > maxAgeDays * DAY) old.push(path);
       else if (isOpenName(name))
-        await rename(path, join(dir, fileName(Math.ceil(mtimeMs), FILE_NAME.exec(name)![1]!, false)));
+        await rename(path, join(dir, fileName(Math.ceil(mtimeMs), idIn(name), false, partIn(name))));
     } catch {
       // Another process got there first.
     }
   }
+  // Oldest first, so that a reader never finds a hole in the middle of a recording.
+  for (const path of old.reverse()) await rm(path).catch(() => {});
 }
 
 async function isAbandoned(path: string, modifiedAt: number, maxAgeDays: number): Promise<boolean> {

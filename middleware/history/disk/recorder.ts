@@ -1,15 +1,21 @@
-import { closeSync, mkdirSync, openSync, renameSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { messageOf, type Failure } from '../../../common/errors.js';
-import { applyChanges, snapshotOf, type Step } from '../../../reducers/history/changes.js';
-import { initialState } from '../../../reducers/state/state.js';
+import type { Step } from '../../../reducers/history/changes.js';
 import { inMicrotask } from '../../async/microtask.js';
 import type { HistorySettings } from '../options.js';
-import { fileName, FORMAT, thisWriter, VERSION, type Header } from './format.js';
-import { prune } from './prune.js';
+import { CONTINUED, DAY, fileName, FORMAT, HOUR, thisWriter, VERSION, type Carried, type Header } from './format.js';
+import { OpenFile } from './open-file.js';
+import { prune, pruneIfDue } from './prune.js';
+import { withLessOutput, withoutRestoredRecords } from './recorded-step.js';
+import { WrittenState } from './written-state.js';
 
 /** A checkpoint follows at least this many bytes, and at least four times its own size. */
 const CHECKPOINT_INTERVAL = 1024 * 1024;
+/** A file takes this share of `maxDirBytes` and of `maxAgeDays`, so that little goes when one is pruned. */
+const FILE_SHARE = 1 / 8;
+const MIN_FILE_BYTES = 8 * 1024;
+const MAX_FILE_BYTES = 32 * 2 ** 20;
+const MIN_FILE_AGE = 1000;
 
 /** These are on disk before the run spawns, and before its handle settles. */
 const WRITTEN_AT_ONCE = new Set(['EXEC_REQUEST', 'RUN_FINISHED']);
@@ -17,120 +23,173 @@ const WRITTEN_AT_ONCE = new Set(['EXEC_REQUEST', 'RUN_FINISHED']);
 const openRecorders = new Set<Recorder>();
 const finishAll = (): void => openRecorders.forEach((recorder) => recorder.finish());
 
-/** Appends an engine's steps to its file. Writes are synchronous, so what is written survives any end of the process. */
+/** Appends an engine's steps to its files. Writes are synchronous, so what is written survives any end of the process. */
 export class Recorder {
   readonly #dir: string;
   readonly #id: string;
   readonly #settings: HistorySettings;
   readonly #report: (failure: Failure) => void;
-  #file?: { path: string; descriptor: number };
-  #pruned?: Promise<void>;
+  readonly #maxFileBytes: number;
+  readonly #maxFileAge: number;
+  readonly #state = new WrittenState();
+  readonly #reported = new Set<'removed' | 'unwritable'>();
+  #file?: OpenFile;
+  #part = 0;
+  #timer?: NodeJS.Timeout;
+  #pruned = Promise.resolve();
+  #isPruneWaiting = false;
   #unwritten = '';
+  #startedAt = 0;
+  #lastStep = 0;
+  /** The time for the file's name. It never goes back, so that names sort in the order of the files. */
+  #nameTime = 0;
+  /** These are of the current file. */
   #bytes = 0;
-  #nextCheckpoint = CHECKPOINT_INTERVAL;
-  #lastRequest = 0;
-  #outputCut = false;
-  /** The state as a reader will have it, which is what a checkpoint must hold. */
-  #state = initialState;
+  #fullAt = 0;
+  #nextCheckpoint = 0;
+  #firstStepAt = Infinity;
 
   constructor(dir: string, id: string, settings: HistorySettings, report: (failure: Failure) => void) {
     this.#dir = resolve(dir);
     this.#id = id;
     this.#settings = settings;
     this.#report = report;
+    this.#maxFileBytes = Math.min(Math.max(settings.maxDirBytes * FILE_SHARE, MIN_FILE_BYTES), MAX_FILE_BYTES);
+    this.#maxFileAge = Math.max(settings.maxAgeDays * DAY * FILE_SHARE, MIN_FILE_AGE);
   }
 
-  record(step: Step): void {
-    if (step.step === 1) this.#open(step.at);
+  record(given: Step): void {
+    if (given.step === 1) this.#start(given.at);
+    else this.#rollOverIfDue(given.at);
+    const { type } = given.action;
+    if (type === 'MAP_AND_RUN') this.#nameTime = Math.max(this.#nameTime, given.at);
+    const step = type === 'STORE_SYNCED' ? withoutRestoredRecords(given) : given;
+    this.#state.apply(step.changes);
+    this.#lastStep = step.step;
     if (!this.#file) return;
-    const { type } = step.action;
-    if (type === 'MAP_AND_RUN') this.#lastRequest = Math.max(this.#lastRequest, step.at);
-    const own = type === 'STORE_SYNCED' ? withoutRestoredRecords(step) : step;
-    const kept = this.#bytes > this.#settings.maxDirBytes ? this.#withoutOutput(own) : own;
-    this.#state = applyChanges(this.#state, kept.changes);
-    const isDue = this.#bytes >= this.#nextCheckpoint;
-    const line = `${JSON.stringify(isDue ? { ...kept, checkpoint: snapshotOf(this.#state) } : kept)}\n`;
-    this.#bytes += line.length;
-    if (isDue) this.#nextCheckpoint = this.#bytes + Math.max(CHECKPOINT_INTERVAL, 4 * line.length);
 
     if (!this.#unwritten) inMicrotask(() => this.#flush());
-    this.#unwritten += line;
+    this.#unwritten += this.#lineOf(step);
+    this.#firstStepAt = Math.min(this.#firstStepAt, step.at);
     if (WRITTEN_AT_ONCE.has(type)) this.#flush();
   }
 
   async close(): Promise<void> {
+    clearInterval(this.#timer);
     await this.#pruned;
     this.finish();
+    if (this.#part > 1) await prune(this.#dir, this.#settings);
   }
 
-  /** Gives the file its final name. */
+  /** Gives the last file its final name. */
   finish(): void {
+    clearInterval(this.#timer);
     this.#flush();
-    const file = this.#file;
-    if (!file) return;
-    this.#file = undefined;
-    openRecorders.delete(this);
-    if (openRecorders.size === 0) process.off('exit', finishAll);
-    try {
-      closeSync(file.descriptor);
-      renameSync(file.path, join(this.#dir, fileName(this.#lastRequest, this.#id, false)));
-    } catch {
-      // The file was removed, or the disk has gone. A file that keeps its `.open` name can still be read.
-    }
+    this.#closeFile();
+    if (openRecorders.delete(this) && openRecorders.size === 0) process.off('exit', finishAll);
   }
 
-  #open(startedAt: number): void {
-    const header: Header = { format: FORMAT, version: VERSION, id: this.#id, startedAt, writer: thisWriter() };
-    const path = join(this.#dir, fileName((this.#lastRequest = startedAt), this.#id, true));
-    try {
-      mkdirSync(this.#dir, { recursive: true, mode: 0o700 });
-      this.#file = { path, descriptor: openSync(path, 'ax', 0o600) };
-    } catch (thrown) {
-      return this.#giveUp(thrown);
-    }
+  #start(at: number): void {
+    this.#startedAt = at;
     if (openRecorders.size === 0) process.on('exit', finishAll);
     openRecorders.add(this);
-    this.#unwritten = `${JSON.stringify(header)}\n`;
-    this.#flush();
-    this.#pruned = prune(this.#dir, this.#settings);
+    this.#openNextFile(at);
+    this.#pruned = pruneIfDue(this.#dir, this.#settings);
+    this.#timer = setInterval(() => this.#tidy(), Math.min(this.#maxFileAge, HOUR)).unref();
+  }
+
+  /** Files grow old while an engine is idle too, and a disk that was full may have room again. */
+  #tidy(): void {
+    if (this.#file) this.#rollOverIfDue(Date.now());
+    else this.#openNextFile(Date.now());
+    this.#pruned = this.#pruned.then(() => pruneIfDue(this.#dir, this.#settings));
+  }
+
+  #lineOf(step: Step): string {
+    let line = JSON.stringify(step);
+    let bytes = Buffer.byteLength(line);
+    const maxBytes = Math.max(this.#settings.maxDirBytes / 2, MIN_FILE_BYTES);
+    if (bytes > maxBytes) {
+      line = JSON.stringify(withLessOutput(step, maxBytes / bytes));
+      bytes = Buffer.byteLength(line);
+    }
+    // A file that is about to end needs no checkpoint.
+    if (this.#bytes >= this.#nextCheckpoint && this.#bytes + bytes < this.#fullAt) {
+      line = `${line.slice(0, -1)},"checkpoint":${JSON.stringify(this.#state.checkpoint())}}`;
+      bytes = Buffer.byteLength(line);
+      this.#nextCheckpoint = this.#bytes + bytes + Math.max(CHECKPOINT_INTERVAL, 4 * bytes);
+    }
+    this.#bytes += bytes + 1;
+    return `${line}\n`;
+  }
+
+  #rollOverIfDue(now: number): void {
+    if (!this.#file) return;
+    if (!this.#unwritten && this.#file.isLost()) {
+      this.#openNextFile(now);
+      if (this.#file) this.#reportOnce('removed', `The recording in ${this.#dir} was removed or changed, so history goes on in a new file.`);
+    } else if (this.#bytes >= this.#fullAt || now - this.#firstStepAt >= this.#maxFileAge) {
+      this.#flush();
+      if (this.#file) this.#openNextFile(now);
+      this.#makeRoom();
+    }
+  }
+
+  /** The new file is there before the old one ends, so a reader never takes the recording for finished. */
+  #openNextFile(at: number): void {
+    const header: Header = { format: FORMAT, version: VERSION, id: this.#id, startedAt: this.#startedAt, writer: thisWriter() };
+    const carried: Carried[] = this.#lastStep > 0 ? [{ step: this.#lastStep, at, carried: this.#state.carryOver() }] : [];
+    const opening = [header, ...carried].map((line) => `${JSON.stringify(line)}\n`).join('');
+    this.#nameTime = Math.max(this.#nameTime, at);
+    try {
+      const next = new OpenFile(join(this.#dir, fileName(this.#nameTime, this.#id, true, this.#part + 1)));
+      this.#closeFile(`${CONTINUED}\n`);
+      this.#file = next;
+      this.#part++;
+      next.write(opening);
+    } catch (thrown) {
+      return this.#pause(thrown);
+    }
+    this.#bytes = Buffer.byteLength(opening);
+    // However much is under way, at most half of what is written repeats it.
+    this.#fullAt = Math.max(this.#maxFileBytes, 2 * this.#bytes);
+    this.#nextCheckpoint = this.#bytes + Math.max(CHECKPOINT_INTERVAL, 4 * this.#bytes);
+    this.#firstStepAt = Infinity;
+  }
+
+  #closeFile(lastLine?: string): void {
+    this.#file?.close(join(this.#dir, fileName(this.#nameTime, this.#id, false, this.#part)), lastLine);
+    this.#file = undefined;
+  }
+
+  /** Prunes enough for the new file to fill up within `maxDirBytes`. */
+  #makeRoom(): void {
+    if (this.#isPruneWaiting) return;
+    this.#isPruneWaiting = true;
+    this.#pruned = this.#pruned.then(() => {
+      this.#isPruneWaiting = false;
+      return prune(this.#dir, { ...this.#settings, maxDirBytes: this.#settings.maxDirBytes - this.#fullAt });
+    });
   }
 
   #flush(): void {
     const text = this.#unwritten;
     this.#unwritten = '';
     try {
-      if (text && this.#file) writeFileSync(this.#file.descriptor, text);
+      if (text) this.#file?.write(text);
     } catch (thrown) {
-      this.#giveUp(thrown);
+      this.#pause(thrown);
     }
   }
 
-  #giveUp(thrown: unknown): void {
-    this.finish();
-    const message = `History cannot be written to ${this.#dir}, so commands go on unrecorded: ${messageOf(thrown)}`;
+  #pause(thrown: unknown): void {
+    this.#closeFile();
+    this.#reportOnce('unwritable', `History cannot be written to ${this.#dir}, so commands go on unrecorded: ${messageOf(thrown)}`);
+  }
+
+  #reportOnce(kind: 'removed' | 'unwritable', message: string): void {
+    if (this.#reported.has(kind)) return;
+    this.#reported.add(kind);
     this.#report({ code: 'HISTORY', message });
   }
-
-  /** A file that is being written is never pruned, so this is what keeps a chatty service from filling the disk. */
-  #withoutOutput(step: Step): Step {
-    if (!this.#outputCut) {
-      this.#outputCut = true;
-      this.#report({
-        code: 'HISTORY',
-        message: 'This recording has reached `maxDirBytes`, and goes on without output.',
-      });
-    }
-    if (step.action.type === 'TASK_OUTPUT') return { ...step, action: { type: step.action.type } };
-    const changes = step.changes.map((change) => {
-      if (change.op !== 'output') return change;
-      const skipped = change.chunks.reduce((sum, { text }) => sum + text.length, change.skipped ?? 0);
-      return { ...change, chunks: [], skipped };
-    });
-    return { ...step, changes };
-  }
-}
-
-/** Restored records belong to an earlier process's recording, and history would list them twice. */
-function withoutRestoredRecords(step: Step): Step {
-  return { ...step, changes: step.changes.filter(({ op }) => op !== 'add-run' && op !== 'add-task') };
 }

@@ -1,5 +1,6 @@
 import { formatTyped } from '../../../reducers/mapper/quote.js';
-import { FILE_NAME, isOpenName } from '../../../middleware/history/disk/format.js';
+import type { RecordingFiles } from '../../../middleware/history/disk/files.js';
+import { isOpenName, partIn } from '../../../middleware/history/disk/format.js';
 import type { RecordingReader } from '../../../middleware/history/disk/reader.js';
 import type { RunStatus } from '../../../reducers/runs/run.js';
 import { selectTaskLists } from '../../../reducers/tasks/selectors.js';
@@ -13,12 +14,18 @@ const SEARCH_TIME = 120;
 /** A recording shows the first of these that any of its runs or lists has. */
 const NOTEWORTHY: RunStatus[] = ['interrupted', 'failed', 'cancelled'];
 
-interface Card {
+interface Description {
   summary: Summary;
   /** What a search looks in, in lower case. */
   words: string;
   /** Only while the recording is written. */
   reader?: RecordingReader;
+}
+
+interface Card extends Description {
+  /** The names of the first and last files that it describes. */
+  first: string;
+  last: string;
 }
 
 /** Lists and searches a directory, reading each finished recording once and only when the list gets to it. */
@@ -32,15 +39,15 @@ export class Catalog {
 
   /** Those still being written, then the latest first. */
   list(text: string, limit: number): Listing {
-    const names = this.#names();
+    const all = this.#recordings();
     const terms = termsOf(text);
     const deadline = performance.now() + SEARCH_TIME;
     const recordings: Summary[] = [];
-    const listing = (rest: Listing['rest']): Listing => ({ recordings, rest, total: names.length });
-    for (const name of names) {
+    const listing = (rest: Listing['rest']): Listing => ({ recordings, rest, total: all.length });
+    for (const files of all) {
       if (recordings.length === limit) return listing('more');
-      const known = this.#cards.get(name);
-      const { summary, words } = known ?? this.#read(name);
+      const known = this.#cards.get(files.id);
+      const { summary, words } = known ?? this.#read(files);
       if (terms.every((term) => words.includes(term))) recordings.push(summary);
       if (!known && performance.now() > deadline) return listing('searching');
     }
@@ -48,39 +55,41 @@ export class Catalog {
   }
 
   /** A crash leaves `.open` in a file's name, so the file must be read to tell whether it is still being written. */
-  #names(): string[] {
-    const names = new Set([...this.#directory.names()].sort().reverse());
-    for (const name of this.#cards.keys()) if (!names.has(name)) this.#cards.delete(name);
-    const live = [...names].filter((name) => {
-      const card = this.#cards.get(name);
-      return isOpenName(name) && (!card || card.reader) && this.#read(name, card?.reader).reader;
+  #recordings(): RecordingFiles[] {
+    const lastOf = ({ names }: RecordingFiles): string => names.at(-1)!;
+    const all = [...this.#directory.recordings()].sort((one, other) => (lastOf(one) < lastOf(other) ? 1 : -1));
+    const byId = new Map(all.map((files) => [files.id, files]));
+    for (const [id, { first, last, reader }] of this.#cards) {
+      const files = byId.get(id);
+      const isCurrent = files && (reader ? partIn(files.names[0]!) === partIn(first) : files.names[0] === first && lastOf(files) === last);
+      if (!isCurrent) this.#cards.delete(id);
+    }
+    const live = all.filter((files) => {
+      const card = this.#cards.get(files.id);
+      return (card ? card.reader : isOpenName(lastOf(files))) && this.#read(files, card?.reader).reader;
     });
-    return [...new Set([...live, ...names])];
+    return [...new Set([...live, ...all])];
   }
 
-  #read(name: string, known?: RecordingReader): Card {
-    let reader = known;
+  #read(files: RecordingFiles, known?: RecordingReader): Card {
+    let reader: RecordingReader | undefined;
     try {
-      if (reader) this.#directory.refresh(reader);
-      else reader = this.#directory.read(name);
+      reader = known ? known.refresh() : this.#directory.read(files);
     } catch {
       // Opening the recording shows the reason.
-      reader = undefined;
     }
-    const card = reader ? describe(idIn(name), reader) : unreadable(idIn(name));
-    this.#cards.set(name, card);
+    const description = reader ? describe(files.id, reader) : unreadable(files.id);
+    const card = { ...description, first: files.names[0]!, last: files.names.at(-1)! };
+    this.#cards.set(files.id, card);
     return card;
   }
 }
 
-export function idIn(name: string): string {
-  return FILE_NAME.exec(name)?.[1] ?? '';
-}
-
-function describe(id: string, reader: RecordingReader): Card {
-  const { timeline, header, isLive, problems } = reader;
-  timeline.trim(0, 0);
-  const runs = [...reader.runs.values()];
+function describe(id: string, reader: RecordingReader): Description {
+  const { replay, header, isLive, problems } = reader;
+  const { timeline } = replay;
+  replay.forgetSteps();
+  const runs = [...replay.runs.values()];
   const lists = selectTaskLists({ commands: timeline.latest });
   const outcomes = new Set([...lists, ...runs.filter(({ task }) => !task)].map(({ status }) => status));
   const status = isLive ? 'running' : (NOTEWORTHY.find((each) => outcomes.has(each)) ?? 'succeeded');
@@ -99,6 +108,6 @@ function describe(id: string, reader: RecordingReader): Card {
   };
 }
 
-function unreadable(id: string): Card {
+function unreadable(id: string): Description {
   return { summary: { id, title: 'Cannot be read', runs: 0, status: 'failed', isDamaged: true }, words: id };
 }

@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
+import type { RecordingFiles } from '../../../middleware/history/disk/files.js';
 import type { RecordingReader } from '../../../middleware/history/disk/reader.js';
 import { snapshotOf, type Step } from '../../../reducers/history/changes.js';
 import { nameSchema } from '../../../reducers/options/run-options.js';
@@ -8,7 +9,7 @@ import { badInput, excerpt, messageOf } from '../../../common/errors.js';
 import type { Source } from '../../bridge/publisher.js';
 import { RecordingDirectory } from '../../history/recording-directory.js';
 import { BASE, MAX_BYTES, MAX_STEPS, type About } from '../protocol.js';
-import { Catalog, idIn } from './catalog.js';
+import { Catalog } from './catalog.js';
 import type { Subject } from './serve-page.js';
 
 /** Polling works on every file system, which watching does not. */
@@ -24,15 +25,15 @@ export function directorySubject(given: string): Subject {
   const directory = new RecordingDirectory(path);
   const catalog = new Catalog(directory);
   // Opens the path now, so that a wrong one throws to the caller and is not just shown on the page.
-  if (kind === 'file') directory.read(path);
-  else directory.names().next();
+  const [first] = directory.recordings();
+  if (kind === 'file' && first) directory.read(first);
 
   return {
     watch: (recording, tell) => (push) => {
       const report = (condition: Condition): void => tell({ kind, name: path, recording, ...condition });
       try {
-        if (kind === 'file') return follow(directory, read(directory, path), report)(push);
-        if (recording) return follow(directory, read(directory, nameOf(directory, recording)), report)(push);
+        const id = kind === 'file' ? first?.id : recording || undefined;
+        if (id !== undefined) return follow(read(directory, filesOf(directory, id)), report)(push);
         report({ isLive: false, problems: [] });
       } catch (thrown) {
         report({ isLive: false, problems: [messageOf(thrown)] });
@@ -47,38 +48,34 @@ export function directorySubject(given: string): Subject {
 }
 
 /** A page names a recording by its id, and so can reach no other file. */
-function nameOf(directory: RecordingDirectory, id: string): string {
-  const name = [...directory.names()].find((each) => idIn(each) === id);
-  if (!name) throw badInput(`There is no recording ${excerpt(id)} here. It may have been removed as too old.`);
-  return name;
+function filesOf(directory: RecordingDirectory, id: string): RecordingFiles {
+  const files = [...directory.recordings()].find((each) => each.id === id);
+  if (!files) throw badInput(`There is no recording ${excerpt(id)} here. It may have been removed as too old.`);
+  return files;
 }
 
-function read(directory: RecordingDirectory, name: string): RecordingReader {
-  const reader = directory.read(name);
-  if (!reader) throw badInput(directory.problems.get(name)?.[0]?.message ?? `${name} has been removed.`);
+function read(directory: RecordingDirectory, files: RecordingFiles): RecordingReader {
+  const reader = directory.read(files);
+  if (!reader) throw badInput(directory.problems.get(files.id)?.[0]?.message ?? `${files.names[0]} has been removed.`);
   return reader;
 }
 
-function follow(
-  directory: RecordingDirectory,
-  reader: RecordingReader,
-  report: (condition: Condition) => void,
-): Source<Step> {
-  const { timeline } = reader;
+function follow(reader: RecordingReader, report: (condition: Condition) => void): Source<Step> {
+  const { replay } = reader;
   const problems = (): string[] => reader.problems.map(({ message }) => message);
 
   return (push) => {
     const poll = (): void => {
-      const length = timeline.length;
+      const { length } = replay.timeline;
       const known = reader.problems.length;
       try {
-        directory.refresh(reader);
+        reader.refresh();
       } catch (thrown) {
         stop();
         return report({ isLive: false, problems: [...problems(), messageOf(thrown)] });
       }
-      for (const step of timeline.entries(length + 1)) push(step);
-      timeline.trim(0, 0);
+      for (const step of replay.timeline.entries(length + 1)) push(step);
+      replay.forgetSteps();
       if (!reader.isLive) stop();
       if (!reader.isLive || reader.problems.length > known) report({ isLive: reader.isLive, problems: problems() });
     };
@@ -90,7 +87,7 @@ function follow(
   };
 }
 
-function latestSteps({ timeline, header }: RecordingReader): Step[] {
+function latestSteps({ replay: { timeline }, header }: RecordingReader): Step[] {
   timeline.trim(MAX_STEPS, MAX_BYTES);
   const steps = timeline.entries();
   const at = steps[0]?.at ?? header?.startedAt ?? Date.now();

@@ -79,6 +79,21 @@ test('the sample of format 1 opens whole', async () => {
   expect(selectRuns(recording.stateAt(2))).toMatchObject([{ status: 'queued' }]);
 });
 
+test('the sample of format 2 opens whole, across its files', async () => {
+  const history = await openHistory(fileURLToPath(new URL('../../fixtures/formats/recording-2', import.meta.url)));
+  const [recording, ...others] = history.recordings();
+  expect([history.problems, others, recording.first]).toEqual([[], [], 0]);
+  expect(recording.runs().map(({ command, status }) => [command, status])).toEqual([
+    ['echo héllo', 'succeeded'],
+    ['seq 2000', 'succeeded'],
+    ['false', 'failed'],
+  ]);
+  const [, long, failed] = recording.runs();
+  expect(recording.output(long.id).stdout).toHaveLength(8893);
+  const state = recording.stateAt(recording.length);
+  expect(selectTask(state, selectTask(state, failed.task).parent).children).toEqual([long.task, failed.task]);
+});
+
 test('a run is on disk before it spawns, and its end before its handle settles', async () => {
   const [dir, inner] = [scratchDirectory(), localRunner()];
   let atSpawn;
@@ -182,13 +197,38 @@ describe('damage', () => {
     expect(history.recordings()[0].length).toBe(lines.length - 2);
   });
 
+  const text = bytes.toString();
+  test.each([
+    ['CR for LF', text.replaceAll('\n', '\r'), 'end in CR'],
+    ['CR after the header', text.replaceAll('\n', '\r').replace('\r', '\n'), 'end in CR'],
+    ['no newlines', text.replaceAll('\n', ''), 'no newline between them'],
+    ['U+2028 for LF', text.replaceAll('\n', '\u2028'), 'no newline between them'],
+    ['UTF-16', Buffer.from(`\ufeff${text}`, 'utf16le'), 'UTF-16'],
+    ['UTF-16 with no mark', Buffer.from(text, 'utf16le').swap16(), 'UTF-16'],
+    ['one long line of something else', 'x'.repeat(300_000), 'line 1 is damaged'],
+    ['an unknown op', text.replaceAll('"add-run"', '"put-run"'), 'line 3 has the unknown op "put-run"'],
+  ])('a file with %s is a problem, open or closed', async (_, content, message) => {
+    for (const ending of ['.jsonl', '.open.jsonl']) {
+      const dir = scratchDirectory();
+      writeFileSync(join(dir, `20260101T000000000Z_mpbdqu${ending}`), content);
+      const history = await openHistory(dir);
+      expect(history.runs({ limit: 1 })).toEqual([]);
+      expect(history.problems[0].message).toContain(message);
+    }
+  });
+
+  test('a whole last line with no newline is not taken for a torn one', async () => {
+    const history = await openText(text.split('\n', 3).join('\n').replace('"add-run"', '"put-run"'));
+    expect([history.runs(), history.problems]).toMatchObject([[], [{ message: expect.stringContaining('unknown op') }]]);
+  });
+
   test('a file that is no recording, or of a later version, says so, and spoils no other', async () => {
     const [other, later] = await Promise.all([
       openText('hello\n'),
-      openText('{"format":"cmdux-recording","version":2}\n'),
+      openText('{"format":"cmdux-recording","version":3}\n'),
     ]);
     expect(() => other.runs()).toThrow('is not a cmdux recording');
-    expect(() => later.runs()).toThrow('format version 2');
+    expect(() => later.runs()).toThrow('format version 3');
     const dir = scratchDirectory();
     writeFileSync(join(dir, '20260101T000000000Z_aaaaaa.jsonl'), 'hello\n');
     await record(dir, ['true']);
@@ -232,14 +272,6 @@ test.each([
   await record(dir, ['echo new']);
   expect(commands((await openHistory(dir)).runs())).toEqual(expected);
   expect(readdirSync(dir)).toContain('notes.jsonl');
-});
-
-test('a recording that reaches maxDirBytes goes on without output', async () => {
-  const dir = scratchDirectory();
-  const engine = await record(dir, ['seq 200000', 'echo late'], { maxDirBytes: 100_000 });
-  const history = await openHistory(dir);
-  expect(history.output(history.runs()[1].id)).toMatchObject({ stdout: '', skipped: 5 });
-  expect(selectProblems(engine.store.getState())).toMatchObject([{ code: 'HISTORY' }]);
 });
 
 test.each([

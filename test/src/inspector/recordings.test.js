@@ -36,6 +36,26 @@ test('an empty directory says so, then opens and follows the first recording', a
   await shows(detail, /^succeeded/);
 });
 
+test('a recording is listed once and followed as it rolls over', async () => {
+  const [dir, puppet] = [scratchDirectory(), await createPuppet()];
+  const engine = testEngine({ history: { dir, maxDirBytes: 400_000 } });
+  const run = engine.run(puppet.argv);
+  const child = await puppet.next();
+  const { page, lines, detail, recordings } = await openInspector(dir);
+  for (const word of ['first', 'second', 'third']) {
+    await child.print(`${'filler\n'.repeat(8000)}${word}\n`);
+    await shows(lines.last(), word);
+  }
+  expect(readdirSync(dir).length).toBeGreaterThan(2);
+  await shows(detail, /^running/);
+  await child.exit(0);
+  await run;
+  await engine.close();
+  await shows(page.getByRole('status'), 'Recorded');
+  await shows(detail, /^succeeded/);
+  expect(await recordings.count()).toBe(1);
+});
+
 test('among many recordings it opens the latest, pages, searches, and keeps the choice on reloading', async () => {
   const dir = scratchDirectory();
   const sample = readFileSync(await record(scratchDirectory(), node('console.log("NAME")')), 'utf8');

@@ -31,8 +31,11 @@ export function describeChange(change: Change, before: CommandsState): Differenc
     }
     case 'run':
       return { heading: 'Run', id: change.id, fields: compare(selectRun(root, change.id), change.set, change.unset) };
-    case 'task':
-      return { heading: 'Task', id: change.id, fields: compare(selectTask(root, change.id), change.set, change.unset) };
+    case 'task': {
+      const fields = compare(selectTask(root, change.id), change.set, change.unset);
+      if (change.append) fields.push({ name: 'children added', is: show('children', change.append.children) });
+      return { heading: 'Task', id: change.id, fields };
+    }
     case 'output': {
       const chunks = change.chunks.map(({ stream, text }) => ({
         name: stream,

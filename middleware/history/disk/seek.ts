@@ -1,0 +1,71 @@
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
+import type { RecordingFiles } from './files.js';
+import { partIn } from './format.js';
+import { readLines } from './lines.js';
+import type { Place } from './reader.js';
+
+/** Halving stops at this many bytes, and the search goes on line by line. */
+const MIN_RANGE_BYTES = 16 * 1024;
+const REQUEST = Buffer.from('"action":{"type":"MAP_AND_RUN"');
+const ADDED_ID = /"op":"add-run","set":\{"id":"([^"]+)"/;
+
+/** A file's place among the bytes of its whole recording. */
+export interface Extent {
+  path: string;
+  part: number;
+  start: number;
+  end: number;
+  modifiedAt: number;
+}
+
+export function measureFiles({ dir, names }: RecordingFiles): Extent[] {
+  let end = 0;
+  return names.map((name) => {
+    const path = join(dir, name);
+    const { size, mtimeMs } = statSync(path);
+    return { path, part: partIn(name), start: end, end: (end += size), modifiedAt: mtimeMs };
+  });
+}
+
+export function placeAt(extents: Extent[], position: number): Place {
+  const { part, start } = extents.findLast((extent) => extent.start <= position)!;
+  return { part, offset: position - start };
+}
+
+/**
+ * Finds the line that requests a run. Ids with one stem (an engine's, or a window's) count up, so halving needs no
+ * index. If it fails, a look at every line is still much quicker than parsing them.
+ */
+export function findRequest(extents: Extent[], id: string): Place | undefined {
+  const size = extents.at(-1)!.end;
+  const stem = stemOf(id);
+  const counterOf = (each: string): number => Number(each.slice(stem.length));
+  let low = 0;
+  let high = size;
+  while (high - low > MIN_RANGE_BYTES) {
+    const middle = Math.floor((low + high) / 2);
+    const next = firstRequest(extents, middle, high, (each) => stemOf(each) === stem);
+    if (next && counterOf(next.id) <= counterOf(id)) low = next.position;
+    else high = middle;
+  }
+  const isWanted = (each: string): boolean => each === id;
+  const request = firstRequest(extents, low, high, isWanted) ?? firstRequest(extents, 0, size, isWanted);
+  return request && placeAt(extents, request.position);
+}
+
+function firstRequest(extents: Extent[], from: number, to: number, isWanted: (id: string) => boolean): { id: string; position: number } | undefined {
+  for (const extent of extents.filter(({ start, end }) => end > from && start < to)) {
+    for (const { bytes, start } of readLines(extent.path, Math.max(0, from - extent.start))) {
+      const position = extent.start + start;
+      if (position >= to) return undefined;
+      const id = bytes.subarray(0, 100).includes(REQUEST) && ADDED_ID.exec(bytes.toString('latin1'))?.[1];
+      if (id && isWanted(id)) return { id, position };
+    }
+  }
+  return undefined;
+}
+
+function stemOf(id: string): string {
+  return id.replace(/\d{1,15}$/, '');
+}
