@@ -74,7 +74,13 @@ function recordChange(name: 'run' | 'task', old: Keyed | undefined, now: Keyed |
   }
   for (const key in was) if (!(key in is)) (unset ??= []).push(key);
   if (!set && !unset && !added) return undefined;
-  return { op: name, id: now.id, set: set ?? {}, ...(unset && { unset }), ...(added && { append: { children: added } }) };
+  return {
+    op: name,
+    id: now.id,
+    set: set ?? {},
+    ...(unset && { unset }),
+    ...(added && { append: { children: added } }),
+  };
 }
 
 /** Only the new children are sent, since the whole list at each `task.add` would add up to the square of their number. */
@@ -82,7 +88,9 @@ function addedChildren(old: Task, now: Task): string[] | undefined {
   if (now.children.length <= old.children.length) return undefined;
   // Copying a frozen array is quicker than reading each of its slots.
   const children = [...now.children];
-  return [...old.children].every((id, index) => id === children[index]) ? children.slice(old.children.length) : undefined;
+  return [...old.children].every((id, index) => id === children[index])
+    ? children.slice(old.children.length)
+    : undefined;
 }
 
 /** A change to a record that is not there is passed over: a damaged recording may have lost its start. */

@@ -1,3 +1,4 @@
+import type { OutputStream } from '../runs/run.js';
 import type { OutputChange } from './changes.js';
 
 /**
@@ -29,4 +30,23 @@ export function joinOutput(changes: readonly OutputChange[] = []): RecordedOutpu
 /** How many characters of a run's output a change accounts for, skipped or not. */
 export function lengthOf({ chunks, skipped = 0 }: OutputChange): number {
   return chunks.reduce((sum, { text }) => sum + text.length, skipped);
+}
+
+/** One change for each run, with neighbouring chunks of a stream joined. */
+export function mergeOutput(changes: readonly OutputChange[]): OutputChange[] {
+  const byRun = new Map<string, { skipped: number; stretches: { stream: OutputStream; texts: string[] }[] }>();
+  for (const { id, chunks, skipped = 0 } of changes) {
+    const merged = byRun.get(id) ?? { skipped: 0, stretches: [] };
+    byRun.set(id, merged);
+    merged.skipped += skipped;
+    for (const { stream, text } of chunks) {
+      const last = merged.stretches.at(-1);
+      if (last?.stream === stream) last.texts.push(text);
+      else merged.stretches.push({ stream, texts: [text] });
+    }
+  }
+  return [...byRun].map(([id, { skipped, stretches }]) => {
+    const chunks = stretches.map(({ stream, texts }) => ({ stream, text: texts.join('') }));
+    return { op: 'output', id, chunks, skipped };
+  });
 }

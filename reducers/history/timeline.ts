@@ -59,7 +59,9 @@ export class Timeline<Item> {
     const copy = new Timeline(this.#apply, this.latest, this.length);
     const last = this.#segments.at(-1);
     for (const segment of this.#segments)
-      copy.#segments.push(segment === last ? { ...last, entries: [...last.entries], weights: [...last.weights] } : segment);
+      copy.#segments.push(
+        segment === last ? { ...last, entries: [...last.entries], weights: [...last.weights] } : segment,
+      );
     copy.first = this.first;
     copy.#bytes = this.#bytes;
     return copy;

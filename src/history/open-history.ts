@@ -71,7 +71,10 @@ export function openHistory(path: string): Promise<StoredHistory> {
 
 function viewDirectory(directory: RecordingDirectory): StoredHistory {
   const cache = new ReaderCache(directory);
-  const search = (id: string, read: (files: RecordingFiles) => RecordingReader | undefined): RecordingReader | undefined => {
+  const search = (
+    id: string,
+    read: (files: RecordingFiles) => RecordingReader | undefined,
+  ): RecordingReader | undefined => {
     for (const files of directory.holding(id)) {
       const reader = read(files);
       if (reader?.replay.runs.has(id) || reader?.header?.id === id) return reader;
@@ -85,11 +88,11 @@ function viewDirectory(directory: RecordingDirectory): StoredHistory {
     output: (id) => withRun(id)?.replay.outputOf(id),
     recordings(filter = {}) {
       const latest = [...directory.recordings()].slice(0, parseOrThrow(fields({ limit }), filter, 'filter').limit);
-      const recordings = latest.flatMap((files) => cache.readWhole(files) ?? []).map(viewRecording);
+      const recordings = latest.flatMap((files) => cache.readSteps(files) ?? []).map(viewRecording);
       return recordings.sort((one, other) => one.startedAt - other.startedAt);
     },
     recording(id) {
-      const reader = search(id, (files) => cache.readWhole(files));
+      const reader = search(id, (files) => cache.readSteps(files));
       return reader && viewRecording(reader);
     },
     get problems() {
@@ -98,7 +101,11 @@ function viewDirectory(directory: RecordingDirectory): StoredHistory {
   };
 }
 
-function findRuns(directory: RecordingDirectory, cache: ReaderCache, filter: v.InferOutput<typeof filterSchema>): Run[] {
+function findRuns(
+  directory: RecordingDirectory,
+  cache: ReaderCache,
+  filter: v.InferOutput<typeof filterSchema>,
+): Run[] {
   const { since = 0, until = Infinity, limit = Infinity } = filter;
   const statuses = filter.status && [filter.status].flat();
   const text = filter.text?.toLowerCase();
@@ -122,7 +129,7 @@ function findRuns(directory: RecordingDirectory, cache: ReaderCache, filter: v.I
     if (FILE_NAME.test(name) && !isOpenName(name) && name < timeInName(Math.max(0, earliest))) break;
     const isEnough = (runs: Run[]): boolean =>
       runs.some((run) => run.requestedAt < earliest - 1) || runs.filter(matches).length >= limit;
-    const reader = limit === Infinity && since === 0 ? cache.readWhole(files) : cache.readEnd(files, isEnough);
+    const reader = limit === Infinity && since === 0 ? cache.readAllRuns(files) : cache.readEnd(files, isEnough);
     for (const run of reader?.replay.runs.values() ?? []) if (matches(run)) found.push(run);
   }
   return inOrder(found);

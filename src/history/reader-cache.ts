@@ -38,7 +38,15 @@ export class ReaderCache {
     this.#directory = directory;
   }
 
-  readWhole(files: RecordingFiles): RecordingReader | undefined {
+  readSteps(files: RecordingFiles): RecordingReader | undefined {
+    return this.#use(files, (cached) => {
+      if (!cached.end?.reader.replay.keepsSteps)
+        cached.end = { from: 0, reader: new RecordingReader(cached.files, { keepsSteps: true }) };
+      return readFrom(cached, 0);
+    });
+  }
+
+  readAllRuns(files: RecordingFiles): RecordingReader | undefined {
     return this.#use(files, (cached) => readFrom(cached, 0));
   }
 
@@ -60,7 +68,7 @@ export class ReaderCache {
       if (end && (end.reader.isWhole || end.reader.replay.runs.has(id))) return readFrom(cached, end.from);
       if (cached.run?.id !== id) {
         const place = sizeOf(cached) > SMALL_RECORDING_BYTES ? findRequest(extents, id) : undefined;
-        cached.run = place && { id, reader: new RecordingReader(cached.files, place) };
+        cached.run = place && { id, reader: new RecordingReader(cached.files, { start: place }) };
       }
       const reader = cached.run?.reader;
       reader?.refresh(() => {
@@ -110,7 +118,10 @@ export class ReaderCache {
 /** An up-to-date reader that started at this position or before it. */
 function readFrom(cached: Cached, from: number): RecordingReader {
   if (!cached.end || cached.end.from > from)
-    cached.end = { from, reader: new RecordingReader(cached.files, from > 0 ? placeAt(cached.extents, from) : undefined) };
+    cached.end = {
+      from,
+      reader: new RecordingReader(cached.files, { start: from > 0 ? placeAt(cached.extents, from) : undefined }),
+    };
   const reader = cached.end.reader.refresh();
   return reader.isWhole || reader.problems.length === 0 ? reader : readFrom(cached, 0);
 }

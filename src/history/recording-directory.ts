@@ -34,7 +34,7 @@ export class RecordingDirectory {
   }
 
   /** In a directory, a recording that cannot be read becomes a problem, and the others are still there to see. */
-  read(files: RecordingFiles, read = (): RecordingReader => new RecordingReader(files).refresh()): RecordingReader | undefined {
+  read(files: RecordingFiles, read: () => RecordingReader): RecordingReader | undefined {
     try {
       const reader = read();
       if (reader.isWhole) this.problems.set(files.id, reader.problems);

@@ -30,7 +30,10 @@ export function report() {
   );
 
   for (const state of ['closed', 'open']) {
-    const sizes = { '4,000 runs': ['latest', { runs: 4000, state }], '40,000 runs': ['latest', { runs: 40_000, state }] };
+    const sizes = {
+      '4,000 runs': ['latest', { runs: 4000, state }],
+      '40,000 runs': ['latest', { runs: 40_000, state }],
+    };
     const table = compare(import.meta.url, sizes, { rounds: Math.min(ROUNDS, 3) });
     console.table(table);
     for (const [name, ms] of Object.entries(table['40,000 runs']))
@@ -115,8 +118,12 @@ async function latest(home, { runs, state }) {
   const options = { env: { ...process.env, CMDUX_HOME: home }, encoding: 'utf8' };
   const cmdux = (...args) => assert.ok(execFileSync(process.execPath, [cli, ...args], options).includes(ids.at(-1)));
   const figures = {
-    'latest run, ms': await sample(41, async () => assert.equal((await openHistory(dir)).runs({ limit: 1 })[0].id, ids.at(-1))),
-    'one output, ms': await sample(41, async (index) => assert.equal((await openHistory(dir)).output(ids[index]).all, 'a line of output\n')),
+    'latest run, ms': await sample(41, async () =>
+      assert.equal((await openHistory(dir)).runs({ limit: 1 })[0].id, ids.at(-1)),
+    ),
+    'one output, ms': await sample(41, async (index) =>
+      assert.equal((await openHistory(dir)).output(ids[index]).all, 'a line of output\n'),
+    ),
     'cmdux history --limit 1, ms': await sample(3, () => cmdux('history', '--limit', '1')),
     'cmdux show last, ms': await sample(3, () => cmdux('show', 'last')),
   };

@@ -3,7 +3,7 @@ import { closeSync, openSync, readSync } from 'node:fs';
 /** Near the longest string that V8 can make. The rest of a longer line is left out. */
 const MAX_LINE_BYTES = 400 * 2 ** 20;
 /** Reads start small, because a search looks at only a line or two in each place. */
-const FIRST_READ_BYTES = 8 * 1024;
+const FIRST_READ_BYTES = 4000;
 const MAX_READ_BYTES = 256 * 1024;
 const NEWLINE = 10;
 
@@ -16,8 +16,8 @@ export interface Line {
   isEnded: boolean;
 }
 
-/** The lines of a file that start at or after this offset. */
-export function* readLines(path: string, from: number): Generator<Line, void, void> {
+/** The lines of a file that start at or after `from`, and before `to`. */
+export function* readLines(path: string, from: number, to = Infinity): Generator<Line, void, void> {
   const descriptor = openSync(path, 'r');
   try {
     // The byte before tells whether a line starts at the offset.
@@ -32,11 +32,14 @@ export function* readLines(path: string, from: number): Generator<Line, void, vo
       for (let newline; (newline = block.indexOf(NEWLINE, next)) >= 0; next = newline + 1) {
         const last = block.subarray(next, newline);
         const end = position + newline + 1;
-        if (start >= from) yield { bytes: pieces.length > 0 ? Buffer.concat([...pieces, last]) : last, start, end, isEnded: true };
+        if (start >= from)
+          yield { bytes: pieces.length > 0 ? Buffer.concat([...pieces, last]) : last, start, end, isEnded: true };
+        if (end >= to) return;
         pieces = [];
         start = end;
       }
       position += block.length;
+      if (start < from && position >= to) return;
       if (start >= from && next < block.length && position - start < MAX_LINE_BYTES) pieces.push(block.subarray(next));
     }
     if (pieces.length > 0) yield { bytes: Buffer.concat(pieces), start, end: position, isEnded: false };

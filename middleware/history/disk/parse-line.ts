@@ -34,7 +34,10 @@ export function parseLine(bytes: Buffer): ParsedLine {
   if (carried.success) return { kind: 'carried', carried: carried.output as Carried };
   const { key, value } = parsed.issues[0].path?.at(-1) ?? {};
   const isUnknownOp = key === 'op' && typeof value === 'string';
-  return { kind: 'damaged', fault: isUnknownOp ? `has the unknown op "${excerpt(value)}", and was passed over` : DAMAGED };
+  return {
+    kind: 'damaged',
+    fault: isUnknownOp ? `has the unknown op "${excerpt(value)}", and was passed over` : DAMAGED,
+  };
 }
 
 /** A checkpoint is most of its line, and is of use only after damage. */
@@ -47,7 +50,10 @@ export function withoutCheckpoint(bytes: Buffer): Buffer {
 export function explainUnsplit(bytes: Buffer, isFirst: boolean): string | undefined {
   if (isFirst && isUtf16(bytes)) return 'is UTF-16, and a recording is UTF-8';
   // A power cut can leave zeros at the end of a file.
-  const text = bytes.subarray(0, bytes.findLastIndex(Boolean) + 1).toString().trim();
+  const text = bytes
+    .subarray(0, bytes.findLastIndex(Boolean) + 1)
+    .toString()
+    .trim();
   if (text.includes('\r')) return 'holds lines that end in CR, and those of a recording end in LF';
   if (/\}[^"{}[\]]{0,8}\{"step":\d+,"at":/.test(text)) return 'holds several steps with no newline between them';
   const starts = isFirst ? [HEADER_START] : ['{"step":', CONTINUED];

@@ -37,7 +37,7 @@ interface Cursor extends Place {
  * runs requested from there on, and its line numbers do not count what it passed by.
  */
 export class RecordingReader {
-  readonly replay = new Replay();
+  readonly replay: Replay;
   readonly problems: Failure[] = [];
   readonly isWhole: boolean;
   /** The file that it has come to. */
@@ -55,7 +55,8 @@ export class RecordingReader {
   /** Records to restore with the next step, after damage. */
   #restored: Change[] = [];
 
-  constructor(files: RecordingFiles, start?: Place) {
+  constructor(files: RecordingFiles, { start, keepsSteps = false }: { start?: Place; keepsSteps?: boolean } = {}) {
+    this.replay = new Replay(keepsSteps);
     this.#files = files;
     this.#start = start;
     this.#cursor = cursorAt(start?.part ?? partIn(files.names[0]!));
@@ -81,7 +82,9 @@ export class RecordingReader {
     // This throws for a recording that was removed before any of it was read.
     if (this.#modifiedAt === 0) statSync(this.path);
     this.#endFile();
-    if (!this.header && !this.#hasStarted && this.#cursor.offset > 0) throw this.#unreadable('is not a cmdux recording.');
+    if (!this.header && !this.#hasStarted && this.#cursor.offset > 0)
+      throw this.#unreadable('is not a cmdux recording.');
+    this.replay.settle();
     this.isLive = false;
     if (this.#cursor.isContinued) this.#addProblem('says that the recording goes on in a file that is not here');
     else this.replay.interrupt();
@@ -118,6 +121,7 @@ export class RecordingReader {
       // Its writer has renamed the file, or it has been pruned.
       return this.#readFiles(this.#list(), isDone, listings + 1);
     }
+    this.replay.settle();
     return left.length > 0;
   }
 
@@ -211,7 +215,9 @@ export class RecordingReader {
     if (parsed?.success) this.#needsCheckpoint = false;
     const after = parsed?.success ? (parsed.output as Change[]) : [];
     const before = this.#restored.splice(0);
-    this.replay.add(before.length + after.length > 0 ? { ...step, changes: [...before, ...step.changes, ...after] } : step);
+    this.replay.add(
+      before.length + after.length > 0 ? { ...step, changes: [...before, ...step.changes, ...after] } : step,
+    );
     return true;
   }
 

@@ -127,7 +127,11 @@ export class Recorder {
     if (!this.#file) return;
     if (!this.#unwritten && this.#file.isLost()) {
       this.#openNextFile(now);
-      if (this.#file) this.#reportOnce('removed', `The recording in ${this.#dir} was removed or changed, so history goes on in a new file.`);
+      if (this.#file)
+        this.#reportOnce(
+          'removed',
+          `The recording in ${this.#dir} was removed or changed, so history goes on in a new file.`,
+        );
     } else if (this.#bytes >= this.#fullAt || now - this.#firstStepAt >= this.#maxFileAge) {
       this.#flush();
       if (this.#file) this.#openNextFile(now);
@@ -137,8 +141,15 @@ export class Recorder {
 
   /** The new file is there before the old one ends, so a reader never takes the recording for finished. */
   #openNextFile(at: number): void {
-    const header: Header = { format: FORMAT, version: VERSION, id: this.#id, startedAt: this.#startedAt, writer: thisWriter() };
-    const carried: Carried[] = this.#lastStep > 0 ? [{ step: this.#lastStep, at, carried: this.#state.carryOver() }] : [];
+    const header: Header = {
+      format: FORMAT,
+      version: VERSION,
+      id: this.#id,
+      startedAt: this.#startedAt,
+      writer: thisWriter(),
+    };
+    const carried: Carried[] =
+      this.#lastStep > 0 ? [{ step: this.#lastStep, at, carried: this.#state.carryOver() }] : [];
     const opening = [header, ...carried].map((line) => `${JSON.stringify(line)}\n`).join('');
     this.#nameTime = Math.max(this.#nameTime, at);
     try {
@@ -184,7 +195,10 @@ export class Recorder {
 
   #pause(thrown: unknown): void {
     this.#closeFile();
-    this.#reportOnce('unwritable', `History cannot be written to ${this.#dir}, so commands go on unrecorded: ${messageOf(thrown)}`);
+    this.#reportOnce(
+      'unwritable',
+      `History cannot be written to ${this.#dir}, so commands go on unrecorded: ${messageOf(thrown)}`,
+    );
   }
 
   #reportOnce(kind: 'removed' | 'unwritable', message: string): void {

@@ -1,12 +1,15 @@
 import { interruptRun, taskInterruption } from '../../../reducers/engine/interruption.js';
 import { applyChanges, type Change, type OutputChange, type Step } from '../../../reducers/history/changes.js';
-import { joinOutput, lengthOf, type RecordedOutput } from '../../../reducers/history/output.js';
+import { joinOutput, lengthOf, mergeOutput, type RecordedOutput } from '../../../reducers/history/output.js';
 import { Timeline } from '../../../reducers/history/timeline.js';
 import { hasEnded, type Run } from '../../../reducers/runs/run.js';
 import { initialState, type CommandsState } from '../../../reducers/state/state.js';
 import { allItems, getItem } from '../../../reducers/state/table.js';
 import { isOver } from '../../../reducers/tasks/task.js';
 import type { Carried } from './format.js';
+
+/** How many steps of output are joined before they are applied. */
+const MAX_WAITING_CHANGES = 1000;
 
 const applyStep = (state: CommandsState, { changes }: Step): CommandsState => applyChanges(state, changes);
 
@@ -18,7 +21,14 @@ export class Replay {
   readonly #outputs = new Map<string, { step: number; change: OutputChange }[]>();
   /** How many characters each unfinished run has printed. */
   readonly #printed = new Map<string, number>();
+  /** Without its steps, a recording of a chatty service is read in a fraction of the time and memory. */
+  readonly keepsSteps: boolean;
+  readonly #waiting: OutputChange[] = [];
   #lastAt = 0;
+
+  constructor(keepsSteps: boolean) {
+    this.keepsSteps = keepsSteps;
+  }
 
   /** Starts after a step other than 0, because the earlier ones are gone or are not wanted. */
   startFrom({ step, at, carried }: Carried): void {
@@ -27,8 +37,26 @@ export class Replay {
   }
 
   add(step: Step): void {
-    this.timeline.append(step);
+    const [change] = step.changes;
+    if (!this.keepsSteps && change?.op === 'output' && step.changes.length === 1) {
+      this.timeline.append(step, this.timeline.latest, 0);
+      this.#lastAt = step.at;
+      if (this.#waiting.push(change) >= MAX_WAITING_CHANGES) this.settle();
+      return;
+    }
+    this.settle();
+    this.timeline.append(step, undefined, this.keepsSteps ? undefined : 0);
     this.#index(step.step, step.at, step.changes);
+  }
+
+  /** Brings the runs up to date with the output that has been added. */
+  settle(): void {
+    if (this.keepsSteps) return;
+    this.timeline.trim(0, 0);
+    if (this.#waiting.length === 0) return;
+    const changes = mergeOutput(this.#waiting.splice(0));
+    this.timeline.latest = applyChanges(this.timeline.latest, changes);
+    this.#index(this.timeline.length, this.#lastAt, changes);
   }
 
   /** Stands in for lost steps. The last of them restores what a file says was under way by then. */
@@ -38,6 +66,7 @@ export class Replay {
 
   /** Carried changes count all of a run's earlier output as skipped. This takes off what has been read. */
   unseen(carried: Change[]): Change[] {
+    this.settle();
     return carried.map((change) =>
       change.op === 'output'
         ? { ...change, skipped: Math.max(0, lengthOf(change) - (this.#printed.get(change.id) ?? 0)) }
@@ -46,6 +75,7 @@ export class Replay {
   }
 
   interrupt(): void {
+    this.settle();
     const runs = [...this.runs.values()].filter((run) => !hasEnded(run));
     const tasks = allItems(this.timeline.latest.tasks).filter((task) => !isOver(task));
     const changes = [

@@ -5,8 +5,10 @@ import { partIn } from './format.js';
 import { readLines } from './lines.js';
 import type { Place } from './reader.js';
 
-/** Halving stops at this many bytes, and the search goes on line by line. */
+/** Narrowing stops at this many bytes, and the search goes on line by line. */
 const MIN_RANGE_BYTES = 16 * 1024;
+/** Each look narrows the range by at least this share. */
+const MIN_SHARE = 1 / 16;
 const REQUEST = Buffer.from('"action":{"type":"MAP_AND_RUN"');
 const ADDED_ID = /"op":"add-run","set":\{"id":"([^"]+)"/;
 
@@ -34,33 +36,41 @@ export function placeAt(extents: Extent[], position: number): Place {
 }
 
 /**
- * Finds the line that requests a run. Ids with one stem (an engine's, or a window's) count up, so halving needs no
+ * Finds the line that requests a run. Ids with one stem (an engine's, or a window's) count up, so the search needs no
  * index. If it fails, a look at every line is still much quicker than parsing them.
  */
 export function findRequest(extents: Extent[], id: string): Place | undefined {
   const size = extents.at(-1)!.end;
   const stem = stemOf(id);
   const counterOf = (each: string): number => Number(each.slice(stem.length));
-  let low = 0;
-  let high = size;
-  while (high - low > MIN_RANGE_BYTES) {
-    const middle = Math.floor((low + high) / 2);
-    const next = firstRequest(extents, middle, high, (each) => stemOf(each) === stem);
-    if (next && counterOf(next.id) <= counterOf(id)) low = next.position;
-    else high = middle;
+  const wanted = counterOf(id);
+  let low = { position: 0, counter: 0 };
+  let high = { position: size, counter: Infinity };
+  while (high.position - low.position > MIN_RANGE_BYTES && low.counter !== wanted) {
+    // Runs tend to be alike in size, so the counters tell roughly where to look.
+    const guess = high.counter < Infinity ? (wanted - low.counter) / (high.counter - low.counter) : 1;
+    const share = Math.min(Math.max(guess || 0, MIN_SHARE), 1 - MIN_SHARE);
+    const probe = low.position + Math.floor(share * (high.position - low.position));
+    const next = firstRequest(extents, probe, high.position, (each) => stemOf(each) === stem);
+    if (next && counterOf(next.id) <= wanted) low = { position: next.position, counter: counterOf(next.id) };
+    else high = { position: probe, counter: next ? counterOf(next.id) : high.counter };
   }
   const isWanted = (each: string): boolean => each === id;
-  const request = firstRequest(extents, low, high, isWanted) ?? firstRequest(extents, 0, size, isWanted);
+  const request =
+    firstRequest(extents, low.position, high.position, isWanted) ?? firstRequest(extents, 0, size, isWanted);
   return request && placeAt(extents, request.position);
 }
 
-function firstRequest(extents: Extent[], from: number, to: number, isWanted: (id: string) => boolean): { id: string; position: number } | undefined {
+function firstRequest(
+  extents: Extent[],
+  from: number,
+  to: number,
+  isWanted: (id: string) => boolean,
+): { id: string; position: number } | undefined {
   for (const extent of extents.filter(({ start, end }) => end > from && start < to)) {
-    for (const { bytes, start } of readLines(extent.path, Math.max(0, from - extent.start))) {
-      const position = extent.start + start;
-      if (position >= to) return undefined;
+    for (const { bytes, start } of readLines(extent.path, Math.max(0, from - extent.start), to - extent.start)) {
       const id = bytes.subarray(0, 100).includes(REQUEST) && ADDED_ID.exec(bytes.toString('latin1'))?.[1];
-      if (id && isWanted(id)) return { id, position };
+      if (id && isWanted(id)) return { id, position: extent.start + start };
     }
   }
   return undefined;

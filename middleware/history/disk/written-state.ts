@@ -26,7 +26,9 @@ export class WrittenState {
   /** Leaves behind the runs and lists that have ended, to age out with their files, and returns the rest. */
   carryOver(): Change[] {
     const { runs, tasks } = this.#state;
-    const endedRuns = allItems(runs).filter(hasEnded).map(({ id }) => id);
+    const endedRuns = allItems(runs)
+      .filter(hasEnded)
+      .map(({ id }) => id);
     const openLists = new Set(allItems(tasks).flatMap((task) => (isOver(task) ? [] : task.list)));
     const endedTasks = allItems(tasks).flatMap(({ id, list }) => (openLists.has(list) ? [] : id));
     this.#state = { ...this.#state, runs: editItems(runs, endedRuns), tasks: editItems(tasks, endedTasks) };

@@ -1,7 +1,7 @@
 import { formatTyped } from '../../../reducers/mapper/quote.js';
 import type { RecordingFiles } from '../../../middleware/history/disk/files.js';
 import { isOpenName, partIn } from '../../../middleware/history/disk/format.js';
-import type { RecordingReader } from '../../../middleware/history/disk/reader.js';
+import { RecordingReader } from '../../../middleware/history/disk/reader.js';
 import type { RunStatus } from '../../../reducers/runs/run.js';
 import { selectTaskLists } from '../../../reducers/tasks/selectors.js';
 import { excerpt } from '../../../common/errors.js';
@@ -61,7 +61,9 @@ export class Catalog {
     const byId = new Map(all.map((files) => [files.id, files]));
     for (const [id, { first, last, reader }] of this.#cards) {
       const files = byId.get(id);
-      const isCurrent = files && (reader ? partIn(files.names[0]!) === partIn(first) : files.names[0] === first && lastOf(files) === last);
+      const isCurrent =
+        files &&
+        (reader ? partIn(files.names[0]!) === partIn(first) : files.names[0] === first && lastOf(files) === last);
       if (!isCurrent) this.#cards.delete(id);
     }
     const live = all.filter((files) => {
@@ -74,7 +76,7 @@ export class Catalog {
   #read(files: RecordingFiles, known?: RecordingReader): Card {
     let reader: RecordingReader | undefined;
     try {
-      reader = known ? known.refresh() : this.#directory.read(files);
+      reader = known ? known.refresh() : this.#directory.read(files, () => new RecordingReader(files).refresh());
     } catch {
       // Opening the recording shows the reason.
     }

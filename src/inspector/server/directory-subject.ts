@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { RecordingFiles } from '../../../middleware/history/disk/files.js';
-import type { RecordingReader } from '../../../middleware/history/disk/reader.js';
+import { RecordingReader } from '../../../middleware/history/disk/reader.js';
 import { snapshotOf, type Step } from '../../../reducers/history/changes.js';
 import { nameSchema } from '../../../reducers/options/run-options.js';
 import { parseOrThrow } from '../../../common/validation/check.js';
@@ -26,7 +26,7 @@ export function directorySubject(given: string): Subject {
   const catalog = new Catalog(directory);
   // Opens the path now, so that a wrong one throws to the caller and is not just shown on the page.
   const [first] = directory.recordings();
-  if (kind === 'file' && first) directory.read(first);
+  if (kind === 'file' && first) directory.read(first, () => new RecordingReader(first).refresh());
 
   return {
     watch: (recording, tell) => (push) => {
@@ -55,7 +55,7 @@ function filesOf(directory: RecordingDirectory, id: string): RecordingFiles {
 }
 
 function read(directory: RecordingDirectory, files: RecordingFiles): RecordingReader {
-  const reader = directory.read(files);
+  const reader = directory.read(files, () => new RecordingReader(files, { keepsSteps: true }).refresh());
   if (!reader) throw badInput(directory.problems.get(files.id)?.[0]?.message ?? `${files.names[0]} has been removed.`);
   return reader;
 }

@@ -12,10 +12,15 @@ test('it gives the chosen records in order, whichever state it saw before', () =
   const move = fc.tuple(fc.nat(), fc.array(edit, { maxLength: 70, size: 'max' }));
   fc.assert(
     fc.property(fc.array(move), (moves) => {
-      const select = createRecordsSelector(({ runs }) => runs, ({ isChosen }) => isChosen);
+      const select = createRecordsSelector(
+        ({ runs }) => runs,
+        ({ isChosen }) => isChosen,
+      );
       const tables = [emptyTable];
       for (const [from, edits] of moves) {
-        const items = edits.map(([order, isChosen]) => (isChosen === undefined ? `a-${order}` : record(order, isChosen)));
+        const items = edits.map(([order, isChosen]) =>
+          isChosen === undefined ? `a-${order}` : record(order, isChosen),
+        );
         tables.push(editItems(tables[from % tables.length], items));
         const expected = allItems(tables.at(-1)).filter(({ isChosen }) => isChosen);
         expect(select(rootOf(tables.at(-1)))).toEqual(expected.sort((one, other) => one.order - other.order));
@@ -28,7 +33,10 @@ test('it gives the chosen records in order, whichever state it saw before', () =
 test('it looks only at the records that changed, and keeps its array when none of them is chosen', () => {
   const isChosen = vi.fn((item) => item.isChosen);
   const select = createRecordsSelector(({ runs }) => runs, isChosen);
-  const table = editItems(emptyTable, Array.from({ length: 5000 }, (_, order) => record(order, order === 7)));
+  const table = editItems(
+    emptyTable,
+    Array.from({ length: 5000 }, (_, order) => record(order, order === 7)),
+  );
   const before = select(rootOf(table));
   isChosen.mockClear();
   expect(select(rootOf(editItems(table, [record(9, false)])))).toBe(before);

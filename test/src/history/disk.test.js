@@ -219,7 +219,10 @@ describe('damage', () => {
 
   test('a whole last line with no newline is not taken for a torn one', async () => {
     const history = await openText(text.split('\n', 3).join('\n').replace('"add-run"', '"put-run"'));
-    expect([history.runs(), history.problems]).toMatchObject([[], [{ message: expect.stringContaining('unknown op') }]]);
+    expect([history.runs(), history.problems]).toMatchObject([
+      [],
+      [{ message: expect.stringContaining('unknown op') }],
+    ]);
   });
 
   test('a file that is no recording, or of a later version, says so, and spoils no other', async () => {

@@ -1,4 +1,13 @@
-import { copyFileSync, readdirSync, readFileSync, renameSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
+import {
+  copyFileSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  truncateSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { openHistory, selectRun, selectRuns, selectTask, selectTaskLists } from '../../../src/index.js';
@@ -7,7 +16,10 @@ import { scratchDirectory, startHost } from '../../rig/processes.js';
 import { createPuppet } from '../../rig/puppet.js';
 
 const DAY = 86_400_000;
-const filesIn = (dir) => readdirSync(dir).sort().map((name) => join(dir, name));
+const filesIn = (dir) =>
+  readdirSync(dir)
+    .sort()
+    .map((name) => join(dir, name));
 const sizeOf = (dir) => filesIn(dir).reduce((sum, file) => sum + statSync(file).size, 0);
 const commands = (runs) => runs.map(({ command }) => command);
 
@@ -71,7 +83,9 @@ test('old files go by their bytes, and what is left says how much output went wi
   await engine.close();
 
   expect(sizeOf(dir)).toBeLessThanOrEqual(200_000);
-  expect(history.runs().map(({ id, status }) => [id, status])).toEqual([service, late].map(({ id }) => [id, 'succeeded']));
+  expect(history.runs().map(({ id, status }) => [id, status])).toEqual(
+    [service, late].map(({ id }) => [id, 'succeeded']),
+  );
   const { all, skipped } = history.output(service.id);
   expect([skipped > 0, all.length > 40_000, all]).toEqual([true, true, pieces(30).join('').slice(skipped)]);
   expect(history.output(late.id).all).toBe('late\n');
@@ -171,7 +185,12 @@ test('a host that is killed after rolling over leaves one recording, with its op
   await next.run('true');
   await next.close();
   const history = await openHistory(dir);
-  expect(history.recordings()[0].runs().map(({ status }) => status)).toEqual(['interrupted', 'succeeded', 'succeeded']);
+  expect(
+    history
+      .recordings()[0]
+      .runs()
+      .map(({ status }) => status),
+  ).toEqual(['interrupted', 'succeeded', 'succeeded']);
   expect([history.recordings().length, history.problems]).toEqual([2, []]);
 });
 
@@ -199,7 +218,11 @@ test('a part of a large recording gives what the whole does, and damage elsewher
   const [first] = filesIn(dir);
   writeFileSync(first, readFileSync(first, 'utf8').replace('"text":"7\\n"', '"text":7'));
   const history = await fresh();
-  expect([history.runs({ limit: 1 }), history.run(succeeded[5].id), history.problems]).toEqual([[runs.at(-1)], succeeded[5], []]);
+  expect([history.runs({ limit: 1 }), history.run(succeeded[5].id), history.problems]).toEqual([
+    [runs.at(-1)],
+    succeeded[5],
+    [],
+  ]);
   history.output(succeeded[1].id);
   expect(history.problems).toMatchObject([{ message: expect.stringMatching(/line \d\d is damaged/) }]);
 });
@@ -212,7 +235,9 @@ test('task.add in a loop writes as much for its last child as for its first', as
   };
   const { id } = await engine.runTasks([{ task }]);
   await engine.close();
-  const adds = readFileSync(filesIn(dir)[0], 'utf8').split('\n').filter((line) => line.includes('RUN_TASKS'));
+  const adds = readFileSync(filesIn(dir)[0], 'utf8')
+    .split('\n')
+    .filter((line) => line.includes('RUN_TASKS'));
   expect(adds.at(-1).length).toBeLessThan(adds[1].length + 40);
   const [recording] = (await openHistory(dir)).recordings();
   const childrenIn = (state) => selectTask(state, selectTask(state, id).children[0]).children;
