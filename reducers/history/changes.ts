@@ -85,12 +85,10 @@ function recordChange(name: 'run' | 'task', old: Keyed | undefined, now: Keyed |
 
 /** Only the new children are sent, since the whole list at each `task.add` would add up to the square of their number. */
 function addedChildren(old: Task, now: Task): string[] | undefined {
-  if (now.children.length <= old.children.length) return undefined;
-  // Copying a frozen array is quicker than reading each of its slots.
-  const children = [...now.children];
-  return [...old.children].every((id, index) => id === children[index])
-    ? children.slice(old.children.length)
-    : undefined;
+  const { length } = old.children;
+  // Children are only ever added at the end, so the last of the old ones stands for them all.
+  const hasGrown = now.children.length > length && now.children[length - 1] === old.children[length - 1];
+  return hasGrown ? now.children.slice(length) : undefined;
 }
 
 /** A change to a record that is not there is passed over: a damaged recording may have lost its start. */

@@ -23,7 +23,7 @@ export async function soakCommands(name, count, dir) {
     runner: name === 'helper' ? helperRunner() : localRunner(),
     concurrency: 8,
     defaults: { env: { CMDUX_SOAK: mark }, forceKillAfterDelay: 20 },
-    history: { dir, maxSteps: 5000 },
+    history: { dir, maxSteps: 5000, maxDirBytes: 2 ** 32 },
   });
 
   const [statuses, heap, descriptors] = [{}, [], []];

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import * as v from 'valibot';
 import { excerpt } from '../../../common/errors.js';
 import type { Step } from '../../../reducers/history/changes.js';
@@ -17,6 +18,8 @@ const HEADER_START = `{"format":"${FORMAT}"`;
 const CHECKPOINT_START = ',"checkpoint":[{"op":"reset"}';
 
 export function parseLine(bytes: Buffer): ParsedLine {
+  // Read with replacement characters, a command could be run again with other words.
+  if (!isUtf8(bytes)) return { kind: 'damaged', fault: 'is not UTF-8, and was passed over' };
   // This also drops a byte-order mark and a carriage return.
   const text = bytes.toString().trim();
   if (!text) return { kind: 'blank' };

@@ -217,6 +217,12 @@ describe('damage', () => {
     }
   });
 
+  test('a line in another encoding is passed over, and not read as other words', async () => {
+    const history = await openText(Buffer.from(text, 'latin1'));
+    expect(commands(history.runs())).toEqual(['echo --token=***', 'seq 2000', 'false', 'sleep 600']);
+    expect(history.problems[0].message).toContain('line 3 is not UTF-8');
+  });
+
   test('a whole last line with no newline is not taken for a torn one', async () => {
     const history = await openText(text.split('\n', 3).join('\n').replace('"add-run"', '"put-run"'));
     expect([history.runs(), history.problems]).toMatchObject([
