@@ -177,6 +177,9 @@ export class RecordingReader {
         break;
       case 'step':
         if (this.#takeStep(line.step, line.checkpoint)) return;
+        break;
+      case 'damaged':
+        break;
     }
     this.#damagedLength += bytes.length + 1;
     this.#addProblem(line.kind === 'damaged' ? line.fault : DAMAGED);

@@ -8,7 +8,6 @@ import {
   openHistory,
   selectIsBuffering,
   selectMappings,
-  selectProblems,
   selectRuns,
   selectTask,
   selectTaskLists,
