@@ -1,5 +1,6 @@
 import { Command, Option } from 'commander';
 import { VERSION } from '../home/version.js';
+import { routeArguments } from './built-ins.js';
 import { addConfigCommands } from './config/commands.js';
 import { reportThrown } from './exit.js';
 import { CONFIG, JSON_OUTPUT, NO_HISTORY, YES } from './flags.js';
@@ -20,11 +21,9 @@ Examples:
 
 export async function main(args: string[]): Promise<void> {
   const program = createCli();
-  const [first = '--help', ...rest] = args;
-  const isOurs = ['help', '-h', '--help', '-V', '--version', ...program.commands.map((each) => each.name())].includes(
-    first,
-  );
-  await program.parseAsync(isOurs ? [first, ...rest] : ['run', ...args], { from: 'user' }).catch(reportThrown);
+  await routeArguments(args, program)
+    .then((routed) => program.parseAsync(routed, { from: 'user' }))
+    .catch(reportThrown);
 }
 
 /** Each command loads its own code, so that `cmdux map` never waits for execa or the toolkit. */
@@ -33,6 +32,7 @@ export function createCli(): Command {
     .description('Runs commands by their aliases, and keeps a history of them.')
     .usage('<alias> [words...]\n       cmdux <command> [options]')
     .version(VERSION)
+    .option('--builtin', 'run the built-in command that follows, even if an alias has its name')
     .enablePositionalOptions()
     .addHelpText('after', EXAMPLES)
     // Bad usage exits 2, as other bad input does, so that 1 means that something ran and failed.
@@ -59,6 +59,9 @@ function addRunningCommands(program: Command): void {
   takingWords('run', 'run a command on this terminal, and exit with its code')
     .option(...YES)
     .option(...NO_HISTORY)
+    .addOption(
+      new Option('--trusted', 'leave out a project that is not trusted, as a bare alias does').conflicts('config'),
+    )
     .action(async (words: string[], flags: RunFlags) => {
       const builtIns = program.commands.map((each) => each.name()).filter((name) => !name.startsWith('__'));
       return (await import('./run.js')).run(words, flags, builtIns);

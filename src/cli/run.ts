@@ -13,9 +13,10 @@ import { startEngine, type EngineFlags } from './engine.js';
 import { failWith } from './exit.js';
 import type { ConfigFlag } from './flags.js';
 import { watchHolds } from './holds.js';
+import { loadTrustedConfig } from './trust/trusted-config.js';
 import { commandOf } from './words.js';
 
-export type RunFlags = EngineFlags & ConfigFlag;
+export type RunFlags = EngineFlags & ConfigFlag & { trusted?: boolean };
 
 /** A terminal sends these to the command as well as to us. */
 const FROM_KEYBOARD = ['SIGINT', 'SIGQUIT'];
@@ -23,7 +24,7 @@ const PASSED_ON = [...FROM_KEYBOARD, 'SIGTERM', 'SIGHUP', 'SIGUSR1', 'SIGUSR2'];
 
 /** `builtIns` are for the suggestion, since `cmdux histroy` ends up here too. */
 export async function run(words: string[], flags: RunFlags, builtIns: string[]): Promise<void> {
-  const config = await loadConfig({ file: flags.config });
+  const config = await (flags.trusted ? loadTrustedConfig() : loadConfig({ file: flags.config }));
   const engine = startEngine(config, flags);
   const command = commandOf(words);
   const preview = engine.map(command);

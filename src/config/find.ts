@@ -6,7 +6,7 @@ import { configDirectory } from '../home/home.js';
 import { readDataFile, readText } from './data-file.js';
 
 /** In one directory, the first of these wins. */
-const NAMES = [
+export const CONFIG_NAMES = [
   'cmdux.json',
   'cmdux.yaml',
   'cmdux.yml',
@@ -29,14 +29,14 @@ export function userConfigFile(): string {
 }
 
 export function configFileIn(directory: string): string | undefined {
-  return NAMES.map((name) => join(directory, name)).find((file) => isFile(file) && isOurs(file));
+  return CONFIG_NAMES.map((name) => join(directory, name)).find((file) => isFile(file) && isOurs(file));
 }
 
 export function isCode(file: string): boolean {
   return /\.[cm]?[jt]s$/i.test(file);
 }
 
-function isFile(path: string): boolean {
+export function isFile(path: string): boolean {
   try {
     return statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
   } catch {

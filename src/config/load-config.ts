@@ -51,10 +51,10 @@ export async function loadConfig(options: LoadConfigOptions = {}): Promise<Confi
   return mergeLayers(await loadLayers(options));
 }
 
-export async function loadLayers(options: LoadConfigOptions): Promise<Layer[]> {
+export async function loadLayers(options: LoadConfigOptions, findProject = projectConfigFile): Promise<Layer[]> {
   const { cwd = '.', file, user, packs, code, packHost } = parseOrThrow(optionsSchema, options, 'options');
   const own = user && file === undefined ? userConfigFile() : undefined;
-  const project = file === undefined ? projectConfigFile(cwd) : resolve(cwd, file);
+  const project = file === undefined ? findProject(cwd) : resolve(cwd, file);
   const read = async (from: Layer['from'], file: string): Promise<Layer> => ({
     from,
     file,

@@ -1,7 +1,9 @@
 import type { Command } from 'commander';
 import { oneLine } from '../../renderers/text.js';
+import { yieldsToAlias } from '../built-ins.js';
 import { catalogue, type Item } from '../config/catalogue.js';
 import { print } from '../print.js';
+import { checkProjectTrust } from '../trust/project-trust.js';
 import { isPlainName, loadQuietly } from './names.js';
 
 type Candidate = [word: string, description: string | undefined];
@@ -9,7 +11,7 @@ type Candidate = [word: string, description: string | undefined];
 /** Prints what the last word, which may be empty, could become. */
 export async function complete(words: string[], program: Command): Promise<void> {
   const typed = words.at(-1) ?? '';
-  const found = candidates(words.slice(0, -1), typed, program, catalogue(await loadQuietly()));
+  const found = candidates(words.slice(0, -1), typed, program, catalogue(await loadQuietly(checkProjectTrust())));
   const lines = found.filter(([word]) => word.startsWith(typed) && isPlainName(word));
   print(
     {},
@@ -19,7 +21,13 @@ export async function complete(words: string[], program: Command): Promise<void>
 }
 
 function candidates(before: string[], typed: string, command: Command, items: Item[]): Candidate[] {
-  const builtIns = command.createHelp().visibleCommands(command);
+  if (!command.parent && before[0] === '--builtin') return candidates(before.slice(1), typed, command, []);
+  const isReplaced = (builtIn: string): boolean =>
+    !command.parent && yieldsToAlias(builtIn) && items.some(({ kind, name }) => kind === 'alias' && name === builtIn);
+  const builtIns = command
+    .createHelp()
+    .visibleCommands(command)
+    .filter((each) => !isReplaced(each.name()));
   const inner = builtIns.find((each) => each.name() === before[0]);
   if (inner) return candidates(before.slice(1), typed, inner, items);
 

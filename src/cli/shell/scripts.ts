@@ -1,3 +1,5 @@
+import { CONFIG_NAMES } from '../../config/find.js';
+
 export type Shell = 'bash' | 'zsh' | 'fish';
 
 // Names from a config reach these scripts only as lines that are read, and never as code that is evaluated.
@@ -39,53 +41,115 @@ complete --command cmdux --no-files --arguments '(__cmdux_complete)'
 };
 
 /**
- * `cmdux __aliases` prints `user` or `project`, and a name, on each line. A project's alias never takes the name of a
- * real command. They are aliases and abbreviations, because a function with the right name would be called by the prompt.
+ * A command whose output changes when the aliases may have. It names the config files from here upwards without opening
+ * them, and sums the files that it is given. All three shells read the quoted part alike: it has no quote or backslash.
+ */
+const FINGERPRINT = `/bin/sh -c '
+    echo "$PATH $CMDUX_HOME $XDG_CONFIG_HOME $XDG_STATE_HOME"
+    cd -P . || exit
+    directory=$PWD
+    while :; do
+      for name in ${CONFIG_NAMES.join(' ')}; do
+        [ -f "$directory/$name" ] && echo "$directory/$name"
+      done
+      case $directory in */*) directory=\${directory%/*} ;; *) break ;; esac
+    done
+    for file do
+      shift
+      [ -f "$file" ] && [ -s "$file" ] && set -- "$@" "$file"
+    done
+    exec cksum "$@" </dev/null' sh`;
+
+/**
+ * Each line of `cmdux __aliases` is `user` or `project` and a name, `watch` and a file, or `notice` and a message. A
+ * project's alias never takes the name of a real command. They are aliases and abbreviations, because a function with
+ * the right name would be called by the prompt. Loading a script again replaces the aliases of the one before.
  */
 export const HOOK: Record<Shell, string> = {
-  bash: `_cmdux_aliases() {
-  local last=$? from name
-  [[ $PWD == "\${_cmdux_directory-}" ]] && return $last
-  _cmdux_directory=$PWD
+  bash: `_cmdux_seen=unread
+_cmdux_watched=()
+_cmdux_fingerprint() {
+  ${FINGERPRINT} \${_cmdux_watched[@]+"\${_cmdux_watched[@]}"} 2>/dev/null
+}
+_cmdux_aliases() {
+  local last=$? IFS=' ' kind name notice=
+  [[ $(_cmdux_fingerprint) == "$_cmdux_seen" ]] && return $last
   for name in \${_cmdux_names-}; do unalias -- "$name" 2>/dev/null; done
   _cmdux_names=
-  while read -r from name; do
-    alias -- "$name" &>/dev/null && continue
-    [[ $from == project ]] && type -- "$name" &>/dev/null && continue
-    alias -- "$name=command cmdux run -- '$name'" && _cmdux_names+=" $name"
-  done < <(command cmdux __aliases 2>/dev/null)
+  _cmdux_watched=()
+  while read -r kind name; do
+    case $kind in
+      watch) _cmdux_watched+=("$name") ;;
+      notice) notice=$name ;;
+      user | project)
+        alias -- "$name" &>/dev/null && continue
+        [[ $kind == project ]] && type -- "$name" &>/dev/null && continue
+        alias -- "$name=command cmdux run --trusted -- '$name'" && _cmdux_names+=" $name" ;;
+    esac
+  done < <(command cmdux __aliases --trusted 2>/dev/null)
+  _cmdux_seen=$(_cmdux_fingerprint)
+  [[ -z $notice || $notice == "\${_cmdux_notice-}" ]] || printf '%s\\n' "$notice" >&2
+  _cmdux_notice=$notice
   return $last
 }
 [[ \${PROMPT_COMMAND-} == *_cmdux_aliases* ]] || PROMPT_COMMAND="_cmdux_aliases\${PROMPT_COMMAND:+;$PROMPT_COMMAND}"
 `,
-  zsh: `typeset -ga _cmdux_names
+  zsh: `typeset -ga _cmdux_names _cmdux_watched
+typeset -g _cmdux_seen=unread _cmdux_notice=
+_cmdux_fingerprint() {
+  ${FINGERPRINT} $_cmdux_watched 2>/dev/null
+}
 _cmdux_aliases() {
   emulate -L zsh
-  local from name
-  [[ $PWD == \${_cmdux_directory-} ]] && return
-  typeset -g _cmdux_directory=$PWD
+  local kind name notice=
+  [[ $(_cmdux_fingerprint) == "$_cmdux_seen" ]] && return
   for name in $_cmdux_names; do unalias -- $name 2>/dev/null; done
   _cmdux_names=()
-  while read -r from name; do
-    alias -- $name &>/dev/null && continue
-    [[ $from == project ]] && whence -- $name &>/dev/null && continue
-    alias -- "$name=command cmdux run -- '$name'" && _cmdux_names+=($name)
-  done < <(command cmdux __aliases 2>/dev/null)
+  _cmdux_watched=()
+  while IFS=' ' read -r kind name; do
+    case $kind in
+      watch) _cmdux_watched+=($name) ;;
+      notice) notice=$name ;;
+      user | project)
+        alias -- $name &>/dev/null && continue
+        [[ $kind == project ]] && whence -- $name &>/dev/null && continue
+        alias -- "$name=command cmdux run --trusted -- '$name'" && _cmdux_names+=($name) ;;
+    esac
+  done < <(command cmdux __aliases --trusted 2>/dev/null)
+  _cmdux_seen=$(_cmdux_fingerprint)
+  [[ -z $notice || $notice == "$_cmdux_notice" ]] || print -ru2 -- $notice
+  _cmdux_notice=$notice
 }
 autoload -Uz add-zsh-hook && add-zsh-hook precmd _cmdux_aliases
 `,
-  fish: `function __cmdux_aliases --on-event fish_prompt
-  test "$PWD" = "$__cmdux_directory"; and return
-  set -g __cmdux_directory $PWD
+  fish: `set -g __cmdux_seen unread
+function __cmdux_fingerprint
+  ${FINGERPRINT} $__cmdux_watched 2>/dev/null
+end
+function __cmdux_aliases --on-event fish_prompt
+  set -l now (__cmdux_fingerprint)
+  test "$now" = "$__cmdux_seen"; and return
   for name in $__cmdux_names
     abbr --erase -- $name
   end
   set -g __cmdux_names
-  command cmdux __aliases 2>/dev/null | while read -l from name
-    abbr --query -- $name; and continue
-    test $from = project; and type --query -- $name; and continue
-    abbr --add -- $name "cmdux run $name"; and set --append __cmdux_names $name
+  set -g __cmdux_watched
+  set -l notice
+  command cmdux __aliases --trusted 2>/dev/null | while read -l kind name
+    switch $kind
+      case watch
+        set --append __cmdux_watched $name
+      case notice
+        set notice $name
+      case user project
+        abbr --query -- $name; and continue
+        test $kind = project; and type --query -- $name; and continue
+        abbr --add -- $name "cmdux run --trusted $name"; and set --append __cmdux_names $name
+    end
   end
+  set -g __cmdux_seen (__cmdux_fingerprint)
+  test -z "$notice"; or test "$notice" = "$__cmdux_notice"; or printf '%s\\n' "$notice" >&2
+  set -g __cmdux_notice $notice
 end
 `,
 };

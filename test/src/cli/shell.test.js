@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { chmodSync, existsSync, writeFileSync } from 'node:fs';
+import { chmodSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { quoteWords } from '../../../reducers/mapper/quote.js';
@@ -23,12 +23,16 @@ function place() {
     'code/cmdux.config.js': `require('fs').writeFileSync(__dirname + '/ran', ''); module.exports = {};`,
   });
   writeFileSync(join(made.home, 'cmdux.json'), JSON.stringify({ mappings: echo('mine!', 'user-alias') }));
-  made.write('bin/cmdux', `#!/bin/sh\nexec ${quoteWords(made.argv)} "$@"\n`);
+  made.write('bin/cmdux', `#!/bin/sh\necho "$1" >>"$CMDUX_HOME/starts"\nexec ${quoteWords(made.argv)} "$@"\n`);
   chmodSync(join(made.cwd, 'bin/cmdux'), 0o755);
   return made;
 }
 
 test.each([
+  [
+    ['--builtin', 'h'],
+    ['history', 'help'],
+  ],
   [['h'], ['history', 'help', 'here']],
   [['here', ''], ['nested:one']],
   [['run', '-c', 'x', 'here', 'n'], ['nested:one']],
@@ -42,7 +46,8 @@ test.each([
   ],
   [['run', '$'], []],
 ])('%j completes to %j', async (words, expected) => {
-  const { cwd, home } = place();
+  const { cwd, home, cmdux } = place();
+  await cmdux(['trust', 'data']);
   vi.stubEnv('CMDUX_HOME', home);
   vi.spyOn(process, 'cwd').mockReturnValue(join(cwd, 'data'));
   const write = vi.spyOn(process.stdout, 'write').mockReturnValue(true);
@@ -64,34 +69,69 @@ describe.each(Object.keys(SHELLS))('in %s', (name) => {
   const [argv, load] = SHELLS[name];
   const isThere = process.env.CI || !spawnSync(name, ['--version']).error;
 
-  (isThere ? terminalTest : test.skip)(
-    'aliases work bare and complete, and changing directory runs no project code',
-    async () => {
-      const { cwd, options } = place();
-      // Bash would write its history as it ends, while the directory is being removed.
-      const env = { ...options.env, HOME: cwd, HISTFILE: '', PATH: join(cwd, 'bin') + delimiter + process.env.PATH };
-      const terminal = await openTerminal(argv, { cwd, env, columns: 120, rows: 60 });
-      let count = 0;
-      const enter = async (line) => {
-        await terminal.press(`${line} ; printf 'done%s\\n' ${++count}`, 'Enter');
-        return terminal.waitFor(`done${count}`);
-      };
+  const shellTest = isThere ? terminalTest : test.skip;
 
-      await enter(`${load('shell-init')}; ${load('completion')}`);
-      expect(await enter('mine! a')).toContain('user-alias a');
-      await enter('cd data');
-      expect(await enter('here nested:one')).toContain('project-alias deep');
-      expect(await enter('pwd')).not.toContain('hijacked');
-      await terminal.press('clear', 'Enter', 'cmdux map here nested:', 'Tab');
-      await terminal.waitFor('cmdux map here nested:one');
-      expect(await enter('')).toContain('echo project-alias deep');
+  async function openShell(cwd, options) {
+    // Bash would write its history as it ends, while the directory is being removed.
+    const env = { ...options.env, HOME: cwd, HISTFILE: '', PATH: join(cwd, 'bin') + delimiter + process.env.PATH };
+    const terminal = await openTerminal(argv, { cwd, env, columns: 200, rows: 60 });
+    let count = 0;
+    const enter = async (line) => {
+      await terminal.press(`${line} ; printf 'done%s\\n' ${++count}`, 'Enter');
+      return terminal.waitFor(`done${count}`);
+    };
+    return { terminal, enter };
+  }
 
-      await enter('cd ../code');
-      await terminal.press('clear', 'Enter', 'cmdux map min', 'Tab');
-      await terminal.waitFor(/cmdux map mine\\?!/);
-      await terminal.press('C-u');
-      expect(await enter('here')).not.toContain('project-alias');
-      expect(['data', 'code'].filter((directory) => existsSync(join(cwd, directory, 'ran')))).toEqual([]);
-    },
-  );
+  shellTest('aliases work bare and complete, and changing directory runs no project code', async () => {
+    const { cwd, options } = place();
+    const { terminal, enter } = await openShell(cwd, options);
+    await enter(`${load('shell-init')}; ${load('completion')}`);
+    expect(await enter('mine! a')).toContain('user-alias a');
+    await enter('cd data; cmdux trust');
+    expect(await enter('here nested:one')).toContain('project-alias deep');
+    expect(await enter('pwd')).not.toContain('hijacked');
+    await terminal.press('clear', 'Enter', 'cmdux map here nested:', 'Tab');
+    await terminal.waitFor('cmdux map here nested:one');
+    expect(await enter('')).toContain('echo project-alias deep');
+
+    await enter('cd ../code');
+    await terminal.press('clear', 'Enter', 'cmdux map min', 'Tab');
+    await terminal.waitFor(/cmdux map mine\\?!/);
+    await terminal.press('C-u');
+    expect(await enter('here')).not.toContain('project-alias');
+    expect(['data', 'code'].filter((directory) => existsSync(join(cwd, directory, 'ran')))).toEqual([]);
+  });
+
+  shellTest('a project gets the aliases only while it is trusted, and one line says when it is not', async () => {
+    const { cwd, home, options, write } = place();
+    const clone = '$(touch ran) %n `touch ran` \x1b[1m\nuser x';
+    write(`clones/${clone}/cmdux.json`, { mappings: [echo('mine!', 'taken'), echo('theirs', 'project-alias')] });
+    mkdirSync(join(cwd, 'clones', clone, 'deep'));
+    const { terminal, enter } = await openShell(cwd, options);
+    const starts = () => readFileSync(join(home, 'starts'), 'utf8').match(/__aliases/g).length;
+    await enter(load('shell-init'));
+
+    expect(await enter('cd clones/*; mine! 1')).toContain('user-alias 1');
+    expect(await enter('mine! 2')).toContain('user-alias 2');
+    const before = starts();
+    await enter('cd deep');
+    await enter('cd ..');
+    const screen = await enter('true');
+    expect(starts()).toBe(before);
+    expect(screen.match(/is not trusted/g)).toHaveLength(1);
+    expect(screen).toContain('/$(touch ran) %n `touch ran` \\u001b[1m\\nuser x/cmdux.json is not trusted.');
+    expect(existsSync(join(cwd, 'clones', clone, 'ran'))).toBe(false);
+
+    await enter('cmdux trust');
+    expect(await enter('theirs 3; mine! 4')).toMatch(/project-alias 3\ntaken 4/);
+    write(`clones/${clone}/cmdux.json`, '{ "mappings": [');
+    expect(await enter('mine! 5')).toMatch(/has changed since you trusted it[^]*user-alias 5/);
+
+    await enter('cd ../../data; cmdux trust');
+    expect(await enter('here 6')).toContain('project-alias 6');
+    await terminal.press('clear', 'Enter');
+    await enter('echo >>cmdux.json');
+    await terminal.waitFor('data/cmdux.json has changed');
+  });
 });
