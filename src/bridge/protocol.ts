@@ -11,6 +11,11 @@ export function requestId(prefix: string, number: number): string {
   return `${prefix}r${number}`;
 }
 
+/** The prefix in the id of a client's request, or of a task in its list. */
+export function prefixOf(id: string): string | undefined {
+  return /^(.+-\d+)r\d/.exec(id)?.[1];
+}
+
 /** In characters of JSON. */
 export const MAX_REQUEST_LENGTH = 256 * 1024;
 export const MAX_PENDING = 1000;

@@ -37,6 +37,17 @@ export function serveWindows(engine: { close(): unknown }, { origins, ...access 
   const served = new Map<WebContents, EventEmitter>();
   // By window, so that a page cannot start its limits afresh by reloading or by connecting again.
   const limiters = new WeakMap<WebContents, RateLimiter>();
+  // Under `see: 'own'` a page that reloads would otherwise lose sight of its runs for good.
+  const owners = new WeakMap<WebContents, Map<string, Set<string>>>();
+
+  const ownPrefixesOf = (contents: WebContents, { origin, url }: WebFrameMain): Set<string> => {
+    // Local files share one origin, so each counts as its own.
+    const site = url.startsWith('file:') ? new URL(url).pathname : origin;
+    const sites = owners.get(contents) ?? new Map<string, Set<string>>();
+    const prefixes = sites.get(site) ?? new Set();
+    owners.set(contents, sites.set(site, prefixes));
+    return prefixes;
+  };
 
   const open = (contents: WebContents, frame: WebFrameMain): void => {
     const port = Object.assign(new EventEmitter(), { postMessage });
@@ -50,7 +61,8 @@ export function serveWindows(engine: { close(): unknown }, { origins, ...access 
     }
     for (const ending of PAGE_ENDINGS) (contents as EventEmitter).on(ending, end);
     if (!limiters.has(contents)) limiters.set(contents, new RateLimiter());
-    const session = new Session(internals, port, grants, limiters.get(contents)!);
+    const ownPrefixes = grants.see === 'own' ? ownPrefixesOf(contents, frame) : undefined;
+    const session = new Session(internals, port, grants, limiters.get(contents)!, ownPrefixes);
     port.once('stop', () => session.close());
     port.once('close', () => {
       for (const ending of PAGE_ENDINGS) (contents as EventEmitter).off(ending, end);

@@ -3,8 +3,10 @@ import type { Mapping } from '../../../reducers/mapper/mapping.js';
 import { resolveCommand, type Command, type Stage } from '../../../reducers/mapper/resolve.js';
 import type { RunOptions } from '../../../reducers/options/run-options.js';
 import type { Run } from '../../../reducers/runs/run.js';
+import { findInLine, findInWords, type Hunt } from './find-in-command.js';
 import { splitLoosely } from './loose-words.js';
-import { findByPattern, followsSecretFlag, SECRET_NAME, SECRET_ON_STDIN, SECRET_WORD } from './patterns.js';
+import { SECRET_NAME, SECRET_ON_STDIN } from './names.js';
+import { findByPattern } from './patterns.js';
 
 /** Each is searched for in every text, so their number is bounded. */
 export const MAX_SECRETS = 256;
@@ -12,30 +14,51 @@ export const MAX_SECRETS = 256;
 /** A header's value such as `ApiKey abcd1234`, whose last word may be printed by itself. */
 const AFTER_SCHEME = /^[\w-]+ (\S{8,})$/;
 
+/** A secret that was found. Those that stand where nothing marks them as secrets say where. */
+export type Finding =
+  | { kind: 'value'; value: string }
+  /** The `input` of a command with a flag such as `--password-stdin`. */
+  | { kind: 'input'; value: string }
+  /** The end of a typed word that an alias turns into a secret, as in `db -p x`. */
+  | { kind: 'typed'; value: string; alias: string; previous: string; word: string };
+
 /** The secrets in a run's words, environment and input, both as the command gets them and as they were typed. */
-export function secretsOfRun({ typed, stages, options }: Pick<Run, 'typed' | 'stages' | 'options'>): string[] {
-  const found: string[] = [];
-  addFromEnv(found, options.env);
+export function secretsOfRun({ typed, stages, options }: Pick<Run, 'typed' | 'stages' | 'options'>): Finding[] {
+  const values = new Set(secretsOfEnv(options.env));
+  const inputs: Finding[] = [];
+  const hunt = collectInto(values);
   for (const { argv, env, run, shell } of stages) {
-    addFromEnv(found, env);
-    addFromEnv(found, run?.env);
-    for (const words of shell ? wordsOf(argv.join(' ')) : [argv]) addFromWords(found, words);
+    for (const value of [...secretsOfEnv(env), ...secretsOfEnv(run?.env)]) values.add(value);
+    if (shell) findInLine(argv.join(' '), hunt);
+    else findInWords(argv, hunt);
     const input = options.input ?? run?.input;
-    if (input && argv.some((word) => SECRET_ON_STDIN.test(word))) found.push(input.trim());
+    if (input && argv.some((word) => SECRET_ON_STDIN.test(word))) inputs.push({ kind: 'input', value: input.trim() });
   }
-  if (found.length === 0) return found;
-  const secrets = [...new Set(found)].slice(0, MAX_SECRETS);
-  return typeof typed === 'string' ? [...secrets, ...spellingsOf(secrets, typed).slice(0, MAX_SECRETS)] : secrets;
+  const secrets = [...values].filter(Boolean).slice(0, MAX_SECRETS);
+  return [
+    ...secrets.map((value): Finding => ({ kind: 'value', value })),
+    ...findTypedSecrets(secrets, typed, stages).slice(0, MAX_SECRETS),
+    ...inputs,
+  ];
+}
+
+/** The values of variables with telltale names, and the secrets inside others, such as a URL's password. */
+export function secretsOfEnv(env: RunOptions['env'] | NodeJS.ProcessEnv = {}): string[] {
+  return Object.entries(env).flatMap(([name, value]) => {
+    if (!value) return [];
+    if (SECRET_NAME.test(name)) return [value];
+    return findByPattern(value).flatMap((range) => withDecoded(value.slice(...range).replace(/^["']|["']$/g, '')));
+  });
 }
 
 /** The same for a command that has not been resolved, or was refused. */
-export function secretsOfCommand(typed: Command, mappings: readonly Mapping[], options: RunOptions = {}): string[] {
+export function secretsOfCommand(typed: Command, mappings: readonly Mapping[], options: RunOptions = {}): Finding[] {
   const resolved = resolveCommand(mappings, typed);
   return secretsOfRun({ typed, options, stages: resolved.ok ? resolved.stages : guessStages(typed, mappings) });
 }
 
 /** Each `input` that a mapping would give, by itself or by inheritance, to a flag such as `--password-stdin`. */
-export function secretsOfMappings(mappings: readonly Mapping[], inherited?: string, isFlagged = false): string[] {
+export function secretsOfMappings(mappings: readonly Mapping[], inherited?: string, isFlagged = false): Finding[] {
   return mappings.flatMap((mapping) => {
     const input = mapping.run?.input ?? inherited;
     const texts = [
@@ -46,12 +69,13 @@ export function secretsOfMappings(mappings: readonly Mapping[], inherited?: stri
       ...Object.values(mapping.options ?? {}),
     ];
     const hasFlag = isFlagged || SECRET_ON_STDIN.test(texts.join(' '));
-    return [...(hasFlag && input ? [input.trim()] : []), ...secretsOfMappings(mapping.mappings ?? [], input, hasFlag)];
+    const own: Finding[] = hasFlag && input ? [{ kind: 'input', value: input.trim() }] : [];
+    return [...own, ...secretsOfMappings(mapping.mappings ?? [], input, hasFlag)];
   });
 }
 
 function guessStages(typed: Command, mappings: readonly Mapping[]): Stage[] {
-  return (typeof typed === 'string' ? wordsOf(typed) : [[...typed]]).flatMap((argv, index) => {
+  return wordsOf(typed).flatMap((argv, index) => {
     if (index >= MAX_STAGES) return [{ argv }];
     const words = argv.slice(argv.findIndex((word) => !/^\w+=/.test(word)));
     // The fault may be no more than a last option that still lacks its value.
@@ -60,43 +84,52 @@ function guessStages(typed: Command, mappings: readonly Mapping[]): Stage[] {
   });
 }
 
-function wordsOf(line: string): string[][] {
-  return splitLoosely(line).map((words) => words.map(({ text }) => text));
+function wordsOf(typed: Command): string[][] {
+  if (typeof typed !== 'string') return [[...typed]];
+  return splitLoosely(typed).commands.map((words) => words.map(({ text }) => text));
 }
 
-/**
- * Finds how each secret was spelled in the typed line, since quotes or backslashes inside it would hide it from a
- * search.
- */
-function spellingsOf(secrets: readonly string[], line: string): string[] {
-  const hidden = secrets.filter((secret) => !line.includes(secret));
-  if (hidden.length === 0) return [];
-  return splitLoosely(line)
-    .flat()
-    .flatMap(({ spelling, text }) => {
-      const secret = spelling === text ? undefined : hidden.find((each) => text.includes(each));
-      if (secret === undefined) return [];
-      const before = text.slice(0, text.indexOf(secret));
-      return spelling.startsWith(before) ? spelling.slice(before.length) : spelling;
-    });
+function collectInto(values: Set<string>): Hunt {
+  const onValue = (value: string): void => {
+    for (const form of [...withDecoded(value), AFTER_SCHEME.exec(value)?.[1]]) if (form) values.add(form);
+  };
+  return { listed: [], learnt: [], onValue };
 }
 
-function addFromWords(found: string[], words: readonly string[]): void {
-  words.forEach((word, index) => (followsSecretFlag(words, index) ? found.push(word) : addFromText(found, word)));
-}
-
-function addFromEnv(found: string[], env: RunOptions['env']): void {
-  for (const name in env) {
-    const value = env[name];
-    if (value && SECRET_NAME.test(name)) found.push(value);
-    else if (value) addFromText(found, value);
+/** A program prints a URL's password without its percent signs. */
+function withDecoded(value: string): string[] {
+  try {
+    return value.includes('%') ? [value, decodeURIComponent(value)] : [value];
+  } catch {
+    return [value];
   }
 }
 
-function addFromText(found: string[], text: string): void {
-  const ranges = findByPattern(text);
-  if (ranges.length === 0) return;
-  const values = ranges.map((range) => text.slice(...range).replace(/^["']|["']$/g, ''));
-  const tokens = values.map((value) => AFTER_SCHEME.exec(value)?.[1]);
-  for (const secret of [SECRET_WORD.exec(text)?.[1], ...values, ...tokens]) if (secret) found.push(secret);
+/** Finds the typed words that became secrets only through an alias. */
+function findTypedSecrets(secrets: readonly string[], typed: Command, stages: readonly Stage[]): Finding[] {
+  if (secrets.length === 0 || stages.some(({ shell }) => shell)) return [];
+  const commands = wordsOf(typed);
+  const evident = new Set<string>();
+  for (const words of commands) findInWords(words, collectInto(evident));
+  const hidden = secrets.filter((secret) => !evident.has(secret));
+  if (hidden.length === 0) return [];
+  const plain = stages.flatMap(({ argv }) => {
+    const ranges = findInWords(argv, { listed: [], learnt: [] });
+    return argv.filter((_, index) => index > 0 && ranges[index]!.length === 0);
+  });
+  return hidden.flatMap((value) => {
+    const places = commands.flatMap((words) => findPlaces(value, words));
+    // In `db -p test test`, one `test` is passed on as it is. The one after an option is more likely the secret.
+    places.sort((one, other) => Number(other.previous.startsWith('-')) - Number(one.previous.startsWith('-')));
+    return places.slice(0, Math.max(1, places.length - plain.filter((word) => word === value).length));
+  });
+}
+
+function findPlaces(value: string, words: readonly string[]): Extract<Finding, { kind: 'typed' }>[] {
+  const first = words.findIndex((word) => !/^\w+=/.test(word));
+  return words.flatMap((word, index) =>
+    index > first && word.endsWith(value) && /^(?:-\w+|.*=)?$/.test(word.slice(0, -value.length))
+      ? [{ kind: 'typed', value, alias: words[first]!, previous: words[index - 1]!, word }]
+      : [],
+  );
 }

@@ -1,5 +1,7 @@
 import { OPEN_URL } from './patterns.js';
-import { maskRanges, MASK, type Secrets } from './secrets.js';
+import { findOpenKey } from './private-keys.js';
+import { MASK, maskRanges } from './ranges.js';
+import type { Secrets } from './secrets.js';
 
 /** How much earlier text is kept, so that a flag is still seen when its value comes in the next piece. */
 const CONTEXT_LENGTH = 320;
@@ -27,14 +29,15 @@ export class StreamMask {
   #pass(piece: string, isLast: boolean): string {
     const text = this.#context + this.#held + piece;
     const from = this.#context.length;
-    const ranges = this.#secrets.find(text);
+    const ranges = this.#secrets.findInOutput(text, !isLast);
     let to = text.length;
     if (!isLast && this.#held.length < MAX_HELD_LENGTH) {
       to -= Math.max(OPEN_URL.exec(text.slice(-1024))?.[0].length ?? 0, this.#openSecretLength(text));
       // A match that reaches the cut may go on beyond it.
       to = Math.max(from, ranges.find(([start, end]) => start < to && end >= to)?.[0] ?? to);
     }
-    this.#context = text.slice(Math.max(0, to - CONTEXT_LENGTH), to);
+    // The first line of a private key is kept until its last has come.
+    this.#context = text.slice(Math.max(0, Math.min(to - CONTEXT_LENGTH, findOpenKey(text.slice(0, to)))), to);
     this.#held = text.slice(to);
     return maskRanges(text, ranges, from, to);
   }

@@ -4,7 +4,7 @@ import { nameSchema, runOptionEntries, type RunOptions } from '../../../reducers
 import { parseOrThrow, fields } from '../../../common/validation/check.js';
 
 /**
- * What a client may do. Nothing is allowed by default.
+ * What a client may do and see. By default it may do nothing, and sees everything.
  *
  * @example
  * const access: Access = { allow: ['g s', { alias: 'g l', args: true }, { tasks: 'build' }], options: ['timeout'] };
@@ -17,6 +17,8 @@ export interface Access {
   buffer?: boolean;
   /** Cancelling runs and lists that the client did not start, and single tasks. */
   cancelOthers?: boolean;
+  /** With `'own'`, the client sees only the runs and lists that it started. The default is `'all'`. */
+  see?: 'all' | 'own';
 }
 
 interface AliasRule {
@@ -52,6 +54,7 @@ const schema = fields({
   options: v.optional(v.array(v.picklist(Object.keys(runOptionEntries), 'is not a run option')), []),
   buffer: flag,
   cancelOthers: flag,
+  see: v.optional(v.picklist(['all', 'own']), 'all'),
 });
 
 export function checkAccess(access: Access): Grants {

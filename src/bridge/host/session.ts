@@ -4,11 +4,12 @@ import { estimateBytes } from '../../../reducers/history/timeline.js';
 import { CmduxError, type Failure } from '../../../common/errors.js';
 import { isJson } from '../../../common/validation/json.js';
 import { openWire, type Message, type Port, type Wire } from '../port.js';
-import { MAX_REQUEST_LENGTH, MAX_PENDING, requestId, TOO_LARGE, TOO_MANY, type Reply } from '../protocol.js';
+import { MAX_REQUEST_LENGTH, MAX_PENDING, prefixOf, requestId, TOO_LARGE, TOO_MANY, type Reply } from '../protocol.js';
 import { Publisher, type Source } from '../publisher.js';
 import type { Grants } from './access.js';
 import { MAX_CREDIT, type RateLimiter } from './rate-limiter.js';
 import { authorise } from './authorise.js';
+import { createOwnFilter } from './own-changes.js';
 
 const GREETING_COST = 10;
 const MAX_BACKLOG_BYTES = 128 * 2 ** 20;
@@ -22,15 +23,18 @@ export class Session {
   readonly #grants: Grants;
   readonly #limiter: RateLimiter;
   readonly #prefix: string;
+  /** The prefixes of the connections whose requests are this client's own. */
+  readonly #ownPrefixes: Set<string>;
   readonly #wire: Wire;
   readonly #publisher: Publisher<Change[], Reply>;
   #lastRequest = 0;
 
-  constructor(internals: EngineInternals, port: Port, grants: Grants, limiter: RateLimiter) {
+  constructor(internals: EngineInternals, port: Port, grants: Grants, limiter: RateLimiter, ownPrefixes = new Set<string>()) {
     this.#internals = internals;
     this.#grants = grants;
     this.#limiter = limiter;
     this.#prefix = internals.nextId();
+    this.#ownPrefixes = ownPrefixes;
     internals.state();
     this.#wire = openWire(
       port,
@@ -38,8 +42,12 @@ export class Session {
       () => this.#publisher.close(),
     );
     const source: Source<Change[]> = (push) => {
-      const { snapshot, stop } = internals.follow('now', ({ changes }) => changes.length > 0 && push(changes));
-      return { snapshot: [snapshot], stop };
+      const filter = grants.see === 'own' ? createOwnFilter((id) => this.#isRequested(id), internals.state) : undefined;
+      const { snapshot, stop } = internals.follow('now', ({ changes }) => {
+        const visible = filter?.(changes) ?? changes;
+        if (visible.length > 0) push(visible);
+      });
+      return { snapshot: [filter?.(snapshot) ?? snapshot], stop };
     };
     this.#publisher = new Publisher(this.#wire, source, limiter);
   }
@@ -83,13 +91,14 @@ export class Session {
   #perform(id: string, action: unknown): void {
     const internals = this.#internals;
     // A client owns its runs and lists, but not the tasks inside them, so that it cannot cancel a clean-up task.
-    const owns = (other: string): boolean => other.startsWith(`${this.#prefix}r`) && !other.includes('.');
+    const owns = (other: string): boolean => this.#isRequested(other) && !other.includes('.');
     const permitted = authorise(action, this.#grants, internals.state(), owns);
     if (permitted.kind === 'control') {
       internals.dispatch(permitted.action);
       return this.#reply({ id, result: { id, status: 'succeeded' } });
     }
     if (this.#limiter.pending >= MAX_PENDING) throw new CmduxError(TOO_MANY);
+    this.#ownPrefixes.add(this.#prefix);
     const ended =
       permitted.kind === 'run'
         ? internals.submit(permitted.command, permitted.options, { id }).then(internals.exportResult)
@@ -101,6 +110,11 @@ export class Session {
         (result) => this.#reply({ id, result }),
         () => this.#reply({ id, error: UNSENDABLE }),
       );
+  }
+
+  #isRequested(id: string): boolean {
+    const prefix = prefixOf(id);
+    return prefix === this.#prefix || (prefix !== undefined && this.#ownPrefixes.has(prefix));
   }
 
   /** Replies must never be lost, so a client that lets too many pile up is disconnected. */
