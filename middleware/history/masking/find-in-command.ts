@@ -90,6 +90,11 @@ function findInCommand(words: readonly LooseWord[], reading: Reading): Found[][]
   });
 }
 
+/** Such as a token that was pasted where a command goes. */
+function isTooLongForProgram(secret: string): boolean {
+  return secret.length >= 24 && /\d/.test(secret);
+}
+
 function findInSource(word: LooseWord, start: number | undefined, { hunt, depth }: Reading): Found[] {
   const ranges = findInLine(word.text, hunt, depth + 1);
   // Of a flag's value, only the first word is still its value when it is read again.
@@ -120,6 +125,7 @@ function findValue(words: readonly LooseWord[], index: number, start: number, { 
 }
 
 function findInArgument({ text }: LooseWord, role: Role, { hunt, isCertain }: Reading): Range[] {
-  const ranges = findInData(text, role.isProgram ? { ...hunt, learnt: [] } : hunt);
+  const learnt = role.isProgram ? hunt.learnt.filter(isTooLongForProgram) : hunt.learnt;
+  const ranges = findInData(text, { ...hunt, learnt });
   return isCertain ? ranges : ranges.flatMap((range) => splitAtSyntax(text, range));
 }

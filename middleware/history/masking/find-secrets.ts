@@ -6,7 +6,7 @@ import type { Run } from '../../../reducers/runs/run.js';
 import { findInLine, findInWords, type Hunt } from './find-in-command.js';
 import { splitLoosely } from './loose-words.js';
 import { SECRET_NAME, SECRET_ON_STDIN } from './names.js';
-import { findByPattern } from './patterns.js';
+import { findByPattern, SUSPECT } from './patterns.js';
 
 /** Each is searched for in every text, so their number is bounded. */
 export const MAX_SECRETS = 256;
@@ -29,6 +29,7 @@ export function secretsOfRun({ typed, stages, options }: Pick<Run, 'typed' | 'st
   const hunt = collectInto(values);
   for (const { argv, env, run, shell } of stages) {
     for (const value of [...secretsOfEnv(env), ...secretsOfEnv(run?.env)]) values.add(value);
+    if (!argv.some((word) => SUSPECT.test(word))) continue;
     if (shell) findInLine(argv.join(' '), hunt);
     else findInWords(argv, hunt);
     const input = options.input ?? run?.input;

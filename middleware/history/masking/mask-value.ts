@@ -1,6 +1,7 @@
 import { findInData, findInLine, findInWords, type Hunt } from './find-in-command.js';
 import { isValueOfSecretFlag, SECRET_FIELD, SECRET_NAME } from './names.js';
-import { joinRanges, MASK, maskRanges, splitAtSyntax, type Range } from './ranges.js';
+import { SUSPECT } from './patterns.js';
+import { findOccurrences, joinRanges, MASK, maskRanges, splitAtSyntax, type Range } from './ranges.js';
 
 /** What masking needs to know of the secrets seen so far. */
 export interface Knowledge {
@@ -16,7 +17,10 @@ const STRUCTURAL = new Set(
 );
 
 /** These fields hold a program's data. Any other text may be a command, and is masked as one. */
-const DATA = new Set('stdout stderr output all text json ipcInput'.split(' '));
+const OUTPUT = new Set(['stdout', 'stderr', 'output', 'all', 'text']);
+const USERS_DATA = new Set(['json', 'ipcInput']);
+/** In these the first word is surely a program, and so is not hidden for being like a learnt secret. */
+const COMMANDS = new Set(['command', 'typed', 'title']);
 
 /**
  * Fields that hold options shared by many runs. Their `input` may be a secret, since a later command may add
@@ -24,16 +28,13 @@ const DATA = new Set('stdout stderr output all text json ipcInput'.split(' '));
  */
 const SHARED_OPTIONS = new Set(['run', 'defaults']);
 
-/** Text with none of these is written like no secret, and is not worth splitting into words. */
-const SUSPECT = /['"\\=:]|--|token|secret|pass|key|cred|[-_](?:pwd|auth|pat)|[\w-]{20}/i;
-
 /** Masks a record, a change or a payload. Text that is in no field is taken for output. */
 export function maskValue<Value>(value: Value, knowledge: Knowledge): Value {
   return (typeof value === 'string' ? maskData(value, knowledge) : maskRecord(value, knowledge)) as Value;
 }
 
 function maskRecord(value: unknown, knowledge: Knowledge): unknown {
-  if (typeof value === 'string') return maskLine(value, knowledge);
+  if (typeof value === 'string') return maskLine(value, knowledge, false);
   if (typeof value !== 'object' || value === null) return value;
   if (!Array.isArray(value)) return mapChanged(value, (item, key) => maskField(key, item, knowledge));
   if (!value.every((item) => typeof item === 'string')) return mapChanged(value, (item) => maskRecord(item, knowledge));
@@ -44,10 +45,10 @@ function maskRecord(value: unknown, knowledge: Knowledge): unknown {
 
 function maskField(key: string, item: unknown, knowledge: Knowledge): unknown {
   if (STRUCTURAL.has(key)) return item;
-  if (DATA.has(key)) return maskData(item, knowledge);
+  if (USERS_DATA.has(key) || (OUTPUT.has(key) && typeof item === 'string')) return maskData(item, knowledge);
   if (typeof item === 'string') {
     if (key === 'input') return maskInput(item, knowledge);
-    return key === 'message' ? maskMessage(item, knowledge) : maskLine(item, knowledge);
+    return key === 'message' ? maskMessage(item, knowledge) : maskLine(item, knowledge, COMMANDS.has(key));
   }
   if (typeof item !== 'object' || item === null) return item;
   if (key === 'env') {
@@ -57,8 +58,10 @@ function maskField(key: string, item: unknown, knowledge: Knowledge): unknown {
   return SHARED_OPTIONS.has(key) && 'input' in item && item.input ? { ...masked, input: MASK } : masked;
 }
 
-function maskLine(line: string, { hunt }: Knowledge): string {
-  return mayHoldSecret(line, hunt) ? maskRanges(line, findInLine(line, hunt)) : line;
+function maskLine(line: string, { hunt }: Knowledge, isCommand: boolean): string {
+  if (!mayHoldSecret(line, hunt)) return line;
+  const learnt = isCommand ? [] : findOccurrences(hunt.learnt, line).flatMap((range) => splitAtSyntax(line, range));
+  return maskRanges(line, joinRanges([...findInLine(line, hunt), ...learnt]));
 }
 
 function mayHoldSecret(text: string, { listed, learnt, findTyped }: Hunt): boolean {

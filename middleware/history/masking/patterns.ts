@@ -25,8 +25,9 @@ interface Pattern {
 }
 
 const TOKEN_PREFIXES =
-  'gh[pousr]_|github_pat_|glpat-|npm_|xox[abeprs]-|xapp-|[sr]k_(?:live|test)_|whsec_|sk-|hf_|pypi-|dop_v1_|shpat_|AIza';
+  'gh[pousr]_|github_pat_|glpat-|npm_|xox[abeprs]-|xapp-|[sr]k_(?:live|test)_|whsec_|sk-|hf_|pypi-|dop_v1_|shpat_';
 
+/** Most begin at a sign and look back for the name, which is much faster than trying each name at each character. */
 const PATTERNS: Pattern[] = [
   { hint: /=/, pattern: new RegExp(`=(?<=${NAME}=)(?!=[= ])${VALUE}`, 'gi') },
   { hint: /--/, pattern: new RegExp(String.raw`--[\w-]{0,40}${NAME}[ \t]{1,8}${NO_OPTION}${VALUE}`, 'gi') },
@@ -59,14 +60,18 @@ const PATTERNS: Pattern[] = [
     ),
   },
   {
-    hint: /[_-]|AIza/,
-    pattern: new RegExp(String.raw`(?<![\w-])(?:${TOKEN_PREFIXES})([\w-]+)`, 'g'),
+    hint: /[_-]/,
+    pattern: new RegExp(String.raw`[_-](?<=(?<![\w-])(?:${TOKEN_PREFIXES}))([\w-]+)`, 'g'),
     // `npm_config_user_agent` and `sk-learn-tutorial-2` have words where a token has one long run.
     accepts: (value) => value.length >= 16 && value.split(/[_-]/).some(isRandom),
   },
   { hint: /A[KS]IA/, pattern: /\bA[KS]IA([A-Z\d]+)/g, accepts: (value) => value.length === 16 },
+  { hint: /AIza/, pattern: /\bAIza([\w-]+)/g, accepts: (value) => value.length === 35 },
   { hint: /eyJ/, pattern: /(?<![\w.-])eyJ([\w.-]+)/g, accepts: (value) => /^[\w-]{8,}\.eyJ[\w-]+\./.test(value) },
 ];
+
+/** A command with none of these has nothing that is written like a secret, and is not worth splitting into words. */
+export const SUSPECT = /['"\\]|:\/\/|curl|token|secret|pass|key|cred|auth|[-_](?:pwd|pat)|eyJ|[\w-]{19}/i;
 
 /** Text that ends in the part of a URL where credentials stand. */
 export const OPEN_URL = /(?<=:\/\/)[^\s/]{1,800}$/;

@@ -5,7 +5,7 @@ const MAX_KEY_LENGTH = 16 * 1024;
 const MARKER = /-----(BEGIN|END) [A-Z\d ]{0,24}PRIVATE KEY(?: BLOCK)?-----/g;
 /** The lookbehind passes over the `n` of a line break that is written as `\n`. */
 const BASE64 = /(?<!\\)[A-Za-z\d+/]+=*/g;
-const LINE_BREAK = /^(?:\s|\\[rn]){1,24}$/;
+const LINE_BREAK = /^(?:\s|\\[rn])+$/;
 const MIN_LINE_LENGTH = 20;
 const FULL_LINE_LENGTH = 40;
 
@@ -33,13 +33,14 @@ export function findOpenKey(text: string): number {
 
 function findLines(text: string, from: number, to: number, isOpen: boolean): Range[] {
   const lines: Range[] = [];
+  let isAfterFullLine = false;
   for (const { 0: run, index } of text.slice(from, to).matchAll(BASE64)) {
     const start = from + index;
     const end = start + run.length;
-    const [lastStart, lastEnd] = lines.at(-1) ?? [from, from];
-    const isFirstOrLast =
-      (lines.length === 0 ? /\d|.[A-Z].*[a-z]/.test(run) : lastEnd - lastStart >= FULL_LINE_LENGTH) &&
-      LINE_BREAK.test(text.slice(lastEnd, start));
+    const lastEnd = lines.at(-1)?.[1] ?? from;
+    const startsLine = start === 0 || (start - lastEnd <= 24 && LINE_BREAK.test(text.slice(lastEnd, start)));
+    const isFirstOrLast = startsLine && (lines.length === 0 ? /\d|.[A-Z]/.test(run) : isAfterFullLine);
+    isAfterFullLine = startsLine && run.length >= FULL_LINE_LENGTH;
     if (run.length >= MIN_LINE_LENGTH || run.endsWith('=') || isFirstOrLast || (isOpen && end === text.length))
       lines.push([start, end]);
   }

@@ -16,7 +16,7 @@ const REREADER = program('eval|ssh|su|watch|trap|alias|tmux|screen|parallel|conc
 const INTERPRETER = program('node|deno|bun|perl|ruby|php|osascript');
 const WRAPPER = program('sudo|doas|env|exec|command|xargs|nohup|nice|time|timeout|npx|if|then|else|do|while|until|!|\\{');
 const CURL = program('curl');
-const SOURCE_FLAG = /^(?:-[a-z]{0,4}c|--(?:command|exec|eval|call|run)|<<<)$/;
+const SOURCE_FLAG = /^(?:-[a-z]{0,4}c[eux]{0,3}|-S|--(?:split-string|command|exec|eval|call|run)|<<<)$/;
 /** Such as `TOKEN=x; cmd` as one word. */
 const ASSIGNS_THEN_RUNS = /^\w+=(?=.*\s)(?=.*[;&|\n])/s;
 const TAKES_ASSIGNMENT = /^(?:-e|--env|--build-arg|--set|env|export)$/;

@@ -5,11 +5,11 @@ import type { Role } from './word-roles.js';
 
 const ASSIGNED = new RegExp(String.raw`^[\w.-]{0,60}${NAME}=`, 'i');
 const HEADER = new RegExp(String.raw`^(?:--header=|-H)?(?:proxy-)?authorization:[ \t]*(?:${SCHEME} +)?`, 'i');
-const IS_SCHEME = new RegExp(`^${SCHEME}$`, 'i');
+const IS_SCHEME = new RegExp(`^(?:${SCHEME}|apikey|key|bot|negotiate|ssws)$`, 'i');
 const CURL_USER_FLAG = /^(?:-[a-zA-Z]{0,6}[uU]|--(?:proxy-)?user)$/;
 const CURL_USER = /^(?:-[uU]|--(?:proxy-)?user=)[^:]*:/;
-/** What a shell turns into something else, perhaps into more words. */
-const EXPANSION = new RegExp(String.raw`${SUBSTITUTION}|\$\{|\$IFS|\$\[|\{(?=[^{}]{0,256},[^{}]{0,256}\})`, 'g');
+/** What a shell turns into something else, perhaps into more words, and what may follow a string in JSON. */
+const VALUE_END = new RegExp(String.raw`${SUBSTITUTION}|\$\{|\$IFS|\$\[|\{(?=[^{}]{0,256},[^{}]{0,256}\})|[,}]`, 'g');
 
 /** Where a secret begins in a word, if the word or those before it say that the rest of it is one. */
 export function findValueStart(words: readonly LooseWord[], index: number, { isForCurl }: Role): number | undefined {
@@ -29,9 +29,11 @@ export function findValueEnd({ text, spelling }: LooseWord, start: number): numb
   const value = text.slice(start);
   if (isReference(value) && !/^["']?\$[({]/.test(value)) return start;
   if (!spelling) return text.length;
-  for (const { 0: found, index } of value.matchAll(EXPANSION)) {
+  for (const { 0: found, index } of value.matchAll(VALUE_END)) {
     const quote = spelling.quotes[start + index];
-    if (found === SUBSTITUTION || !quote || (quote === '"' && found !== '{')) return start + index;
+    const endsJsonString = !quote && spelling.quotes[start + index - 1] === '"';
+    const expands = found === SUBSTITUTION || !quote || (quote === '"' && found !== '{');
+    if (found === ',' || found === '}' ? endsJsonString : expands) return start + index;
   }
   return text.length;
 }

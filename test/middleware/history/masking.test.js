@@ -10,6 +10,10 @@ import { testEngine, until } from '../../rig/engine.js';
 import { scratchDirectory } from '../../rig/processes.js';
 import { createPuppet } from '../../rig/puppet.js';
 
+const BODY = ['Ab1/'.repeat(16), 'Cd2+'.repeat(16), 'Efgh'];
+const pem = (between, lines) =>
+  ['-----BEGIN RSA PRIVATE KEY-----', ...lines, '-----END RSA PRIVATE KEY-----'].join(between);
+
 const MASKED = [
   ['x --token=abc y', 'x --token=*** y'],
   ['x --password abc y', 'x --password *** y'],
@@ -29,6 +33,28 @@ const MASKED = [
   ['x --token -abc y', 'x --token *** y'],
   ['x --license-key=abc', 'x --license-key=***'],
   ['a listed\nsecret b', 'a *** b'],
+  ['TOKEN=abc;next', 'TOKEN=***;next'],
+  ['-H Authorization:abc url && next', '-H Authorization:*** url && next'],
+  ['Authorization: Digest user="a", response="b" next', 'Authorization: *** next'],
+  ['> X-Api-Key: abc', '> X-Api-Key: ***'],
+  ['-H X-Auth-Token:abc url', '-H X-Auth-Token:*** url'],
+  ['{"user":"me","password":"a b"}', '{"user":"me","password":"***"}'],
+  ['"{\\"clientSecret\\":\\"abc\\"}"', '"{\\"clientSecret\\":\\"***\\"}"'],
+  ["{ apiKey: 'abc', port: 1 }", "{ apiKey: '***', port: 1 }"],
+  ['  password: test', '  password: ***'],
+  ['logged in with token: a1b2c3d4e5', 'logged in with token: ***'],
+  ['aws_secret_access_key = abc', 'aws_secret_access_key = ***'],
+  ['Server=db;Password=abc;Port=1', 'Server=db;Password=***;Port=1'],
+  ['+ curl -s -u me:abc url', '+ curl -s -u me:*** url'],
+  [`got ghp_${'a1'.repeat(18)}.`, 'got ghp_***.'],
+  [`github_pat_${'A1'.repeat(11)}_${'b'.repeat(59)}`, 'github_pat_***'],
+  [`xoxb-123-456-${'a1'.repeat(12)}`, 'xoxb-***'],
+  [`sk-proj-${'a1'.repeat(12)}`, 'sk-***'],
+  [`AKIA${'A2'.repeat(8)}`, 'AKIA***'],
+  ['eyJhbGciOiJub25lIn0.eyJzdWIiOiIxIn0.c2ln next', 'eyJ*** next'],
+  [pem('\n', BODY), pem('\n', ['***', '***', '***'])],
+  [pem('\\n', BODY), pem('\\n', ['***', '***', '***'])],
+  [pem('\nweb | ', BODY.slice(0, 2)), pem('\nweb | ', ['***', '***'])],
 ];
 const PLAIN = [
   'ssh://git@example.invalid',
@@ -42,6 +68,25 @@ const PLAIN = [
   '--no-password main',
   '--sort-key name',
   '--sort_key=name',
+  'SyntaxError: Unexpected token: else',
+  'Enter password: ',
+  '  password: string;',
+  '{"password": null, "token": "", "max_tokens": 100}',
+  'primary_key: id',
+  'if (token == other) next',
+  'const token = await read()',
+  'id-token: write',
+  'token: ${{ secrets.TOKEN }}',
+  'TOKEN=$OTHER',
+  'credentials: ~/.aws/credentials',
+  'npm run token:refresh',
+  'docker run -u 1000:1000 image',
+  'npm_config_user_agent_of_the_client',
+  'sk-learn-is-not-a-token-at-all',
+  'task-0123456789abcdef0123456789',
+  'commit 0123456789abcdef0123456789abcdef01234567',
+  'https://evil.invalid:80#@example.invalid',
+  `-----BEGIN PUBLIC KEY-----\n${BODY[0]}\n-----END PUBLIC KEY-----`,
 ];
 
 test.each([...MASKED, ...PLAIN.map((text) => [text, text])])('%j becomes %j', (text, expected) => {
@@ -65,10 +110,19 @@ test('however text is cut into pieces, it is masked the same', () => {
 });
 
 test('a megabyte of near misses passes', () => {
-  for (const unit of ['--', '://', '://a:', 'token', '--token ', 'token="', 'token=\\', 'a-key', 'authorization:=']) {
+  for (const unit of ['--', '://', '://a:', 'token', '--token ', 'token="', 'token=\\', 'a-key', 'authorization:=', 'token: ', ' -u ', 'sk-', 'eyJ.', '-----BEGIN PRIVATE KEY-----']) {
     const mask = new StreamMask(new Secrets(['--------x']));
     expect(mask.write(unit.repeat(2 ** 20 / unit.length)) + mask.end()).not.toBe('');
   }
+});
+
+test.each(['(', '"$(', "'", 'a ', 'sh -c "', '--token ', 'TOKEN={', 'a=b\\ '])('a command of %j repeated passes', (unit) => {
+  const command = `TOKEN=abc x ${unit.repeat(2 ** 17 / unit.length)}`;
+  expect(new Secrets([]).mask({ command }).command).toMatch(/^TOKEN=\*\*\* x /);
+});
+
+test('a tail that begins inside a private key is masked', () => {
+  expect(new Secrets([]).mask(pem('\n', BODY).slice(40))).toBe('***\n***\n***\n-----END RSA PRIVATE KEY-----');
 });
 
 test('no secret reaches the disk, from any place, while the host keeps them', async () => {
@@ -166,6 +220,29 @@ test.each([
   ]) {
     expect((await recorded(act)).match(/.{0,80}hush/g)).toBeNull();
   }
+});
+
+test('a weak value is masked only where it stands, unless it is listed', async () => {
+  vi.stubEnv('SKIP_AUTH', 'disabled');
+  vi.stubEnv('DATABASE_URL', 'postgres://me:hush%2Binherited@db/x');
+  onTestFinished(() => vi.unstubAllEnvs());
+  const dir = scratchDirectory();
+  const engine = testEngine({ history: { dir, secrets: ['abc'] }, mappings });
+  await engine.run('PGPASSWORD=test SKIP_AUTH=true echo test');
+  await engine.run('db test -p test');
+  await engine.run('echo -p test --tag latest true disabled');
+  await engine.run('COPY=hush+inherited printenv COPY');
+  await engine.run('echo xabcx');
+  await engine.close();
+  const runs = (await openHistory(dir)).runs();
+  expect(runs.map(({ typed, stdout, masked }) => [typed, stdout, masked])).toEqual([
+    ['PGPASSWORD=*** SKIP_AUTH=*** echo test', 'test\n', true],
+    ['db test -p ***', '', true],
+    ['echo -p test --tag latest true disabled', '-p test --tag latest true disabled\n', undefined],
+    ['COPY=*** printenv COPY', '***\n', true],
+    ['echo x***x', 'x***x\n', true],
+  ]);
+  expect(runs[3].stages[0].env).toEqual({ COPY: '***' });
 });
 
 test('previews and harmless options teach nothing', async () => {

@@ -79,6 +79,21 @@ describe('serveWindows', () => {
     expect(selectRuns(remote.getState())).toEqual([]);
   });
 
+  test("with see: 'own' a page keeps its runs through a reload, and no other page gets them", async () => {
+    const engine = testEngine({ mappings: { command: 'echo', alias: 'wait', hold: true } });
+    onTestFinished(serveWindows(engine, { origins: ['app://main', 'app://other'], allow: ['wait'], see: 'own' }));
+    const contents = createContents();
+    const first = await connectEngine(contents.load('app://main/'));
+    const { id } = first.dispatch(mapAndRun('wait'));
+    await until(first, (state) => selectRun(state, id));
+    for (const port of [() => createContents().load('app://main/'), () => contents.load('app://other/')]) {
+      expect(selectRuns((await connectEngine(port())).getState())).toEqual([]);
+    }
+    const reloaded = await connectEngine(contents.load('app://main/settings'));
+    expect(selectRuns(reloaded.getState())).toMatchObject([{ id, status: 'held' }]);
+    expect((await reloaded.dispatch({ type: 'CANCEL_RUN', payload: { id } })).status).toBe('succeeded');
+  });
+
   /** The bridge's credit then comes back only as the test advances the clock. Timers stay real. */
   function stopClock() {
     vi.useFakeTimers({ toFake: ['performance'] });
