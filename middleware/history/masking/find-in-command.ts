@@ -107,7 +107,12 @@ function findInSource(word: LooseWord, start: number | undefined, { hunt, depth 
   return ranges.map((range) => ({ range }));
 }
 
-function findValue(words: readonly LooseWord[], index: number, start: number, { hunt, isCertain, depth }: Reading): Found[] {
+function findValue(
+  words: readonly LooseWord[],
+  index: number,
+  start: number,
+  { hunt, isCertain, depth }: Reading,
+): Found[] {
   const word = words[index]!;
   let value = word.text.slice(start, findValueEnd(word, start));
   if (!isCertain) value = value.split('\n', 1)[0]!;
@@ -120,7 +125,8 @@ function findValue(words: readonly LooseWord[], index: number, start: number, { 
     depth >= MAX_DEPTH ||
     (hasBlank && /[|&;`]|\$\(/.test(value)) ||
     (/^\w+=/.test(word.text) && start > 0 && !isSurelyVariable(words, index));
-  if (!SYNTAX.test(value) || (isCertain && !mayBeCode)) return [{ range: [start, end], isWholeValue: isCertain }, ...rest];
+  if (!SYNTAX.test(value) || (isCertain && !mayBeCode))
+    return [{ range: [start, end], isWholeValue: isCertain }, ...rest];
   return [...splitAtSyntax(word.text, [start, end]).map((range) => ({ range })), ...rest];
 }
 

@@ -103,7 +103,11 @@ export function splitLoosely(line: string): { commands: LooseWord[][]; isClosed:
  * Turns a range of a word's text into ranges of its line. A mask never takes one quote of a pair, since the rest of the
  * line would then read differently. With `takesQuotes`, a value that has its own quotes loses them.
  */
-export function locateInLine({ range, starts, ends, quotes }: Spelling, [start, end]: Range, takesQuotes: boolean): Range[] {
+export function locateInLine(
+  { range, starts, ends, quotes }: Spelling,
+  [start, end]: Range,
+  takesQuotes: boolean,
+): Range[] {
   if (takesQuotes && end === starts.length && !quotes[start - 1]) return [[ends[start - 1] ?? range[0], range[1]]];
   if (quotes[start] === quotes[end - 1]) return [[starts[start]!, ends[end - 1]!]];
   return starts.slice(start, end).map((at, index) => [at, ends[start + index]!]);

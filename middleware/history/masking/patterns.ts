@@ -38,7 +38,10 @@ const PATTERNS: Pattern[] = [
       'gi',
     ),
   },
-  { hint: /:/, pattern: new RegExp(String.raw`:(?<=\b(?:x-[\w-]{0,40}${FIELD}|api-key|private-token):)${VALUE}`, 'gi') },
+  {
+    hint: /:/,
+    pattern: new RegExp(String.raw`:(?<=\b(?:x-[\w-]{0,40}${FIELD}|api-key|private-token):)${VALUE}`, 'gi'),
+  },
   {
     hint: /[:=]/,
     pattern: new RegExp(

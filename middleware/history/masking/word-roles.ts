@@ -14,7 +14,9 @@ const program = (names: string): RegExp => new RegExp(String.raw`(?:^|[\\/])(?:$
 /** These join their words, or take one of them, as shell source. */
 const REREADER = program('eval|ssh|su|watch|trap|alias|tmux|screen|parallel|concurrently|cmd|powershell|pwsh|wsl');
 const INTERPRETER = program('node|deno|bun|perl|ruby|php|osascript');
-const WRAPPER = program('sudo|doas|env|exec|command|xargs|nohup|nice|time|timeout|npx|if|then|else|do|while|until|!|\\{');
+const WRAPPER = program(
+  'sudo|doas|env|exec|command|xargs|nohup|nice|time|timeout|npx|if|then|else|do|while|until|!|\\{',
+);
 const CURL = program('curl');
 const SOURCE_FLAG = /^(?:-[a-z]{0,4}c[eux]{0,3}|-S|--(?:split-string|command|exec|eval|call|run)|<<<)$/;
 /** Such as `TOKEN=x; cmd` as one word. */

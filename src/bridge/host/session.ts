@@ -29,7 +29,13 @@ export class Session {
   readonly #publisher: Publisher<Change[], Reply>;
   #lastRequest = 0;
 
-  constructor(internals: EngineInternals, port: Port, grants: Grants, limiter: RateLimiter, ownPrefixes = new Set<string>()) {
+  constructor(
+    internals: EngineInternals,
+    port: Port,
+    grants: Grants,
+    limiter: RateLimiter,
+    ownPrefixes = new Set<string>(),
+  ) {
     this.#internals = internals;
     this.#grants = grants;
     this.#limiter = limiter;

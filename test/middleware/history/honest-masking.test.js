@@ -82,7 +82,11 @@ const operator = fc.constantFrom(';', ' ; ', '&&', ' || ', '|', ' & ', '\n', '>'
 const command = fc.array(fc.oneof(carrier, plain), { minLength: 1, maxLength: 4 });
 const line = fc
   .array(fc.tuple(command, operator), { minLength: 1, maxLength: 4 })
-  .map((parts) => [0, 1].map((side) => `${parts.map(([words, end]) => `x ${words.map((word) => word[side]).join(' ')}${end}`).join('')}x`));
+  .map((parts) =>
+    [0, 1].map(
+      (side) => `${parts.map(([words, end]) => `x ${words.map((word) => word[side]).join(' ')}${end}`).join('')}x`,
+    ),
+  );
 
 test('each secret has one mask and all else stays, however often the line is wrapped', () => {
   fc.assert(
@@ -109,16 +113,41 @@ test('a listed secret that is any part of a line hides no operator, and joins no
 test.skipIf(process.platform === 'win32')('a program that sh really runs is never hidden', () => {
   const piece = fc.constantFrom(
     ...['TOKEN=', ': --token ', ': Authorization:', ': password: ', ': ://a:', '@', 'a', ' ', ' ', ';', '&&', '\n'],
-    ...["'", '"', '\\', '#', '$(', ')', '`', 'eval ', 'sh -c ', 'boom-2000', ';boom-2000;', '$(boom-2000)', ' boom-2000 '],
+    ...[
+      "'",
+      '"',
+      '\\',
+      '#',
+      '$(',
+      ')',
+      '`',
+      'eval ',
+      'sh -c ',
+      'boom-2000',
+      ';boom-2000;',
+      '$(boom-2000)',
+      ' boom-2000 ',
+    ],
   );
-  const sources = fc.sample(fc.array(piece, { minLength: 3, maxLength: 10 }), { seed: 14, numRuns: 3000 }).map((each) => each.join(''));
-  const hiding = sources.filter((source) => source.includes('boom') && showEverywhere(source).some((shown) => !shown.includes('boom-2000')));
+  const sources = fc
+    .sample(fc.array(piece, { minLength: 3, maxLength: 10 }), { seed: 14, numRuns: 3000 })
+    .map((each) => each.join(''));
+  const hiding = sources.filter(
+    (source) => source.includes('boom') && showEverywhere(source).some((shown) => !shown.includes('boom-2000')),
+  );
   const dir = scratchDirectory();
   symlinkSync('/bin/sh', join(dir, 'sh'));
   writeFileSync(join(dir, 'boom-2000'), '#!/bin/sh\necho "$LINE" >&3\n', { mode: 0o755 });
   // The first line shows that a run would be noticed.
-  const script = ['boom-2000', ...hiding].map((source) => `(export LINE=${quoteWord(source)}; eval "$LINE") 3>&1 >&2 </dev/null`);
-  const ran = execFileSync('/bin/sh', { input: `${script.join('\n')}\ntrue`, cwd: dir, env: { PATH: dir }, stdio: ['pipe', 'pipe', 'ignore'] });
+  const script = ['boom-2000', ...hiding].map(
+    (source) => `(export LINE=${quoteWord(source)}; eval "$LINE") 3>&1 >&2 </dev/null`,
+  );
+  const ran = execFileSync('/bin/sh', {
+    input: `${script.join('\n')}\ntrue`,
+    cwd: dir,
+    env: { PATH: dir },
+    stdio: ['pipe', 'pipe', 'ignore'],
+  });
   expect(hiding.length).toBeGreaterThan(10);
   expect(String(ran)).toBe('boom-2000\n');
 });
@@ -133,7 +162,10 @@ test('a window is shown the whole of a held run, a preview and a title', async (
   const list = engine.runTasks([{ run: argv, options: { hold: true } }]);
   const state = (await connect(engine, {})).remote.getState();
   const shown = { typed: masked, command, stages: [{ argv: masked }] };
-  expect(selectHeldRuns(state)[0]).toMatchObject({ ...shown, options: { input: 'TOKEN=***;rm y', stdout: { file: '/etc/x1' } } });
+  expect(selectHeldRuns(state)[0]).toMatchObject({
+    ...shown,
+    options: { input: 'TOKEN=***;rm y', stdout: { file: '/etc/x1' } },
+  });
   expect(selectPreview(state)).toMatchObject(shown);
   expect(selectTask(state, selectTask(state, list.id).children[0]).title).toBe(command);
 });

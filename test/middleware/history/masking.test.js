@@ -110,16 +110,34 @@ test('however text is cut into pieces, it is masked the same', () => {
 });
 
 test('a megabyte of near misses passes', () => {
-  for (const unit of ['--', '://', '://a:', 'token', '--token ', 'token="', 'token=\\', 'a-key', 'authorization:=', 'token: ', ' -u ', 'sk-', 'eyJ.', '-----BEGIN PRIVATE KEY-----']) {
+  for (const unit of [
+    '--',
+    '://',
+    '://a:',
+    'token',
+    '--token ',
+    'token="',
+    'token=\\',
+    'a-key',
+    'authorization:=',
+    'token: ',
+    ' -u ',
+    'sk-',
+    'eyJ.',
+    '-----BEGIN PRIVATE KEY-----',
+  ]) {
     const mask = new StreamMask(new Secrets(['--------x']));
     expect(mask.write(unit.repeat(2 ** 20 / unit.length)) + mask.end()).not.toBe('');
   }
 });
 
-test.each(['(', '"$(', "'", 'a ', 'sh -c "', '--token ', 'TOKEN={', 'a=b\\ '])('a command of %j repeated passes', (unit) => {
-  const command = `TOKEN=abc x ${unit.repeat(2 ** 17 / unit.length)}`;
-  expect(new Secrets([]).mask({ command }).command).toMatch(/^TOKEN=\*\*\* x /);
-});
+test.each(['(', '"$(', "'", 'a ', 'sh -c "', '--token ', 'TOKEN={', 'a=b\\ '])(
+  'a command of %j repeated passes',
+  (unit) => {
+    const command = `TOKEN=abc x ${unit.repeat(2 ** 17 / unit.length)}`;
+    expect(new Secrets([]).mask({ command }).command).toMatch(/^TOKEN=\*\*\* x /);
+  },
+);
 
 test('a tail that begins inside a private key is masked', () => {
   expect(new Secrets([]).mask(pem('\n', BODY).slice(40))).toBe('***\n***\n***\n-----END RSA PRIVATE KEY-----');

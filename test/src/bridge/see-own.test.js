@@ -13,9 +13,7 @@ const options = {
     { command: 'echo', alias: 'checked', requires: 'node >=1' },
   ],
   tasks: {
-    build: [
-      { title: 'Add', task: (context, task) => task.add([{ title: 'Added', run: ['echo', context.word] }]) },
-    ],
+    build: [{ title: 'Add', task: (context, task) => task.add([{ title: 'Added', run: ['echo', context.word] }]) }],
   },
 };
 const access = { allow: [{ alias: 'say', args: true }, 'checked', { tasks: 'build', context: true }], see: 'own' };
@@ -63,7 +61,12 @@ test('problems, and fields and changes of unknown kinds, are dropped', () => {
     () => initialState,
   );
   const set = { buffering: true, problems: [{ message: 'private' }], later: 1 };
-  expect(filter([{ op: 'later', id: 'a' }, { op: 'engine', set }])).toEqual([{ op: 'engine', set: { buffering: true } }]);
+  expect(
+    filter([
+      { op: 'later', id: 'a' },
+      { op: 'engine', set },
+    ]),
+  ).toEqual([{ op: 'engine', set: { buffering: true } }]);
 });
 
 test('a mistyped `see` is refused', () => {
