@@ -3,7 +3,7 @@ export { createBufferActionsMiddleware } from '../middleware/buffer/buffer-middl
 export { discardBuffer, releaseBuffer, startBuffer } from '../reducers/buffer/actions.js';
 export { selectIsBuffering } from '../reducers/buffer/selectors.js';
 export { engineStarted, problemReported, storeSynced } from '../reducers/engine/actions.js';
-export { selectProblems } from '../reducers/engine/selectors.js';
+export { selectIsConnected, selectProblems } from '../reducers/engine/selectors.js';
 export { mapCommand, setMappings } from '../reducers/mapper/actions.js';
 export type { Preview } from '../reducers/mapper/preview.js';
 export type { Mapping } from '../reducers/mapper/mapping.js';
@@ -46,3 +46,4 @@ export type { TaskReport, TaskResult, TasksHandle } from '../middleware/live/tas
 export { selectTask, selectTaskLists } from '../reducers/tasks/selectors.js';
 export type { Task, TaskStatus } from '../reducers/tasks/task.js';
 export { CmduxError, type ErrorCode, type Failure } from '../common/errors.js';
+export type { Chunk } from '../middleware/attach/follow-output.js';

@@ -17,6 +17,12 @@ export class AsyncQueue<Item> implements AsyncIterableIterator<Item> {
   #ended = false;
   #error?: Error;
   #change?: Deferred<void>;
+  readonly #onEnd?: () => void;
+
+  /** `onEnd` is called when the queue is ended, or its reader leaves. */
+  constructor(onEnd?: () => void) {
+    this.#onEnd = onEnd;
+  }
 
   /** False once the queue has ended or its reader has left. */
   get open(): boolean {
@@ -37,6 +43,7 @@ export class AsyncQueue<Item> implements AsyncIterableIterator<Item> {
     if (this.#ended) return;
     this.#ended = true;
     this.#error = error;
+    this.#onEnd?.();
     this.#wake();
   }
 

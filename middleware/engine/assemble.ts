@@ -6,6 +6,7 @@ import { getItem } from '../../reducers/state/table.js';
 import { createRequestBuffer } from '../buffer/request-buffer.js';
 import { Exec } from '../exec/exec.js';
 import { Recorder } from '../history/disk/recorder.js';
+import { exportOutput } from '../history/export-output.js';
 import { exportResult } from '../history/export-result.js';
 import { Journal } from '../history/journal.js';
 import { createIntake } from '../intake/intake.js';
@@ -54,6 +55,8 @@ export function assembleCommands(
     reportThrown: (thrown) => store.reportThrown(thrown),
     submit,
     submitTasks: (...request) => tasks.submit(...request),
+    attach: (id) => runs.attach(id),
+    exportOutput: (id) => exportOutput(runs.find(id), journal.secrets),
     follow: (...request) => journal.follow(...request),
     exportResult(result) {
       const run = getItem(store.state.runs, result.id);
@@ -69,6 +72,7 @@ export function assembleCommands(
     middleware: (api) => (next) => store.connect(api, next, intake),
     run: ((command, runOptions) => submit(command, runOptions)) as Commands['run'],
     runTasks: ((list, listOptions) => tasks.submit(list, listOptions)) as Commands['runTasks'],
+    attach: (id) => runs.attach(id),
     map: (command) => previewOf(store.state, command),
     require: (requirement) => requirements.require(requirement),
     history: journal.view(ids.prefix, submit),

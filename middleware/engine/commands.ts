@@ -37,6 +37,8 @@ export interface Commands {
     tasks: string | TaskList<Context>,
     options?: RunTasksOptions<Context>,
   ): TasksHandle<Context>;
+  /** A handle to any run that the state holds. Its readers start with the last 1 MB of output. */
+  attach(this: void, id: string): ProcessHandle;
   /** What a command would resolve to now. It runs nothing and changes nothing. */
   map(this: void, command: Command): Preview;
   /** Checks for a program, as in `'git >=2.30 <3'`. Rejects with `REQUIREMENT`. */

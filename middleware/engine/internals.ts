@@ -1,8 +1,10 @@
 import { badInput } from '../../common/errors.js';
 import type { CheckedAction } from '../../reducers/state/actions.js';
 import type { CommandsState } from '../../reducers/state/state.js';
+import type { OutputSource } from '../attach/follow-output.js';
 import type { Journal } from '../history/journal.js';
 import type { Submit } from '../live/live-runs.js';
+import type { ProcessHandle } from '../live/process-handle.js';
 import type { RunResult } from '../live/run-handle.js';
 import type { TaskReport } from '../live/tasks-handle.js';
 import type { Tasks } from '../tasks/tasks.js';
@@ -17,9 +19,11 @@ export interface EngineInternals {
   reportThrown: (thrown: unknown) => void;
   submit: Submit;
   submitTasks: Tasks['submit'];
+  attach: (id: string) => ProcessHandle;
   follow: Journal['follow'];
-  /** These two give what may leave the process. A report's context stays behind. */
+  /** These three give what may leave the process. A report's context stays behind. */
   exportResult: (result: RunResult<unknown>) => RunResult<unknown>;
+  exportOutput: (id: string) => OutputSource;
   exportReport: (report: TaskReport) => TaskReport;
   nextId: () => string;
 }

@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import type { Failure } from '../../common/errors.js';
 import { isBytes } from '../../common/validation/kinds.js';
 import { lastCharacters } from '../../reducers/runs/tail.js';
 import type { RunResult } from '../live/run-handle.js';
@@ -8,13 +9,18 @@ import type { Secrets } from './masking/secrets.js';
 const MAX_OUTPUT_LENGTH = 4 * 2 ** 20;
 /** Masking and cloning both recurse, and run out of stack some thousands of levels down. */
 const MAX_JSON_DEPTH = 256;
+const JSON_LOST: Failure = {
+  code: 'LIMIT',
+  message: 'The command succeeded, but its JSON is over 4 MB or 256 levels deep, and cannot be sent to a window.',
+};
 
 /** A result as it may leave the process: masked, bounded, and without a Node child's messages. */
 export function exportResult(
   { ipcOutput, json, stdout, stderr, all, ...rest }: RunResult<unknown>,
   secrets: Secrets,
 ): RunResult<unknown> {
-  let truncated = rest.truncated || isDeeperThan(MAX_JSON_DEPTH, json);
+  const losesJson = json !== undefined && (lengthOf(stdout) > MAX_OUTPUT_LENGTH || isDeeperThan(MAX_JSON_DEPTH, json));
+  let truncated = rest.truncated || losesJson;
   const exportOutput = (output: unknown): unknown => {
     if (Array.isArray(output)) return exportLines(output as string[]);
     if (isBytes(output)) return exportBytes(output);
@@ -38,7 +44,15 @@ export function exportResult(
     stderr: exportOutput(stderr),
     ...(all !== undefined && { all: exportOutput(all) }),
   };
-  return { ...secrets.mask(json === undefined || truncated ? rest : { ...rest, json }), ...outputs, truncated };
+  const kept = json === undefined || losesJson ? rest : { ...rest, json };
+  const failure = losesJson && !rest.error && { status: 'failed' as const, error: JSON_LOST };
+  return { ...secrets.mask(kept), ...failure, ...outputs, truncated };
+}
+
+function lengthOf(output: unknown): number {
+  return Array.isArray(output)
+    ? (output as string[]).reduce((sum, line) => sum + line.length, 0)
+    : (output as string).length;
 }
 
 function isDeeperThan(levels: number, value: unknown): boolean {

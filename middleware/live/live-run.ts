@@ -1,6 +1,7 @@
 import { PassThrough } from 'node:stream';
 import type { Run } from '../../reducers/runs/run.js';
 import { defer } from '../async/deferred.js';
+import type { Scrollback } from '../attach/scrollback.js';
 import type { Control } from '../runner/guarantees.js';
 import type { JobControl } from '../runner/runner.js';
 import { Capture } from './capture.js';
@@ -37,10 +38,13 @@ export class LiveRun {
   #output?: RunOutput;
   #mailbox?: Mailbox;
   #stdin?: PassThrough;
+  #scrollback?: Scrollback;
+  readonly #openScrollback: OpenScrollback;
 
-  constructor(id: string, options: LiveValues) {
+  constructor(id: string, options: LiveValues, openScrollback: OpenScrollback) {
     this.id = id;
     this.options = options;
+    this.#openScrollback = openScrollback;
   }
 
   get record(): Run | undefined {
@@ -53,6 +57,10 @@ export class LiveRun {
 
   get output(): RunOutput {
     return (this.#output ??= { capture: new Capture({}), readers: new Set() });
+  }
+
+  get scrollback(): Scrollback {
+    return (this.#scrollback ??= this.#openScrollback(this));
   }
 
   get mailbox(): Mailbox {
@@ -74,6 +82,8 @@ export class LiveRun {
     return true;
   }
 }
+
+type OpenScrollback = (live: LiveRun) => Scrollback;
 
 interface RunOutput {
   /** What the latest attempt has printed. */

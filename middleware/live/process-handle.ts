@@ -1,14 +1,17 @@
 import type { Writable } from 'node:stream';
-import { badInput } from '../../common/errors.js';
+import { badInput, CmduxError } from '../../common/errors.js';
 import type { JsonOf, OutputOf, Shape } from '../../reducers/options/result-shape.js';
 import type { RunOptions } from '../../reducers/options/run-options.js';
+import { followChunks, followLines, streamsOf } from '../attach/follow-output.js';
 import { isSignal } from '../runner/signals.js';
 import { copy } from './copy.js';
 import type { LiveCommand, LiveRunOptions } from './live-options.js';
 import type { LiveRun } from './live-run.js';
 import { usesIpc, type Mailbox } from './mailbox.js';
 import { readLines } from './read-lines.js';
-import { toHandle, type RunHandle, type RunResult } from './run-handle.js';
+import { toHandle, type Handle, type Receipt, type RunHandle, type RunResult } from './run-handle.js';
+
+const MAX_UNREAD_BYTES = 16 * 2 ** 20;
 
 /**
  * A run's handle on the host, where it can also reach the process.
@@ -37,10 +40,19 @@ export type RunFunction = <const JsonOrLines = false, Encoding extends string = 
   options?: LiveRunOptions & Shape<JsonOrLines, Encoding>,
 ) => ProcessHandle<OutputOf<JsonOrLines, Encoding>, JsonOf<JsonOrLines>>;
 
-export function createHandle(live: LiveRun, cancel: () => void): ProcessHandle {
-  const settled = live.result.promise;
+/** A second handle to a run. Its `lines()` never holds the command back. */
+export function createAttachedHandle(live: LiveRun, cancel: () => void): ProcessHandle {
+  const lines: RunHandle['lines'] = (options) => followLines(streamsOf(options?.from), live.scrollback.openReader());
+  // A handle is its promise, so each needs one of its own.
+  return Object.assign(createHandle(live, cancel, live.result.promise.then()), { lines });
+}
+
+export function createHandle(live: LiveRun, cancel: () => void, settled = live.result.promise): ProcessHandle {
   const methods: Omit<ProcessHandle, keyof ReturnType<typeof toHandle> | 'stdin'> = {
     lines: (options) => readLines(live, options?.from),
+    chunks: () => followChunks(live.scrollback.openReader()),
+    write: (text) => writeInput(live, text),
+    endInput: () => (stdinOf(live).end(), receiptFor(live)),
     kill: (signal = 'SIGTERM') => {
       if (!isSignal(signal)) throw badInput(`${String(signal)} is not a signal. Name one such as "SIGTERM".`);
       if (!live.control({ type: 'signal', signal }) && !live.hasEnded) cancel();
@@ -59,6 +71,23 @@ export function createHandle(live: LiveRun, cancel: () => void): ProcessHandle {
   };
   const handle = Object.assign(toHandle(settled as Promise<RunResult>, live.id, cancel), methods);
   return Object.defineProperty(handle, 'stdin', { get: () => stdinOf(live) }) as ProcessHandle;
+}
+
+/** What is written after the run has ended is dropped, since a key may always cross with an exit. */
+function writeInput(live: LiveRun, text: string): Handle<Receipt> {
+  if (typeof text !== 'string') throw badInput('write() takes text. For bytes, use `handle.stdin` on the host.');
+  const stdin = stdinOf(live);
+  if (live.hasEnded) return receiptFor(live);
+  if (stdin.writableEnded) throw badInput('The input has been ended, so nothing more can be written.');
+  if (stdin.writableLength > MAX_UNREAD_BYTES) {
+    throw new CmduxError({ code: 'LIMIT', message: 'The command has 16 MB of input that it has yet to read.' });
+  }
+  stdin.write(text);
+  return receiptFor(live);
+}
+
+function receiptFor({ id }: LiveRun): Handle<Receipt> {
+  return toHandle(Promise.resolve({ id, status: 'succeeded' }), id, () => {});
 }
 
 function stdinOf(live: LiveRun): Writable {

@@ -2,16 +2,14 @@ import { badInput, CmduxError } from '../../common/errors.js';
 import { LineSplitter } from '../../common/text/line-splitter.js';
 import type { OutputStream } from '../../reducers/runs/run.js';
 import { AsyncQueue } from '../async/async-queue.js';
+import { streamsOf } from '../attach/follow-output.js';
 import type { LiveRun } from './live-run.js';
 import type { TextSink } from './text-sink.js';
 
-const STREAMS = { stdout: ['stdout'], stderr: ['stderr'], all: ['stdout', 'stderr'] } as const;
-
 /** A reader that comes late starts with what was captured, so that it too sees every line. */
-export function readLines(live: LiveRun, from: OutputStream | 'all' = 'stdout'): AsyncIterableIterator<string> {
-  if (!Object.hasOwn(STREAMS, from)) throw badInput('lines() takes `from: "stdout"`, "stderr" or "all".');
+export function readLines(live: LiveRun, from?: OutputStream | 'all'): AsyncIterableIterator<string> {
+  const streams = streamsOf(from);
   if (live.record?.options.encoding === 'buffer') throw badInput('Output with `encoding: "buffer"` has no lines.');
-  const streams: readonly OutputStream[] = STREAMS[from];
   const { capture, readers } = live.output;
   const queue = new AsyncQueue<string>();
   if (streams.some((stream) => capture.truncated(stream))) {

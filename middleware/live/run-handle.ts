@@ -1,5 +1,6 @@
-import { CmduxError, type Failure } from '../../common/errors.js';
+import { badInput, CmduxError, excerpt, type Failure } from '../../common/errors.js';
 import type { Exit, FinalStatus, OutputStream } from '../../reducers/runs/run.js';
+import type { Chunk } from '../attach/follow-output.js';
 
 /**
  * How a run ended. `Output` is `string[]` under `lines: true` and `Uint8Array` under `encoding: 'buffer'`.
@@ -63,8 +64,29 @@ export interface Handle<Result> extends Promise<Settled<Result>> {
  * await handle.unwrap();
  */
 export interface RunHandle<Output = string, Json = unknown> extends Handle<RunResult<Output, Json>> {
-  /** Every line of stdout, or of the stream named, from the first. The command waits for a slow reader. */
+  /**
+   * Every line of stdout, or of the stream named, from the first. The command waits for a slow reader.
+   * On a handle from `attach`, it reads as `chunks()` does.
+   */
   lines(options?: { from?: OutputStream | 'all' }): AsyncIterableIterator<string>;
+  /** The last 1 MB of output, and then the rest as it comes. The command never waits: a slow reader gets a marked gap. */
+  chunks(): AsyncIterableIterator<Chunk>;
+  /** Sends text to the command's stdin, which must be open: see `stdin: 'pipe'`. The text is never recorded. */
+  write(text: string): Handle<Receipt>;
+  endInput(): Handle<Receipt>;
+}
+
+/** Says that the host has done something, or why it has not. */
+export interface Receipt {
+  id: string;
+  status: string;
+  error?: Failure;
+}
+
+export function unknownRun(id: unknown): CmduxError {
+  return badInput(
+    `There is no run ${excerpt(String(id))} in the state. It keeps the last \`keepFinished\` that have ended.`,
+  );
 }
 
 export function toHandle<Result extends { status: string; error?: Failure }>(

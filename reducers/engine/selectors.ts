@@ -10,3 +10,13 @@ import { selectCommands } from '../state/find-state.js';
 export function selectProblems(root: object): readonly Failure[] {
   return selectCommands(root).problems;
 }
+
+/**
+ * In a window, whether the state is following the host's. On the host it is always `true`.
+ *
+ * @example
+ * const banner = useSelector(selectIsConnected) ? null : 'Reconnecting…';
+ */
+export function selectIsConnected(root: object): boolean {
+  return !selectCommands(root).disconnected;
+}

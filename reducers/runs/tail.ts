@@ -1,7 +1,7 @@
 import type { OutputChunk } from './actions.js';
 import type { Run } from './run.js';
 
-const TAIL_LENGTH = 4096;
+export const TAIL_LENGTH = 4096;
 
 /** Adds output to the tails of a draft of a run. */
 export function appendOutput(run: Run, chunks: readonly OutputChunk[]): void {

@@ -41,6 +41,8 @@ export interface CommandsState {
   schedule: Table<ScheduleNode>;
   finishedLists: Recent;
   problems: readonly Failure[];
+  /** Set in a window's mirror while it has no host. */
+  disconnected?: boolean;
 }
 
 export const initialState: CommandsState = {

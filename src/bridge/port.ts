@@ -15,12 +15,14 @@ export interface Port {
   on?(type: PortEvent, listener: (event: unknown) => void): unknown;
   off?(type: PortEvent, listener: (event: unknown) => void): unknown;
   start?(): void;
+  /** Set by `webSocketPort` when it connects again by itself. It then also delivers `offline` and `online` messages. */
+  reconnects?: boolean;
 }
 
 type PortEvent = 'message' | 'close' | 'exit';
 
 /** Tags our messages, so that a port can carry others too, and says which protocol they speak. */
-const PROTOCOL = 1;
+export const PROTOCOL = 1;
 
 export type Message = { type: string } & Record<string, unknown>;
 

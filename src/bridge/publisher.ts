@@ -17,6 +17,9 @@ const LAST_NUDGE = 600_000;
 /** Starts a stream: gives what a reader needs to catch up, and then pushes each later item until it is stopped. */
 export type Source<Item> = (push: (item: Item) => void) => { snapshot: Item[]; stop: () => void };
 
+/** While it is `gathering`, it waits a moment for more items, unless something urgent comes. */
+type Phase = 'idle' | 'gathering' | 'due' | 'sent' | 'closed';
+
 /** When a reader last had a snapshot. */
 export interface Pace {
   snapshotAt: number;
@@ -30,7 +33,7 @@ export class Publisher<Item, Reply = never> {
   readonly #wire: Wire;
   readonly #source: Source<Item>;
   readonly #pace: Pace;
-  #phase: 'idle' | 'due' | 'sent' | 'closed' = 'idle';
+  #phase: Phase = 'idle';
   #timer?: ReturnType<typeof setTimeout>;
   #stop?: () => void;
   #items: { item: Item; bytes: number }[] = [];
@@ -70,12 +73,14 @@ export class Publisher<Item, Reply = never> {
     return { count: this.#replies.length, bytes: this.#replyBytes };
   }
 
-  close(): void {
+  /** Returns the replies that may not have arrived. */
+  close(): Reply[] {
     this.#dropBacklog();
     this.#enter('closed');
+    return this.#replies.splice(0);
   }
 
-  #enter(phase: 'idle' | 'due' | 'sent' | 'closed', then?: () => void, delay?: number): void {
+  #enter(phase: Phase, then?: () => void, delay?: number): void {
     clearTimeout(this.#timer);
     this.#phase = phase;
     this.#timer = then && setTimeout(then, delay);
@@ -103,9 +108,10 @@ export class Publisher<Item, Reply = never> {
   }
 
   #schedule(): void {
-    if (this.#phase !== 'idle' || !(this.#needsSnapshot || this.#items.length > 0 || this.#replies.length > 0)) return;
     const isUrgent = this.#needsSnapshot || this.#replies.length > 0 || this.#bytes >= BATCH_BYTES;
-    this.#enter('due', () => this.#send(), isUrgent ? 0 : BATCH_DELAY);
+    if (isUrgent && (this.#phase === 'idle' || this.#phase === 'gathering')) this.#enter('due', () => this.#send(), 0);
+    else if (this.#phase === 'idle' && this.#items.length > 0)
+      this.#enter('gathering', () => this.#send(), BATCH_DELAY);
   }
 
   #send(): void {

@@ -1,7 +1,8 @@
+import { formatCount } from '../../common/text/counts.js';
 import { isOver, type Task, type TaskStatus } from '../../reducers/tasks/task.js';
 import type { Row } from './list.js';
 import type { Paint, Style } from './terminal.js';
-import { formatCount, formatDuration, oneLine } from './text.js';
+import { formatDuration, oneLine } from './text.js';
 
 /** In the order in which statuses are counted. The marks differ without their colours too. */
 export const MARKS: Record<TaskStatus, [Style, string]> = {

@@ -41,11 +41,3 @@ export function formatDuration(ms: number): string {
   const seconds = Math.floor(ms / 1000) % 60;
   return minutes < 60 ? `${minutes}m ${seconds}s` : `${Math.floor(minutes / 60)}h ${minutes % 60}m`;
 }
-
-export function formatCount(count: number): string {
-  return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
-}
-
-export function describeGap(characters: number): string {
-  return `… ${formatCount(characters)} characters of output are left out here`;
-}

@@ -35,7 +35,7 @@ interface OutputParts {
 
 /** One attempt's output: bytes → transforms → files and streams, and decoded → the result, the store, readers, logs. */
 export async function openOutput({
-  live: { options: live, output },
+  live: { options: live, output, scrollback },
   run,
   routes,
   store,
@@ -50,7 +50,7 @@ export async function openOutput({
   const { onOutput } = live;
   const listener = onOutput && { write: (stream: OutputStream, text: string) => void onOutput(text, stream) };
   const batcher = new OutputBatcher((batch) => store.dispatch(runOutput({ id: run.id, ...batch })));
-  const textSinks = [batcher, logSink(run, live), listener].filter((sink) => sink !== undefined);
+  const textSinks = [scrollback, batcher, logSink(run, live), listener].filter((sink) => sink !== undefined);
   const decoders: Record<OutputStream, Decoder> = { stdout: newDecoder(), stderr: newDecoder() };
   const failWith = (thrown: unknown): void => fail(toFailure(thrown, 'IO_ERROR'));
   let closed = false;

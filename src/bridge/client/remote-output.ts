@@ -32,7 +32,8 @@ export class RemoteOutput {
   }
 
   finish(result: RunResult<unknown>): void {
-    if (!this.#hasGap) return;
+    // With no attempt, the result is a refusal or a lost connection, and says nothing of the output.
+    if (!this.#hasGap || result.attempts === 0) return;
     this.#hasGap = false;
     if (result.truncated || result.attempts > 1 || typeof result.stdout !== 'string') {
       this.#loss = new CmduxError({

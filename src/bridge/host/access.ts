@@ -26,6 +26,8 @@ interface AliasRule {
   alias: string;
   /** Whether more words may follow. A function gets them, and must return `true`. */
   args?: boolean | ((args: string[]) => boolean);
+  /** Whether the client may type into a run of this alias, whoever started it. */
+  input?: boolean;
 }
 
 interface TasksRule {
@@ -33,6 +35,8 @@ interface TasksRule {
   tasks: string;
   /** Whether the client may send its context. */
   context?: boolean;
+  /** Whether the client may type into the runs of this list's tasks. */
+  input?: boolean;
 }
 
 export interface Grants extends Required<Omit<Access, 'allow'>> {
@@ -41,8 +45,8 @@ export interface Grants extends Required<Omit<Access, 'allow'>> {
 }
 
 const flag = v.optional(v.boolean(), false);
-const aliasRule = fields({ alias: nameSchema, args: v.optional(v.union([v.boolean(), v.function()])) });
-const tasksRule = fields({ tasks: nameSchema, context: flag });
+const aliasRule = fields({ alias: nameSchema, args: v.optional(v.union([v.boolean(), v.function()])), input: flag });
+const tasksRule = fields({ tasks: nameSchema, context: flag, input: flag });
 
 const schema = fields({
   allow: v.optional(

@@ -1,12 +1,14 @@
 import * as v from 'valibot';
+import { CmduxError, excerpt } from '../../../common/errors.js';
+import { check, fields, isRecord } from '../../../common/validation/check.js';
 import type { BufferAction } from '../../../reducers/buffer/actions.js';
 import { explainCommand, type Command, type ExplainedStage } from '../../../reducers/mapper/resolve.js';
 import type { RunOptions } from '../../../reducers/options/run-options.js';
 import type { CancelRunAction } from '../../../reducers/runs/actions.js';
+import type { Run } from '../../../reducers/runs/run.js';
 import type { CommandsState } from '../../../reducers/state/state.js';
+import { getItem } from '../../../reducers/state/table.js';
 import type { CancelTasksAction } from '../../../reducers/tasks/actions.js';
-import { check, fields, isRecord } from '../../../common/validation/check.js';
-import { CmduxError, excerpt } from '../../../common/errors.js';
 import type { Grants } from './access.js';
 
 export type Permitted =
@@ -71,6 +73,20 @@ function authoriseRun(
   return { kind: 'run', command, options: state.settings.defaults.shell ? { shell: false, ...options } : options };
 }
 
+/** Input goes to a pipeline's first stage, and a rule covers only the words that the client could have run itself. */
+export function authoriseInput(run: Run, grants: Grants, state: CommandsState): void {
+  const list = run.task === undefined ? undefined : getItem(state.tasks, getItem(state.tasks, run.task)?.list ?? '');
+  if (list && grants.lists.some((rule) => rule.input && rule.tasks === list.name)) return;
+  const resolved = explainCommand(state.mappings, run.typed);
+  const isGranted = (stage: ExplainedStage, index: number): boolean =>
+    !stage.typedEnv &&
+    JSON.stringify(stage.argv) === JSON.stringify(run.stages[index]?.argv) &&
+    grants.aliases.some((rule) => (rule.input || index > 0) && allows(rule, stage));
+  if (!resolved.ok || !resolved.stages.every(isGranted)) {
+    forbid('Typing into this run needs a rule for it with `input: true` on the host.');
+  }
+}
+
 /** A rule is for one mapping. It covers neither an unmapped program of that name nor the mappings nested below it. */
 function allows({ words, args }: Grants['aliases'][number], { path, typed }: ExplainedStage): boolean {
   const given = [...path, ...typed];
@@ -88,7 +104,7 @@ function authoriseTasks({ tasks: name, options }: v.InferOutput<typeof tasksSche
   return { kind: 'tasks', name, options };
 }
 
-function read<Value>(schema: v.GenericSchema<unknown, Value>, given: unknown, name = 'payload'): Value {
+export function read<Value>(schema: v.GenericSchema<unknown, Value>, given: unknown, name = 'payload'): Value {
   const checked = check(schema, given, name);
   return checked.ok ? checked.value : forbid(checked.error.message);
 }

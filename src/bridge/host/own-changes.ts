@@ -27,7 +27,7 @@ export function createOwnFilter(
       }
       case 'add-run':
       case 'add-task':
-        if (!isOwn(change.set.id)) return [];
+        if (!isOwn(change.set.id, getState(), (id) => shown.has(id) || isRequested(id))) return [];
         shown.add(change.set.id);
         return [change];
       case 'run':
@@ -43,15 +43,14 @@ export function createOwnFilter(
         return [];
     }
   }
+}
 
-  /** It reads the state, because a snapshot may have a run before the task that started it. */
-  function isOwn(start: string): boolean {
-    const { runs, tasks } = getState();
-    let id: string | undefined = start;
-    while (id !== undefined && !shown.has(id) && !isRequested(id)) {
-      const run: { task?: string; requiredBy?: string } | undefined = getItem(runs, id);
-      id = run ? (run.task ?? run.requiredBy) : getItem(tasks, id)?.parent;
-    }
-    return id !== undefined;
+/** It reads the state, because a snapshot may have a run before the task that started it. */
+export function isOwn(start: string, { runs, tasks }: CommandsState, isRequested: (id: string) => boolean): boolean {
+  let id: string | undefined = start;
+  while (id !== undefined && !isRequested(id)) {
+    const run: { task?: string; requiredBy?: string } | undefined = getItem(runs, id);
+    id = run ? (run.task ?? run.requiredBy) : getItem(tasks, id)?.parent;
   }
+  return id !== undefined;
 }

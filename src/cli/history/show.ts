@@ -1,6 +1,7 @@
+import { describeGap } from '../../../common/text/counts.js';
 import { formatTyped } from '../../../reducers/mapper/quote.js';
 import { paintFor } from '../../renderers/terminal.js';
-import { describeGap, plainLines, spelledOut } from '../../renderers/text.js';
+import { plainLines, spelledOut } from '../../renderers/text.js';
 import { columns, print, type JsonFlag } from '../print.js';
 import { describeDuration, describeStatus, describeTime } from './describe.js';
 import { findRun } from './find-run.js';

@@ -1,6 +1,6 @@
+import { describeGap } from '../../../common/text/counts.js';
 import { Fifo } from '../../../middleware/async/fifo.js';
 import { isOver, type Task } from '../../../reducers/tasks/task.js';
-import { describeGap } from '../text.js';
 
 /**
  * In characters. Once the list has reached its limit, each task still keeps the last `lastWords` characters of its

@@ -1,9 +1,10 @@
+import { formatCount } from '../../../common/text/counts.js';
 import { selectTask } from '../../../reducers/tasks/selectors.js';
 import { isOver, type Task } from '../../../reducers/tasks/task.js';
 import { rowsOf, type Row } from '../list.js';
 import { elapsed, leavesOf, tally } from '../summary.js';
 import type { Paint } from '../terminal.js';
-import { formatCount, formatDuration, oneLine } from '../text.js';
+import { formatDuration, oneLine } from '../text.js';
 import { chooseRows } from './choose-rows.js';
 import { lookOf, statusOf, type Look } from './look.js';
 import type { Size } from './screen.js';

@@ -1,8 +1,9 @@
+import { describeGap } from '../../../common/text/counts.js';
 import { LineSplitter } from '../../../common/text/line-splitter.js';
 import type { OutputStream, Run } from '../../../reducers/runs/run.js';
 import type { CommandsAction } from '../../../reducers/state/actions.js';
 import type { Paint } from '../terminal.js';
-import { describeGap, oneLine, plainLine, spelledOut } from '../text.js';
+import { oneLine, plainLine, spelledOut } from '../text.js';
 
 /** Output comes in pieces, and only whole lines are printed, so that tasks never cut into each other's. */
 export class RunLines {

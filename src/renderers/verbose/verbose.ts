@@ -1,3 +1,4 @@
+import { describeGap } from '../../../common/text/counts.js';
 import type { Rendering } from '../../../middleware/tasks/renderer.js';
 import { selectTask } from '../../../reducers/tasks/selectors.js';
 import type { Task } from '../../../reducers/tasks/task.js';
@@ -5,7 +6,7 @@ import { describeFailures } from '../failures.js';
 import { pathOf, rowsOf, runOf, type List } from '../list.js';
 import { elapsed, MARKS, summarise } from '../summary.js';
 import { paintFor, printerFor, type Paint } from '../terminal.js';
-import { describeGap, formatDuration, oneLine, plainLine } from '../text.js';
+import { formatDuration, oneLine, plainLine } from '../text.js';
 import { RunLines } from './run-lines.js';
 
 /** Prints a line for each event and each line of output, behind the task's name. */

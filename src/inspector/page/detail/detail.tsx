@@ -1,7 +1,8 @@
 import type { ReactNode } from 'react';
+import { formatCount } from '../../../../common/text/counts.js';
 import { formatTyped } from '../../../../reducers/mapper/quote.js';
 import { selectRun, selectTask, type Run, type Task } from '../../../core.js';
-import { formatCount, plainText, spelledOut } from '../../../renderers/text.js';
+import { plainText, spelledOut } from '../../../renderers/text.js';
 import { formatSpan, label } from '../display/format.js';
 import { StatusIcon } from '../display/icon.js';
 import { useNow } from '../display/use-now.js';

@@ -1,5 +1,6 @@
 import { excerpt } from '../../../../common/errors.js';
-import { formatCount, formatDuration, spelledOut } from '../../../renderers/text.js';
+import { formatCount } from '../../../../common/text/counts.js';
+import { formatDuration, spelledOut } from '../../../renderers/text.js';
 
 const TIME = { hour: '2-digit', minute: '2-digit', hourCycle: 'h23' } as const;
 const CLOCK = new Intl.DateTimeFormat(undefined, { ...TIME, second: '2-digit', fractionalSecondDigits: 3 });

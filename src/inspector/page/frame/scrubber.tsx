@@ -1,5 +1,5 @@
 import { memo, type CSSProperties, type ReactNode } from 'react';
-import { formatCount } from '../../../renderers/text.js';
+import { formatCount } from '../../../../common/text/counts.js';
 import { formatClock } from '../display/format.js';
 import { IconButton } from '../display/icon.js';
 import { selectIsLive, usePage, usePageDispatch } from '../store.js';

@@ -1,5 +1,6 @@
 import { memo, useMemo, useState, type ReactNode } from 'react';
-import { formatCount, plainLine } from '../../../renderers/text.js';
+import { formatCount } from '../../../../common/text/counts.js';
+import { plainLine } from '../../../renderers/text.js';
 import { termsOf } from '../../terms.js';
 import { counted } from '../display/format.js';
 import { useViewport } from '../display/use-viewport.js';

@@ -1,7 +1,8 @@
 /* eslint-disable no-control-regex */
 import Anser from 'anser';
 import type { CSSProperties } from 'react';
-import { formatCount, plainText } from '../../../renderers/text.js';
+import { formatCount } from '../../../../common/text/counts.js';
+import { plainText } from '../../../renderers/text.js';
 import { STYLE_CODE } from './screen.js';
 
 const MAX_LINE_LENGTH = 4000;

@@ -1,5 +1,5 @@
 /* eslint-disable no-control-regex */
-import { describeGap } from '../../../renderers/text.js';
+import { describeGap } from '../../../../common/text/counts.js';
 import { countWhile } from '../trace/count-while.js';
 import type { Printed } from '../trace/track.js';
 

@@ -1,5 +1,5 @@
 import { useEffect, useState, type KeyboardEvent, type ReactNode } from 'react';
-import { formatCount } from '../../../renderers/text.js';
+import { formatCount } from '../../../../common/text/counts.js';
 import type { Summary } from '../../protocol.js';
 import { counted, formatDate, label } from '../display/format.js';
 import { Icon, StatusIcon } from '../display/icon.js';

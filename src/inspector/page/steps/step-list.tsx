@@ -1,5 +1,5 @@
 import type { KeyboardEvent, ReactNode } from 'react';
-import { formatCount } from '../../../renderers/text.js';
+import { formatCount } from '../../../../common/text/counts.js';
 import { termsOf } from '../../terms.js';
 import { formatOffset, label } from '../display/format.js';
 import { useViewport } from '../display/use-viewport.js';

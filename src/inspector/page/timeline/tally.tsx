@@ -1,5 +1,5 @@
 import { useMemo, type ReactNode } from 'react';
-import { formatCount } from '../../../renderers/text.js';
+import { formatCount } from '../../../../common/text/counts.js';
 import { usePage, usePageDispatch } from '../store.js';
 import type { Trace } from '../trace/trace.js';
 import { countsAs, type Status } from '../trace/track.js';
