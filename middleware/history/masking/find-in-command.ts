@@ -115,7 +115,8 @@ function findValue(
 ): Found[] {
   const word = words[index]!;
   let value = word.text.slice(start, findValueEnd(word, start));
-  if (!isCertain) value = value.split('\n', 1)[0]!;
+  // The quote may be one in a comment, or one whose end was cut off when a message shortened the command.
+  if (!isCertain) value = value.split(/[\n…]/, 1)[0]!;
   const end = start + value.length;
   const rest = findInData(word.text.slice(end), hunt).map(([from, to]): Found => ({ range: [end + from, end + to] }));
   if (!value) return rest;

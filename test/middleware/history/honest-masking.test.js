@@ -61,6 +61,7 @@ test.each([
   ['TOKEN=--no-preserve-root rm --no-preserve-root', 'TOKEN=*** rm --no-preserve-root'],
   ['TOKEN=a1b2c3d4 x -pa1b2c3d4', 'TOKEN=*** x -p***'],
   ['rm password: src'],
+  ["`x --token 'a b…` exited with code 1.", "`x --token '*** ***…` exited with code 1."],
   ['echo one && two x', 'echo *** && *** x'],
 ])('%j is shown as %j', (source, expected = source) => {
   expect(new Set(showEverywhere(source, ['one && two']))).toEqual(new Set([expected]));
