@@ -13,7 +13,9 @@ export interface Knowledge {
 
 /** Ids and fixed words, which readers rely on and which hold nothing of the user's. */
 const STRUCTURAL = new Set(
-  'id type op status decision stream kind code signal list parent task runId rerunOf children ids unset'.split(' '),
+  'id type op status decision stream kind code signal list parent task runId rerunOf decision children ids unset'.split(
+    ' ',
+  ),
 );
 
 /** These fields hold a program's data. Any other text may be a command, and is masked as one. */
@@ -21,6 +23,8 @@ const OUTPUT = new Set(['stdout', 'stderr', 'output', 'all', 'text']);
 const USERS_DATA = new Set(['json', 'ipcInput']);
 /** In these the first word is surely a program, and so is not hidden for being like a learnt secret. */
 const COMMANDS = new Set(['command', 'typed', 'title']);
+/** Each item of these is a command. Any other array of strings is taken for the words of one. */
+const POLICY_LISTS = new Set(['allow', 'ask', 'deny', 'approved']);
 
 /**
  * Fields that hold options shared by many runs. Their `input` may be a secret, since a later command may add
@@ -51,6 +55,7 @@ function maskField(key: string, item: unknown, knowledge: Knowledge): unknown {
     return key === 'message' ? maskMessage(item, knowledge) : maskLine(item, knowledge, COMMANDS.has(key));
   }
   if (typeof item !== 'object' || item === null) return item;
+  if (POLICY_LISTS.has(key)) return mapChanged(item, (rule) => maskRecord(rule, knowledge));
   if (key === 'env') {
     return mapChanged(item, (text, name) => (text && SECRET_NAME.test(name) ? MASK : maskRecord(text, knowledge)));
   }

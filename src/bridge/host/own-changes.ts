@@ -1,5 +1,6 @@
 import type { Change } from '../../../reducers/history/changes.js';
-import type { CommandsState } from '../../../reducers/state/state.js';
+import { layersOf } from '../../../reducers/policy/policy.js';
+import type { CommandsState, Settings } from '../../../reducers/state/state.js';
 import { getItem } from '../../../reducers/state/table.js';
 
 /** What a client needs to resolve and request commands. The preview and the problems are the host's own. */
@@ -23,7 +24,9 @@ export function createOwnFilter(
         return [change];
       case 'engine': {
         const fields = Object.entries(change.set).filter(([name]) => SHARED_FIELDS.has(name));
-        return fields.length > 0 ? [{ op: 'engine', set: Object.fromEntries(fields) }] : [];
+        const { settings } = change.set;
+        const set = { ...Object.fromEntries(fields), ...(settings && { settings: withoutApproved(settings) }) };
+        return fields.length > 0 ? [{ op: 'engine', set }] : [];
       }
       case 'add-run':
       case 'add-task':
@@ -53,4 +56,11 @@ export function isOwn(start: string, { runs, tasks }: CommandsState, isRequested
     id = run ? (run.task ?? run.requiredBy) : getItem(tasks, id)?.parent;
   }
   return id !== undefined;
+}
+
+/** The commands that a policy has approved for good were once someone's runs. */
+function withoutApproved(settings: Settings): Settings {
+  if (!settings.policy) return settings;
+  const layers = layersOf(settings.policy).map(({ approved, ...layer }) => layer);
+  return { ...settings, policy: 'length' in settings.policy ? layers : layers[0] };
 }

@@ -67,6 +67,11 @@ test.each([
   expect(new Set(showEverywhere(source, ['one && two']))).toEqual(new Set([expected]));
 });
 
+test("a policy's rules and approved commands are masked one by one", () => {
+  const policyOf = (value) => ({ allow: ['x --token', 'ls'], approved: ['ls', `TOKEN=${value} rm x`] });
+  expect(new Secrets([]).mask({ policy: policyOf("'a b'") })).toEqual({ policy: policyOf('***') });
+});
+
 const secret = fc.stringMatching(/^Z[a-z0-9]{0,10}$/);
 /** A word or two with a secret, and how they are to be shown. */
 const carrier = fc

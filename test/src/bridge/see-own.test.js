@@ -3,7 +3,7 @@ import { connectEngine, serveEngine } from '../../../src/bridge.js';
 import { createOwnFilter } from '../../../src/bridge/host/own-changes.js';
 import { initialState } from '../../../reducers/state/state.js';
 import { allItems } from '../../../reducers/state/table.js';
-import { mapAndRun, mapCommand, runTasks, selectRuns } from '../../../src/index.js';
+import { mapAndRun, mapCommand, runTasks, selectPolicy, selectRuns } from '../../../src/index.js';
 import { connect, PATIENTLY } from '../../rig/bridge.js';
 import { testEngine } from '../../rig/engine.js';
 
@@ -24,7 +24,7 @@ async function work(client, word) {
 }
 
 test("nothing of the host's or of another client's crosses the port", async () => {
-  const engine = testEngine({ ...options, onError: () => {} });
+  const engine = testEngine({ ...options, policy: { deny: ['rm'], approved: ['echo private'] } });
   const other = await connect(engine, access);
   const workElsewhere = async () => {
     await work(other.remote, 'private');
@@ -37,6 +37,7 @@ test("nothing of the host's or of another client's crosses the port", async () =
   const { remote } = await connect(engine, access, (message) => void sent.push(message));
   await workElsewhere();
   await work(remote, 'mine');
+  expect(selectPolicy(remote.getState())).toEqual({ deny: ['rm'] });
   expect(JSON.stringify(sent)).not.toContain('private');
   expect(selectRuns(remote.getState()).map(({ stdout }) => stdout)).toEqual(['mine\n', 'mine\n']);
 });
