@@ -46,4 +46,4 @@ export type { TaskReport, TaskResult, TasksHandle } from '../middleware/live/tas
 export { selectTask, selectTaskLists } from '../reducers/tasks/selectors.js';
 export type { Task, TaskStatus } from '../reducers/tasks/task.js';
 export { CmduxError, type ErrorCode, type Failure } from '../common/errors.js';
-export type { Chunk } from '../middleware/attach/follow-output.js';
+export type { Chunk } from '../middleware/live/attach/follow-output.js';

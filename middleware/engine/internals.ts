@@ -1,7 +1,7 @@
 import { badInput } from '../../common/errors.js';
 import type { CheckedAction } from '../../reducers/state/actions.js';
 import type { CommandsState } from '../../reducers/state/state.js';
-import type { OutputSource } from '../attach/follow-output.js';
+import type { OutputSource } from '../live/attach/follow-output.js';
 import type { Journal } from '../history/journal.js';
 import type { Submit } from '../live/live-runs.js';
 import type { ProcessHandle } from '../live/process-handle.js';

@@ -1,5 +1,5 @@
 import type { OutputStream } from '../../reducers/runs/run.js';
-import type { Chunk, OutputSource } from '../attach/follow-output.js';
+import type { Chunk, OutputSource } from '../live/attach/follow-output.js';
 import type { LiveRun } from '../live/live-run.js';
 import type { Secrets } from './masking/secrets.js';
 import { maskCutStart, StreamMask } from './masking/stream-mask.js';

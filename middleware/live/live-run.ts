@@ -1,7 +1,7 @@
 import { PassThrough } from 'node:stream';
 import type { Run } from '../../reducers/runs/run.js';
 import { defer } from '../async/deferred.js';
-import type { Scrollback } from '../attach/scrollback.js';
+import type { Scrollback } from './attach/scrollback.js';
 import type { Control } from '../runner/guarantees.js';
 import type { JobControl } from '../runner/runner.js';
 import { Capture } from './capture.js';

@@ -2,7 +2,7 @@ import type { Writable } from 'node:stream';
 import { badInput, CmduxError } from '../../common/errors.js';
 import type { JsonOf, OutputOf, Shape } from '../../reducers/options/result-shape.js';
 import type { RunOptions } from '../../reducers/options/run-options.js';
-import { followChunks, followLines, streamsOf } from '../attach/follow-output.js';
+import { followChunks, followLines, streamsOf } from './attach/follow-output.js';
 import { isSignal } from '../runner/signals.js';
 import { copy } from './copy.js';
 import type { LiveCommand, LiveRunOptions } from './live-options.js';

@@ -2,7 +2,7 @@ import { badInput, CmduxError } from '../../common/errors.js';
 import { LineSplitter } from '../../common/text/line-splitter.js';
 import type { OutputStream } from '../../reducers/runs/run.js';
 import { AsyncQueue } from '../async/async-queue.js';
-import { streamsOf } from '../attach/follow-output.js';
+import { streamsOf } from './attach/follow-output.js';
 import type { LiveRun } from './live-run.js';
 import type { TextSink } from './text-sink.js';
 

@@ -1,6 +1,6 @@
 import { badInput, CmduxError, excerpt, type Failure } from '../../common/errors.js';
 import type { Exit, FinalStatus, OutputStream } from '../../reducers/runs/run.js';
-import type { Chunk } from '../attach/follow-output.js';
+import type { Chunk } from './attach/follow-output.js';
 
 /**
  * How a run ended. `Output` is `string[]` under `lines: true` and `Uint8Array` under `encoding: 'buffer'`.

@@ -5,7 +5,7 @@ import {
   streamsOf,
   type Chunk,
   type OutputSource,
-} from '../../../middleware/attach/follow-output.js';
+} from '../../../middleware/live/attach/follow-output.js';
 import {
   toHandle,
   unstartedResult,

@@ -1,4 +1,4 @@
-import type { OutputSource } from '../../../middleware/attach/follow-output.js';
+import type { OutputSource } from '../../../middleware/live/attach/follow-output.js';
 import { estimateBytes } from '../../../reducers/history/timeline.js';
 import { prefixOf, type Reply } from '../protocol.js';
 

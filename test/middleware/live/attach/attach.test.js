@@ -1,11 +1,11 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { releaseBuffer, selectRun } from '../../../src/index.js';
-import { connect } from '../../rig/bridge.js';
-import { collect, runners, testEngine, testStore, until } from '../../rig/engine.js';
-import { scratchDirectory } from '../../rig/processes.js';
-import { createPuppet } from '../../rig/puppet.js';
+import { releaseBuffer, selectRun } from '../../../../src/index.js';
+import { connect } from '../../../rig/bridge.js';
+import { collect, runners, testEngine, testStore, until } from '../../../rig/engine.js';
+import { scratchDirectory } from '../../../rig/processes.js';
+import { createPuppet } from '../../../rig/puppet.js';
 
 const mappings = [{ alias: 'sh', command: 'sh -c', run: { stdin: 'pipe' } }];
 const access = { allow: [{ alias: 'sh', args: true, input: true }], cancelOthers: true };

@@ -1,8 +1,8 @@
-import type { FinalStatus, Run } from '../../reducers/runs/run.js';
-import { TAIL_LENGTH } from '../../reducers/runs/tail.js';
-import { Capture } from '../live/capture.js';
-import { LiveRun } from '../live/live-run.js';
-import type { RunResult } from '../live/run-handle.js';
+import type { FinalStatus, Run } from '../../../reducers/runs/run.js';
+import { TAIL_LENGTH } from '../../../reducers/runs/tail.js';
+import { Capture } from '../capture.js';
+import { LiveRun } from '../live-run.js';
+import type { RunResult } from '../run-handle.js';
 import { Scrollback } from './scrollback.js';
 
 /** Rebuilds a run that has ended from its record, and from its scrollback if that was kept. */

@@ -1,5 +1,5 @@
-import { getItem } from '../../reducers/state/table.js';
-import type { StoreLink } from '../store/store-link.js';
+import { getItem } from '../../../reducers/state/table.js';
+import type { StoreLink } from '../../store/store-link.js';
 import { Scrollback } from './scrollback.js';
 
 const MAX_TOTAL_WEIGHT = 64 * 2 ** 20;

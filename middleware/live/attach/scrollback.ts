@@ -1,8 +1,8 @@
-import type { OutputStream } from '../../reducers/runs/run.js';
-import { isSecondHalf } from '../../reducers/runs/tail.js';
-import { defer, type Deferred } from '../async/deferred.js';
-import { Fifo } from '../async/fifo.js';
-import type { TextSink } from '../live/text-sink.js';
+import type { OutputStream } from '../../../reducers/runs/run.js';
+import { isSecondHalf } from '../../../reducers/runs/tail.js';
+import { defer, type Deferred } from '../../async/deferred.js';
+import { Fifo } from '../../async/fifo.js';
+import type { TextSink } from '../text-sink.js';
 import type { Chunk, OutputSource } from './follow-output.js';
 
 const MAX_SCROLLBACK = 2 ** 20;

@@ -1,8 +1,8 @@
-import { badInput } from '../../common/errors.js';
-import { describeGap } from '../../common/text/counts.js';
-import { LineSplitter } from '../../common/text/line-splitter.js';
-import type { OutputStream } from '../../reducers/runs/run.js';
-import { AsyncQueue } from '../async/async-queue.js';
+import { badInput } from '../../../common/errors.js';
+import { describeGap } from '../../../common/text/counts.js';
+import { LineSplitter } from '../../../common/text/line-splitter.js';
+import type { OutputStream } from '../../../reducers/runs/run.js';
+import { AsyncQueue } from '../../async/async-queue.js';
 
 /**
  * A piece of a run's output, just as it was printed.

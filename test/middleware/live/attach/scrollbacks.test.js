@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { Scrollbacks } from '../../../middleware/attach/scrollbacks.js';
-import { testEngine } from '../../rig/engine.js';
+import { Scrollbacks } from '../../../../middleware/live/attach/scrollbacks.js';
+import { testEngine } from '../../../rig/engine.js';
 
 const MB = 2 ** 20;
 const never = new Promise(() => {});
