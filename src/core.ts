@@ -13,12 +13,14 @@ export { alwaysAllow, setPolicy } from '../reducers/policy/actions.js';
 export type { Policy, PolicyDecision } from '../reducers/policy/policy.js';
 export { selectPolicy } from '../reducers/policy/selectors.js';
 export type { RunOptions } from '../reducers/options/run-options.js';
+export type { TerminalSize } from '../reducers/options/terminal.js';
 export {
   cancelRun,
   execRequest,
   mapAndRun,
   runFinished,
   runOutput,
+  runResized,
   runRetrying,
   runStarted,
   type MapAndRunAction,

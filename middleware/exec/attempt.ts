@@ -1,4 +1,5 @@
 import { toFailure, type Failure } from '../../common/errors.js';
+import { runResized } from '../../reducers/runs/actions.js';
 import type { Run } from '../../reducers/runs/run.js';
 import { defer } from '../async/deferred.js';
 import { GracePeriod } from '../async/grace-period.js';
@@ -11,6 +12,7 @@ import { openInput } from './input/input.js';
 import { describeJob } from './job.js';
 import { openOutput } from './output/output.js';
 import { routeStdio } from './stdio.js';
+import { checkTerminalOptions, NO_TERMINAL } from './terminal.js';
 
 /** A run that has its slot, and what it needs to be executed. */
 export interface Execution {
@@ -36,8 +38,9 @@ export async function attempt(
   { live, run, stopper, store, runner }: Execution,
   onStart: (pids: number[]) => void,
 ): Promise<Attempt> {
+  if (run.terminal) checkTerminalOptions(run, live.options);
   const routes = routeStdio(run.options, live.options);
-  const job = describeJob(run, live.options, routes);
+  const job = describeJob(run, live.options, routes, run.terminal && (live.resizedTo ?? run.terminal));
   const grace = new GracePeriod(stopper.signal);
   let failure: Failure | undefined;
   const fail = (reason: Failure): void => {
@@ -60,6 +63,7 @@ export async function attempt(
     switch (event.type) {
       case 'started':
         idle.start();
+        if (job.pty && !event.pty) fail(NO_TERMINAL);
         return onStart(event.pids);
       case 'output': {
         // An app's own runner may not know `mergeStderr`.
@@ -78,6 +82,13 @@ export async function attempt(
     }
   };
 
+  const controlAndRecord: Control = (request) => {
+    if (request.type !== 'resize') return control(request);
+    control(request);
+    output.flushToStore();
+    store.dispatch(runResized({ id: run.id, columns: request.columns, rows: request.rows }));
+  };
+
   const { timeout } = run.options;
   const timer = timeout ? setTimeout(fail, timeout, timedOut(run)) : undefined;
   let outcome: Attempt;
@@ -85,7 +96,8 @@ export async function attempt(
     // Opening a file takes long enough for a cancel to come in between.
     if (stopper.signal.aborted) throw stopper.signal.reason;
     control = runner.start(job, onEvent);
-    live.state = { phase: 'running', run, stopper, control };
+    live.state = { phase: 'running', run, stopper, control: controlAndRecord };
+    if (job.pty && live.resizedTo) live.control({ type: 'resize', ...live.resizedTo });
     if (job.ipc) sendFirstMessages(live, run);
     input?.feed(control).catch((thrown) => fail(toFailure(thrown, 'IO_ERROR')));
     outcome = await ended.promise;

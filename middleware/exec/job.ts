@@ -1,6 +1,7 @@
 import { badInput } from '../../common/errors.js';
 import type { Stage } from '../../reducers/mapper/resolve.js';
 import { mergeOptions, type RunOptions } from '../../reducers/options/run-options.js';
+import type { TerminalSize } from '../../reducers/options/terminal.js';
 import type { Run } from '../../reducers/runs/run.js';
 import type { LiveValues } from '../live/live-options.js';
 import { usesIpc } from '../live/mailbox.js';
@@ -8,23 +9,26 @@ import type { Job, JobStage, JobStdio } from '../runner/runner.js';
 import { isSignal } from '../runner/signals.js';
 import { defaultNodePath, outsideArchive, unpackedPath } from './electron-paths.js';
 import { toPath, type Route, type Routes } from './stdio.js';
+import { withTerminalVariables } from './terminal.js';
 
 const FORCE_KILL_AFTER = 5000;
 
 /** Spells a run out for a runner, which knows nothing of the host's directory. */
-export function describeJob(run: Run, live: LiveValues, routes: Routes): Job {
+export function describeJob(run: Run, live: LiveValues, routes: Routes, pty: TerminalSize | undefined): Job {
   const { killSignal = 'SIGTERM', forceKillAfterDelay = true, interactive = false, detached = false } = run.options;
   if (!isSignal(killSignal))
     throw badInput(`options.killSignal must be a signal such as "SIGTERM", not ${killSignal}.`);
   if (interactive && detached) throw badInput('A run cannot be both `interactive` and `detached`.');
+  const stages = run.stages.map((stage) => describeStage(run, stage));
   return {
     id: run.id,
-    stages: run.stages.map((stage) => describeStage(run, stage)),
+    stages: pty ? stages.map(withTerminalVariables) : stages,
     stdin: describeStdio(routes.stdin.job),
     openStdin: routes.stdin.targets.some((target) => target === 'pipe' || target === 'inherit'),
     stdout: describeOutput(routes.stdout),
     stderr: describeOutput(routes.stderr),
     ...(run.options.stderr === 'stdout' && { mergeStderr: true }),
+    ...(pty && { pty, mergeStderr: true }),
     interactive,
     detached,
     ipc: usesIpc(run.options, live),

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { RunOptions, StdioTarget } from '../../reducers/options/run-options.js';
+import { stdinOption, type RunOptions, type StdioTarget } from '../../reducers/options/run-options.js';
 import type { OutputStream } from '../../reducers/runs/run.js';
 import { badInput } from '../../common/errors.js';
 import type { LiveValues } from '../live/live-options.js';
@@ -25,7 +25,7 @@ export function routeStdio(options: RunOptions, live: LiveValues): Routes {
     if (targets.includes('ignore') && (needsPipe || more.length > 0)) {
       throw badInput(`options.${name} is "ignore", which cannot be combined with another source or target.`);
     }
-    if (needsPipe || more.length > 0) return { job: 'pipe', targets };
+    if (needsPipe || options.pty || more.length > 0) return { job: 'pipe', targets };
     if (!only) return { job: options.interactive ? 'inherit' : name === 'stdin' ? 'ignore' : 'pipe', targets };
     // A detached command gets its file directly, since nobody may be left to copy it.
     const direct = only === 'inherit' || only === 'ignore' || (only !== 'pipe' && options.detached);
@@ -33,7 +33,7 @@ export function routeStdio(options: RunOptions, live: LiveValues): Routes {
   };
   const stdout = route('stdout', targetsOf(options.stdout), live.stdout !== undefined);
   const routes = {
-    stdin: route('stdin', [...inputFile, ...targetsOf(options.stdin)], hasInput || live.stdin !== undefined),
+    stdin: route('stdin', [...inputFile, ...targetsOf(stdinOption(options))], hasInput || live.stdin !== undefined),
     stdout,
     stderr:
       options.stderr === 'stdout'

@@ -1,4 +1,4 @@
-import { TextDecoder } from 'node:util';
+import { stripVTControlCharacters, TextDecoder } from 'node:util';
 import { LineSplitter } from '../../common/text/line-splitter.js';
 import type { RunOptions } from '../../reducers/options/run-options.js';
 import type { OutputStream } from '../../reducers/runs/run.js';
@@ -29,14 +29,14 @@ export class Capture {
 
   /** The end of stderr, for an error's message. It is kept apart, since reading a very long string would copy it. */
   get errorTail(): string {
-    return lastCharacters(
-      this.isBytes ? this.text('stderr') : this.#errorTail,
-      Math.min(this.#limit, ERROR_TAIL_LENGTH),
-    );
+    const tail = this.isBytes ? this.text('stderr') : this.#errorTail;
+    const plain = this.#options.pty ? stripVTControlCharacters(tail).replace(/\r+\n?/g, '\n') : tail;
+    return lastCharacters(plain, Math.min(this.#limit, ERROR_TAIL_LENGTH));
   }
 
   add(stream: OutputStream, piece: string | Uint8Array): void {
-    if ((stream === 'stderr' || this.#options.stderr === 'stdout') && typeof piece === 'string') {
+    const { stderr, pty } = this.#options;
+    if ((stream === 'stderr' || stderr === 'stdout' || pty) && typeof piece === 'string') {
       this.#errorTail = this.#errorTail.slice(-ERROR_TAIL_LENGTH) + piece;
     }
     for (const name of this.#options.all ? ([stream, 'all'] as const) : [stream]) {

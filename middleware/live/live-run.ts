@@ -1,4 +1,5 @@
 import { PassThrough } from 'node:stream';
+import type { TerminalSize } from '../../reducers/options/terminal.js';
 import type { Run } from '../../reducers/runs/run.js';
 import { defer } from '../async/deferred.js';
 import type { Scrollback } from './attach/scrollback.js';
@@ -35,6 +36,8 @@ export class LiveRun {
   readonly options: LiveValues;
   readonly result = defer<RunResult<unknown>>();
   state: RunState = { phase: 'submitted' };
+  /** The size that `resize` last asked for. It also holds for an attempt that has yet to start. */
+  resizedTo?: TerminalSize;
   #output?: RunOutput;
   #mailbox?: Mailbox;
   #stdin?: PassThrough;

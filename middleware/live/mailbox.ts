@@ -91,5 +91,8 @@ export class Mailbox {
 }
 
 export function usesIpc(options: RunOptions, live: LiveValues): boolean {
-  return options.ipc ?? (options.node === true || options.ipcInput !== undefined || live.ipcInput !== undefined);
+  return (
+    options.ipc ??
+    ((options.node === true && !options.pty) || options.ipcInput !== undefined || live.ipcInput !== undefined)
+  );
 }

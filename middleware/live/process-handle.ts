@@ -1,8 +1,10 @@
 import type { Writable } from 'node:stream';
 import { badInput, CmduxError } from '../../common/errors.js';
 import type { JsonOf, OutputOf, Shape } from '../../reducers/options/result-shape.js';
-import type { RunOptions } from '../../reducers/options/run-options.js';
+import { type RunOptions, stdinOption } from '../../reducers/options/run-options.js';
 import { followChunks, followLines, streamsOf } from './attach/follow-output.js';
+import { parseOrThrow } from '../../common/validation/check.js';
+import { terminalSizeSchema } from '../../reducers/options/terminal.js';
 import { isSignal } from '../runner/signals.js';
 import { copy } from './copy.js';
 import type { LiveCommand, LiveRunOptions } from './live-options.js';
@@ -22,10 +24,12 @@ const MAX_UNREAD_BYTES = 16 * 2 ** 20;
  * const { stdout } = await repl;
  */
 export interface ProcessHandle<Output = string, Json = unknown> extends RunHandle<Output, Json> {
-  /** Needs the option `stdin: 'pipe'`. What is written before the command starts waits for it. */
+  /** Needs the option `stdin: 'pipe'` or `pty`. What is written before the command starts waits for it. */
   readonly stdin: Writable;
   /** Signals the command's own process; `SIGTERM` by default. A run that has no process yet is cancelled. */
   kill(signal?: string | number): void;
+  /** Needs the option `pty`. A command that has yet to start gets this size, and one that has ended ignores it. */
+  resize(columns: number, rows: number): void;
   /** Sends to a Node child. This and the next two need the option `ipc` or `node`. */
   sendMessage(message: unknown): void;
   /** The first message that this method has not yet given, or the first such that passes `filter`. Throws if the run ends first. */
@@ -57,6 +61,7 @@ export function createHandle(live: LiveRun, cancel: () => void, settled = live.r
       if (!isSignal(signal)) throw badInput(`${String(signal)} is not a signal. Name one such as "SIGTERM".`);
       if (!live.control({ type: 'signal', signal }) && !live.hasEnded) cancel();
     },
+    resize: (columns, rows) => resize(live, columns, rows),
     sendMessage: (message) => {
       const { unsent } = mailboxOf(live);
       const value: unknown = copy(message);
@@ -92,8 +97,19 @@ function receiptFor({ id }: LiveRun): Handle<Receipt> {
 
 function stdinOf(live: LiveRun): Writable {
   const options = acceptedOptions(live);
-  if (options && ![options.stdin].flat().includes('pipe')) throw badInput("Pass `stdin: 'pipe'` to write to stdin.");
+  if (options && ![stdinOption(options)].flat().includes('pipe'))
+    throw badInput("Pass `stdin: 'pipe'` to write to stdin.");
   return live.stdin;
+}
+
+function resize(live: LiveRun, columns: number, rows: number): void {
+  const size = parseOrThrow(terminalSizeSchema, { columns, rows }, '');
+  const options = acceptedOptions(live);
+  if (options && !options.pty) throw badInput('Pass `pty: true` to resize the terminal.');
+  const current = live.resizedTo ?? live.record?.terminal;
+  if (current?.columns === columns && current.rows === rows) return;
+  live.resizedTo = size;
+  live.control({ type: 'resize', ...size });
 }
 
 function mailboxOf(live: LiveRun): Mailbox {

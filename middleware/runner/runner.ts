@@ -1,3 +1,4 @@
+import type { TerminalSize } from '../../reducers/options/terminal.js';
 import type { Exit as ProcessExit } from '../../reducers/runs/run.js';
 import type { Failure } from '../../common/errors.js';
 
@@ -39,6 +40,11 @@ export interface Job {
   stderr: JobStdio;
   /** Every stage's stderr shares the job's stdout, as after `2>&1`. `stderr` is then the same as `stdout`. */
   mergeStderr?: boolean;
+  /**
+   * Runs the one stage on a pseudo-terminal of this size. Every stream is then `pipe`, and `mergeStderr` is set.
+   * The runner confirms it with `pty: true` in `started`, or else the engine stops the job.
+   */
+  pty?: TerminalSize;
   /** Stays in the host's process group, which owns the terminal. */
   interactive: boolean;
   /** Outlives the host. */
@@ -73,6 +79,8 @@ export type JobControl =
   /** Answered by one `written` event. */
   | { type: 'write'; bytes: Uint8Array }
   | { type: 'endInput' }
+  /** Only for a job with `pty`. */
+  | { type: 'resize'; columns: number; rows: number }
   /** The engine has dealt with this many more bytes of output. See `OUTPUT_WINDOW`. */
   | { type: 'consumed'; bytes: number }
   | { type: 'message'; value: unknown }
@@ -84,7 +92,7 @@ export type JobControl =
   | { type: 'abandon' };
 
 export type RunnerEvent =
-  | { type: 'started'; pids: number[] }
+  | { type: 'started'; pids: number[]; pty?: true }
   | { type: 'output'; stream: 'stdout' | 'stderr'; bytes: Uint8Array }
   /** `open` is false once the command has stopped reading. */
   | { type: 'written'; open: boolean }

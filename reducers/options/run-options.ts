@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import { fields } from '../../common/validation/check.js';
+import { ptySchema, type TerminalSize } from './terminal.js';
 
 /** Where a stream comes from or goes. A string that starts with `file:` is a file URL. */
 export type StdioTarget = 'pipe' | 'inherit' | 'ignore' | `file:${string}` | { file: string; append?: boolean };
@@ -73,6 +74,8 @@ export interface RunOptions {
   retry?: number | RetryOptions;
   /** Gives the command the terminal, so that editors and password prompts work. */
   interactive?: boolean;
+  /** Runs the command on a pseudo-terminal, of 80 columns and 24 rows by default. Needs `@lydell/node-pty`. */
+  pty?: boolean | Partial<TerminalSize>;
   /** Logs the command and its end (`'short'`), and its output too (`'full'` or `true`). */
   verbose?: boolean | 'none' | 'short' | 'full';
   /** Logs each line of output behind this text. */
@@ -153,6 +156,7 @@ export const runOptionEntries = {
   okExitCodes: v.optional(v.array(countSchema)),
   retry: v.optional(retrySchema),
   interactive: flag,
+  pty: v.optional(ptySchema),
   verbose: v.optional(v.union([v.boolean(), v.picklist(['none', 'short', 'full'])])),
   prefix: v.optional(v.string()),
 } satisfies Record<keyof RunOptions, v.GenericSchema>;
@@ -180,6 +184,11 @@ export function mergeEnv<Value>(assignments: [string, Value][]): Record<string, 
     env.set(name, value);
   }
   return Object.fromEntries(env);
+}
+
+/** The run's `stdin`. A terminal's is open unless the run says otherwise. */
+export function stdinOption({ stdin, pty }: RunOptions): RunOptions['stdin'] {
+  return stdin ?? (pty ? 'pipe' : undefined);
 }
 
 /** The wait before retry number `retried + 1`, or `undefined` when none is left. */

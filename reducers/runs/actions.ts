@@ -3,6 +3,7 @@ import type { Failure } from '../../common/errors.js';
 import type { Command, Stage } from '../mapper/resolve.js';
 import type { JsonOf, OutputOf, Shape } from '../options/result-shape.js';
 import type { RunOptions } from '../options/run-options.js';
+import type { TerminalSize } from '../options/terminal.js';
 import { BATCHED, createMarkedAction, type RequestCreator, type Stamp } from '../state/creators.js';
 import type { Exit, FinalStatus, OutputStream, RunLinks } from './run.js';
 
@@ -127,6 +128,14 @@ export const runOutput = createMarkedAction(
     meta: BATCHED,
   }),
 );
+
+/**
+ * A run's terminal has a new size. The output before this action was printed at the old one.
+ *
+ * @example
+ * startListening({ actionCreator: runResized, effect: ({ payload }) => view.resize(payload.columns, payload.rows) });
+ */
+export const runResized = createMarkedAction('RUN_RESIZED', (payload: { id: string } & TerminalSize) => ({ payload }));
 
 /**
  * An attempt has failed, and the next follows after `delay` milliseconds.

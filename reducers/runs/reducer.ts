@@ -1,5 +1,6 @@
 import { createReducer } from '@reduxjs/toolkit';
 import { formatStages, formatTyped } from '../mapper/quote.js';
+import { initialSize } from '../options/terminal.js';
 import { decide, forbidden } from '../policy/decide.js';
 import type { Stamp } from '../state/creators.js';
 import { undrafted } from '../state/immer.js';
@@ -11,6 +12,7 @@ import {
   mapAndRun,
   runFinished,
   runOutput,
+  runResized,
   runRetrying,
   runStarted,
   type RunEnd,
@@ -50,6 +52,11 @@ export const runsReducer = createReducer(initialState, (builder) =>
     .addCase(runOutput, (state, { payload }) => {
       updateRun(state, payload.id, (run) => appendOutput(run, payload.chunks));
     })
+    .addCase(runResized, (state, { payload: { id, columns, rows } }) => {
+      updateRun(state, id, (run) => {
+        run.terminal = { columns, rows };
+      });
+    })
     .addCase(runRetrying, (state, { payload }) => {
       // The error stays in the record until the next attempt starts.
       updateRun(state, payload.id, (run) => {
@@ -66,6 +73,7 @@ function addRun(state: CommandsState, request: RunRequest, stamp: RunStamp & Sta
   const options = plan.ok ? plan.options : (request.options ?? {});
   const command = plan.ok ? formatStages(plan.stages) : formatTyped(request.command);
   const policy = plan.ok ? plan.policy : undefined;
+  const terminal = initialSize(options.pty);
   state.runs = setItem(state.runs, {
     id,
     order: state.requests++,
@@ -83,6 +91,7 @@ function addRun(state: CommandsState, request: RunRequest, stamp: RunStamp & Sta
     stderr: '',
     output: '',
     ...stamp.links,
+    ...(terminal && { terminal }),
     ...(policy && { policy }),
     ...(plan.ok && plan.heldByPolicy && { heldByPolicy: true }),
   });

@@ -1,6 +1,7 @@
 import type { Failure } from '../../common/errors.js';
 import type { Command, Stage } from '../mapper/resolve.js';
 import type { RunOptions } from '../options/run-options.js';
+import type { TerminalSize } from '../options/terminal.js';
 import type { PolicyDecision } from '../policy/policy.js';
 
 export type FinalStatus = 'succeeded' | 'failed' | 'cancelled' | 'interrupted';
@@ -43,6 +44,8 @@ export interface Run extends Exit, RunLinks {
   attempts: number;
   /** Of the latest attempt, one for each stage. */
   pids?: number[];
+  /** With `pty`: the size of its terminal now. */
+  terminal?: TerminalSize;
   /** The last 4,096 characters. The whole is on the handle. */
   stdout: string;
   stderr: string;

@@ -43,9 +43,12 @@ function hintFor([first = '', second]: string[], { mappings, tasks }: Config, bu
     : suggest(first, [...aliases, ...builtIns]);
 }
 
-/** Output that goes straight to the terminal cannot be parsed. A detached command must do without the terminal. */
+/**
+ * Output that goes straight to the terminal cannot be parsed, and needs no pseudo-terminal. A detached command must do
+ * without the terminal.
+ */
 export function onTerminal({ detached }: RunOptions = {}): RunOptions {
-  return detached ? {} : { interactive: true, json: false };
+  return detached ? {} : { interactive: true, json: false, pty: false };
 }
 
 /** Waits for a run as a shell would. It asks for approval, passes signals on, and exits as the command did. */

@@ -1,5 +1,6 @@
 import type { Job, JobStage } from '../../middleware/runner/runner.js';
 import { formatStages } from '../../reducers/mapper/quote.js';
+import type { TerminalSize } from '../../reducers/options/terminal.js';
 import type { OutputStream } from '../../reducers/runs/run.js';
 
 /** The part of a call that is one program of a pipeline. */
@@ -26,6 +27,8 @@ export interface FakeCall extends FakeStage {
   stages: FakeStage[];
   /** What has been written to its stdin, as UTF-8. */
   input: string;
+  /** With `pty`: the size of its terminal, which follows `resize`. */
+  pty?: TerminalSize;
   /** The signals that it was sent, by `kill`, a cancel or a timeout. The first ends it. */
   signals: (string | number)[];
   /** The messages that it was sent, under `ipc`. */
@@ -39,8 +42,8 @@ export interface FakeCall extends FakeStage {
 }
 
 /** The fields of a call that say what was run. */
-export function describeCall({ id, stages: given }: Job): Omit<FakeCall, 'print' | 'sendMessage' | 'exit'> {
+export function describeCall({ id, stages: given, pty }: Job): Omit<FakeCall, 'print' | 'sendMessage' | 'exit'> {
   const stages = given.map(({ argv, cwd, env: { CMDUX_RUN_ID, ...env } }) => ({ argv, cwd, env }));
   const command = formatStages(given.map(({ argv, shell }) => ({ argv, shell })));
-  return { id, command, ...stages[0]!, stages, input: '', signals: [], messages: [] };
+  return { id, command, ...stages[0]!, stages, input: '', signals: [], messages: [], ...(pty && { pty }) };
 }

@@ -49,7 +49,7 @@ export class FakeProcess {
   start(): void {
     if (this.#hasStarted) return;
     this.#hasStarted = true;
-    this.#emit({ type: 'started', pids: this.#job.stages.map(() => nextPid++) });
+    this.#emit({ type: 'started', pids: this.#job.stages.map(() => nextPid++), ...(this.#job.pty && { pty: true }) });
   }
 
   /** Resolves when the command has had its input, so that `call.input` is whole before the run ends. */
@@ -100,6 +100,8 @@ export class FakeProcess {
       case 'endInput':
         this.call.input += this.#inputDecoder.end();
         return this.#inputEnded.resolve();
+      case 'resize':
+        return void (this.call.pty = { columns: control.columns, rows: control.rows });
       case 'consumed':
         this.#unconsumed -= control.bytes;
         return this.#emitBacklog();

@@ -25,7 +25,9 @@ export interface Input {
 export async function openInput(live: LiveRun, { options }: Run, { targets }: Route): Promise<Input> {
   const { input = options.input, stdin } = live.options;
   const given = [...(input === undefined ? [] : [input]), ...(stdin?.ends ?? [])];
-  const readsOnce = !given.every(isRepeatable) || targets.includes('pipe') || targets.includes('inherit');
+  // What is typed at a terminal answers the attempt that is running, and the next one asks again.
+  const isPiped = targets.includes('pipe') && !options.pty;
+  const readsOnce = !given.every(isRepeatable) || isPiped || targets.includes('inherit');
   if (readsOnce && retryDelay(options.retry, 0) !== undefined) {
     throw badInput('A stream can be read only once, so it cannot go with `retry`. Pass text, bytes or a file.');
   }

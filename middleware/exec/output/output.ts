@@ -19,6 +19,8 @@ import { transformOutput, type Taken, type Transformed } from './transformed.js'
 
 export interface AttemptOutput {
   write(stream: OutputStream, bytes: Uint8Array): Taken;
+  /** Dispatches the output that waits for its batch, so that the next action follows it. */
+  flushToStore(): void;
   /** The command has ended: lets transforms finish, and passes on whatever was held back. */
   drain(grace: GracePeriod): Promise<void>;
   /** Resolves when the files are complete. */
@@ -91,6 +93,7 @@ export async function openOutput({
 
   return {
     write: (stream, bytes) => (transformed[stream] ? transformed[stream].write(bytes) : deliver(stream, bytes)),
+    flushToStore: () => batcher.flush(),
     async drain(grace) {
       const ending = Object.values(transformed).map((each) => each.end());
       if (ending.length > 0) await grace.waitFor(Promise.all(ending));

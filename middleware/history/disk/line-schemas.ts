@@ -1,4 +1,5 @@
 import * as v from 'valibot';
+import { terminalSizeEntries } from '../../../reducers/options/terminal.js';
 import { FORMAT } from './format.js';
 
 // These schemas let unknown fields through, because a later release may add fields to this version of the format.
@@ -24,6 +25,7 @@ const run = v.looseObject({
   startedAt: v.optional(time),
   finishedAt: v.optional(time),
   durationMs: v.optional(number),
+  terminal: v.optional(v.looseObject(terminalSizeEntries)),
   stdout: text,
   stderr: text,
   output: text,

@@ -4,6 +4,7 @@ import { setRealTimeout } from '../../async/real-timers.js';
 import type { Control, Emit } from '../guarantees.js';
 import { unsendable } from '../local/messages.js';
 import type { Job } from '../runner.js';
+import { findAppFiles } from '../terminal/node-pty.js';
 import type { Root } from '../tree/process-tree.js';
 import type { HelperProcess } from './helper-process.js';
 import type { HelperScript } from './helper-script.js';
@@ -54,7 +55,7 @@ export class Helper {
     child.keepAlive?.(false);
     child.onMessage((message) => unbatch<Report>(message).forEach((report) => this.#receive(report)));
     child.onExit((reason) => this.#exit.resolve(reason));
-    this.#post({ type: 'hello', hostPid: process.pid });
+    this.#post({ type: 'hello', hostPid: process.pid, appFiles: findAppFiles() });
   }
 
   get usable(): boolean {

@@ -4,7 +4,8 @@ import type { Job, JobControl, RunnerEvent } from '../runner.js';
 
 /** From the host to a helper. `key` names a job, since a run's id comes back on a retry. */
 export type Request =
-  | { type: 'hello'; hostPid: number }
+  /** The helper's own file may be a temporary copy, so it looks for the app's packages from `appFiles`. */
+  | { type: 'hello'; hostPid: number; appFiles: string[] }
   | { type: 'ping' }
   | { type: 'start'; key: number; job: Job }
   | { type: 'control'; key: number; control: JobControl };

@@ -1,5 +1,6 @@
 import { withRunnerGuarantees, type Control } from '../guarantees.js';
 import { runJob } from '../local/run-job.js';
+import { spawnOnTerminal } from '../terminal/spawn-on-terminal.js';
 import { holdHook } from '../tree/host-exit.js';
 import type { HostLink } from './host-link.js';
 import { batch, pack, unbatch, unpack, type Report, type Request } from './protocol.js';
@@ -9,15 +10,21 @@ import { spawnDirectly } from '../local/spawn-directly.js';
 export function serveHost(host: HostLink, onHostGone: () => void): void {
   const controls = new Map<number, Control>();
   const post = batch<Report>((reports) => host.send(reports));
+  let appFiles: string[] = [];
 
   function handle(request: Request): void {
-    if (request.type === 'hello') return host.watch(request.hostPid, onHostGone);
+    if (request.type === 'hello') {
+      appFiles = request.appFiles;
+      return host.watch(request.hostPid, onHostGone);
+    }
     if (request.type === 'ping') return post('pong');
     const { key } = request;
     if (request.type === 'control') return controls.get(key)?.(unpack(request.control));
 
     const start = withRunnerGuarantees((job, emit) =>
-      runJob(job, emit, spawnDirectly, (reaped) => post({ key, reaped })),
+      runJob(job, emit, job.pty ? spawnOnTerminal(job.pty, appFiles) : spawnDirectly, (reaped) =>
+        post({ key, reaped }),
+      ),
     );
     const control = start(request.job, (event) => {
       if (event.type === 'ended') controls.delete(key);

@@ -16,10 +16,12 @@ export function findProgram(program: string, stage: JobStage, env = withLocalBin
     const search = { cwd: stage.cwd, path: path || process.env.PATH, extensions: env[nameIn(env, 'PATHEXT')] };
     return listWindowsCandidates(program, search).find(isWindowsFile);
   }
-  const directories = program.includes('/') ? [''] : (path ?? DEFAULT_PATH).split(delimiter);
-  return directories
-    .map((directory) => resolve(stage.cwd, directory, program))
-    .find((file) => which.sync(file, { nothrow: true }));
+  return listPosixCandidates(program, stage.cwd, path).find((file) => which.sync(file, { nothrow: true }));
+}
+
+export function listPosixCandidates(program: string, cwd: string, path = DEFAULT_PATH): string[] {
+  const directories = program.includes('/') ? [''] : path.split(delimiter);
+  return directories.map((directory) => resolve(cwd, directory, program));
 }
 
 /** A stage's environment, with each `node_modules/.bin` from `localDir` upwards at the front of its PATH. */

@@ -59,7 +59,7 @@ export class RunningJob {
         this.#settle();
       });
     }
-    inMicrotask(() => emit({ type: 'started', pids: children.map(({ pid }) => pid) }));
+    inMicrotask(() => emit({ type: 'started', pids: children.map(({ pid }) => pid), ...(job.pty && { pty: true }) }));
   }
 
   control(control: JobControl): void {
@@ -68,6 +68,8 @@ export class RunningJob {
         return this.#write(control.bytes);
       case 'endInput':
         return void this.#stdin?.end();
+      case 'resize':
+        return this.#last.resize?.(control);
       case 'consumed':
         return this.#output.consumed(control.bytes);
       case 'message':

@@ -2,6 +2,7 @@ import type { ChildProcess, SpawnOptions, StdioOptions } from 'node:child_proces
 import type { Socket } from 'node:net';
 import type { Readable } from 'node:stream';
 import { toFailure, type Failure } from '../../../common/errors.js';
+import type { TerminalSize } from '../../../reducers/options/terminal.js';
 import type { JobPipes } from '../pipes/job-pipes.js';
 import type { Job, JobStage } from '../runner.js';
 import { isSignal } from '../signals.js';
@@ -11,8 +12,8 @@ import { commandLineOf } from './command-line.js';
 import { explainSpawnFailure } from './explain-failure.js';
 import { withStdio } from './stdio-files.js';
 
-/** A process that has started. */
-export type Child = ChildProcess & { pid: number };
+/** A process that has started. Only one on a pseudo-terminal has `resize`. */
+export type Child = ChildProcess & { pid: number; resize?(size: TerminalSize): void };
 
 /** Starts one process. It throws, or gives the system's error later, if the process cannot start. */
 export type Spawn = (

@@ -21,12 +21,13 @@ export class JobPipes {
   readonly #stdin?: Pipe;
   readonly #stdout?: Pipe;
   readonly #stderr?: Pipe;
-  readonly #joins: (Pipe | undefined)[];
+  readonly #joins: (Pipe | undefined)[] = [];
   /** Stands in for a real pipe that both output streams were to share. */
   socketPair?: SocketPair;
 
   constructor(job: Job) {
     this.#job = job;
+    if (job.pty) return;
     if (job.stdout === 'pipe') this.#stdout = takePipe();
     if (job.stderr === 'pipe' && !job.mergeStderr) this.#stderr = takePipe();
     if (job.stdin === 'pipe') this.#stdin = takePipe();
@@ -34,7 +35,7 @@ export class JobPipes {
   }
 
   get lacksSharedPipe(): boolean {
-    return this.#job.mergeStderr === true && this.#job.stdout === 'pipe' && !this.#stdout;
+    return this.#job.mergeStderr === true && this.#job.stdout === 'pipe' && !this.#stdout && !this.#job.pty;
   }
 
   /** What a stage gets for each of its streams that is piped. */
