@@ -5,10 +5,13 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { soakCommands } from './commands.js';
 import { soakCrashes } from './crashes.js';
+import { soakTerminals } from './terminals.js';
 
 const dir = mkdtempSync(join(tmpdir(), 'cmdux-soak-'));
 process.once('exit', () => rmSync(dir, { recursive: true }));
 
 await soakCommands('local', 20_000, join(dir, 'local'));
 await soakCommands('helper', 20_000, join(dir, 'helper'));
+await soakTerminals('local', 500);
+await soakTerminals('helper', 500);
 await soakCrashes(100, join(dir, 'crashes'));

@@ -40,6 +40,8 @@ async function install(tarball) {
   const overrides = { 'cross-spawn': '7.0.6' };
   writeFileSync(join(cwd, 'package.json'), JSON.stringify({ private: true, type: 'module', overrides }));
   for (const name of ['cases', 'rig.js']) cpSync(join(here, name), join(cwd, name), { recursive: true });
-  await execa('npm', ['install', '--prefer-offline', '--no-audit', tarball], { cwd });
+  // npm installs a binary for another system only by force.
+  const nodePty = ['--force', '@lydell/node-pty@1.1', '@lydell/node-pty-win32-x64@1.1'];
+  await execa('npm', ['install', '--prefer-offline', '--no-audit', tarball, ...nodePty], { cwd });
   return cwd;
 }

@@ -1,6 +1,7 @@
 /** scripts/bundle.js puts the built page here as strings, so that no file can be left behind by an app's bundler. */
 declare const PAGE_SCRIPT: string;
 declare const PAGE_STYLE: string;
+declare const XTERM_SCRIPT: string;
 
 const HTML = `<!doctype html>
 <html lang="en">
@@ -23,4 +24,5 @@ export const FILES = new Map([
   ['/icon.svg', { type: 'image/svg+xml', text: ICON }],
   ['/page.css', { type: 'text/css', text: PAGE_STYLE }],
   ['/page.js', { type: 'text/javascript', text: PAGE_SCRIPT }],
+  ['/xterm.js', { type: 'text/javascript', text: XTERM_SCRIPT }],
 ]);

@@ -8,6 +8,7 @@ import { StatusIcon } from '../display/icon.js';
 import { useNow } from '../display/use-now.js';
 import { Output } from '../output/output.js';
 import { usePage, usePageDispatch } from '../store.js';
+import { TerminalOutput } from '../terminal/terminal.js';
 import { selectRow } from '../timeline/rows.js';
 import { durationAt, phaseAt, type Track } from '../trace/track.js';
 import { ancestorsOf, statusAt, type Row } from '../trace/tree.js';
@@ -35,6 +36,7 @@ function RowDetail({ row }: { row: Row }): ReactNode {
   // A service that did its job ends as a cancelled run.
   const error = status === 'succeeded' ? undefined : (task?.error ?? run?.error);
   const question = status === 'held' && run?.policy?.decision === 'ask' ? run.policy.reason : undefined;
+  const Printed = track.sizes.length > 0 ? TerminalOutput : Output;
   const messages = [question, error?.message, task?.reason, task?.rollbackError?.message];
 
   return (
@@ -60,7 +62,7 @@ function RowDetail({ row }: { row: Row }): ReactNode {
         ))}
         <Facts run={run} task={task} />
       </div>
-      {row.task?.record.kind !== 'group' && <Output key={track.id} track={track} />}
+      {row.task?.record.kind !== 'group' && <Printed key={track.id} track={track} />}
     </>
   );
 }

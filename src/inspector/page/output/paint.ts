@@ -45,14 +45,14 @@ function lastVersion(line: string): { overwritten: string; standing: string } {
  * Theme colours contrast with the panel but not with each other, so text on a coloured background takes the panel's
  * colour.
  */
-function readable(color: string | undefined, background: string | undefined): CSSProperties {
+export function readable(color: string | undefined, background: string | undefined): CSSProperties {
   const isPlain = !color || color === 'var(--ansi-black)' || color === 'var(--ansi-white)';
   if (!isPlain || !background?.startsWith('var(')) return { color, background };
   return { color: background === 'var(--ansi-black)' ? 'white' : 'var(--panel)', background };
 }
 
 /** The 16 named colours come from the theme, so that they can be read on its background. */
-function colourOf(name: string | null, exact: string): string | undefined {
+export function colourOf(name: string | null, exact: string): string | undefined {
   if (!name) return undefined;
   if (name === 'ansi-truecolor') return `rgb(${exact})`;
   if (!name.startsWith('ansi-palette-')) return `var(--${name.replace(/bright-(?!black)/, '')})`;

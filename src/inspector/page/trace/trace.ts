@@ -81,6 +81,8 @@ export class Trace {
     if (change.op === 'output') print(change.chunks.map(({ text }) => text).join(''), change.skipped);
     if (change.op === 'add-run' && track.printed.length === 0 && change.set.output) print(change.set.output);
     if (change.op === 'task' && change.set.output) print(`${change.set.output}\n`);
+    const size = (change.op === 'add-run' || change.op === 'run') && change.set.terminal;
+    if (size) track.sizes.push({ step, size });
 
     const { status } = track.record;
     if (status === track.phases.at(-1)?.status) return track;
@@ -98,7 +100,7 @@ export class Trace {
     const id = 'id' in change ? change.id : change.set.id;
     const kind = change.op.endsWith('task') ? 'task' : 'run';
     if (added && !this.tracks.has(id)) {
-      this.tracks.set(id, { kind, id, record: added, phases: [], steps: [], printed: [] } as Track);
+      this.tracks.set(id, { kind, id, record: added, phases: [], steps: [], printed: [], sizes: [] } as Track);
     }
     const track = this.tracks.get(id);
     if (!track) return undefined;

@@ -1,4 +1,4 @@
-import type { Run, RunStatus, Task, TaskStatus } from '../../../core.js';
+import type { Run, RunStatus, Task, TaskStatus, TerminalSize } from '../../../core.js';
 
 export type Status = RunStatus | TaskStatus;
 
@@ -25,6 +25,8 @@ interface TrackOf<Kind, Record> {
   /** The steps that changed it. */
   steps: number[];
   printed: Printed[];
+  /** Each size that its terminal had, from the step that set it. Only a run with `pty` has any. */
+  sizes: { step: number; size: TerminalSize }[];
 }
 
 export type RunTrack = TrackOf<'run', Run>;
