@@ -34,12 +34,14 @@ export { devToolsOptions } from '../reducers/state/dev-tools.js';
 export type { CommandsState } from '../reducers/state/state.js';
 export {
   cancelTasks,
+  restartTask,
   runTasks,
   taskApproved,
   taskFinished,
   taskOpened,
   taskOutput,
   taskReady,
+  taskRestarting,
   taskUpdated,
   type RunTasksAction,
 } from '../reducers/tasks/actions.js';

@@ -5,6 +5,8 @@ import { cancelRun, execRequest, runFinished } from '../../reducers/runs/actions
 import type { Run } from '../../reducers/runs/run.js';
 import { getItem } from '../../reducers/state/table.js';
 import { abortWith, onAbort } from '../async/abort.js';
+import { inMicrotask } from '../async/microtask.js';
+import { NamedQueues } from '../async/named-queues.js';
 import { Slots } from '../async/slots.js';
 import type { LiveRun } from '../live/live-run.js';
 import type { LiveRuns } from '../live/live-runs.js';
@@ -33,6 +35,8 @@ interface Parts {
 export class Exec {
   readonly #parts: Parts;
   readonly #slots: Slots<LiveRun>;
+  readonly #queues = new NamedQueues<LiveRun>();
+  readonly #outsideLimit = new WeakSet<LiveRun>();
   /** While the engine closes, it still accepts the runs of tasks, which may be cleaning up. */
   #accepts: 'all' | 'tasks' | 'none' = 'all';
 
@@ -51,10 +55,13 @@ export class Exec {
     this.#stop(id, DISCARDED);
   }
 
-  /** Lets a service run on outside the concurrency limit. */
+  /** Lets a service start, or run on, outside the concurrency limit. */
   freeSlot(id: string): void {
     const live = this.#parts.runs.get(id);
-    if (live) this.#slots.free(live);
+    if (!live) return;
+    this.#outsideLimit.add(live);
+    this.#slots.free(live);
+    this.#admit(live);
   }
 
   /** Ends every run, except that tasks can run their clean-up until `cleanedUp`. With `force`, trees get `SIGKILL`. */
@@ -105,6 +112,8 @@ export class Exec {
     const { run } = live.state;
     if (policy?.decision === 'deny') return this.#endUnstarted(live, forbidden(policy, run.command));
     live.state = { phase: 'checking', run };
+    // It joins after any hold, so as to block nobody while held, and before its requirements, so as to keep its place.
+    if (run.options.queue !== undefined) this.#queues.join(run.options.queue, live);
     const checked = this.#parts.checkRequirements(run);
     if (checked) void checked.then((missing) => this.#enqueue(live, missing));
     else this.#enqueue(live, undefined);
@@ -114,7 +123,14 @@ export class Exec {
     if (live.state.phase !== 'checking') return;
     if (missing) return this.#endUnstarted(live, missing);
     live.state = { phase: 'queued', run: live.state.run };
-    this.#slots.add(live);
+    this.#admit(live);
+  }
+
+  /** Sends a run on to its slot, once its requirements are met and no run is ahead of it in its named queue. */
+  #admit(live: LiveRun): void {
+    if (live.state.phase !== 'queued' || this.#queues.isWaiting(live)) return;
+    if (this.#outsideLimit.has(live)) inMicrotask(() => this.#start(live));
+    else this.#slots.add(live);
   }
 
   #start(live: LiveRun): void {
@@ -144,6 +160,8 @@ export class Exec {
     live.state = run ? { phase: 'ended', run } : { phase: 'withdrawn' };
     this.#parts.runs.remove(live.id);
     this.#slots.free(live);
+    const next = this.#queues.leave(live);
+    if (next) this.#admit(next);
     this.#announceEnd(result);
     live.result.resolve(result);
   }

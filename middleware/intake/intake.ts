@@ -56,6 +56,7 @@ function accept(action: CheckedAction, parts: Parts): Accepted {
     }
     case 'SET_POLICY':
       return { action: { ...action, payload: checkPolicy(action.payload) } };
+    case 'RESTART_TASK':
     case 'CANCEL_TASKS':
     case 'CANCEL_RUN':
       if (typeof action.payload?.id === 'string') return { action };

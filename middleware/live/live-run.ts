@@ -23,7 +23,7 @@ export type RunState =
   | { phase: 'submitted' }
   /** It was cancelled before it had a record. */
   | { phase: 'withdrawn' }
-  /** It waits for the buffer, for its requirements to be checked, or for a slot. */
+  /** It waits for the buffer, for its requirements to be checked, or for its turn in a `queue` and a slot. */
   | { phase: 'held' | 'checking' | 'queued'; run: Run }
   /** It has a slot but no process: files are being opened or closed, or it waits to be tried again. */
   | { phase: 'active'; run: Run; stopper: AbortController }

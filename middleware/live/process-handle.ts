@@ -28,8 +28,6 @@ export interface ProcessHandle<Output = string, Json = unknown> extends RunHandl
   readonly stdin: Writable;
   /** Signals the command's own process; `SIGTERM` by default. A run that has no process yet is cancelled. */
   kill(signal?: string | number): void;
-  /** Needs the option `pty`. A command that has yet to start gets this size, and one that has ended ignores it. */
-  resize(columns: number, rows: number): void;
   /** Sends to a Node child. This and the next two need the option `ipc` or `node`. */
   sendMessage(message: unknown): void;
   /** The first message that this method has not yet given, or the first such that passes `filter`. Throws if the run ends first. */
@@ -61,7 +59,7 @@ export function createHandle(live: LiveRun, cancel: () => void, settled = live.r
       if (!isSignal(signal)) throw badInput(`${String(signal)} is not a signal. Name one such as "SIGTERM".`);
       if (!live.control({ type: 'signal', signal }) && !live.hasEnded) cancel();
     },
-    resize: (columns, rows) => resize(live, columns, rows),
+    resize: (columns, rows) => (resize(live, columns, rows), receiptFor(live)),
     sendMessage: (message) => {
       const { unsent } = mailboxOf(live);
       const value: unknown = copy(message);

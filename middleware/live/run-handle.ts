@@ -74,6 +74,8 @@ export interface RunHandle<Output = string, Json = unknown> extends Handle<RunRe
   /** Sends text to the command's stdin, which must be open: see `stdin: 'pipe'`. The text is never recorded. */
   write(text: string): Handle<Receipt>;
   endInput(): Handle<Receipt>;
+  /** Needs the option `pty`. A command that has yet to start gets this size, and one that has ended ignores it. */
+  resize(columns: number, rows: number): Handle<Receipt>;
 }
 
 /** Says that the host has done something, or why it has not. */

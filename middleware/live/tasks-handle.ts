@@ -33,4 +33,7 @@ export interface TaskReport<Context = Record<string, unknown>> {
  * const release = engine.runTasks('release');
  * stopButton.onclick = () => release.cancel();
  */
-export type TasksHandle<Context = Record<string, unknown>> = Handle<TaskReport<Context>>;
+export interface TasksHandle<Context = Record<string, unknown>> extends Handle<TaskReport<Context>> {
+  /** Resolves to the record of the service with this `id` or title once it is up. Rejects if it never will be. */
+  ready(name: string): Promise<Task>;
+}

@@ -5,6 +5,7 @@ import {
   countSchema,
   delaySchema,
   nameSchema,
+  retryEntries,
   retrySchema,
   runOptionsSchema,
 } from '../../reducers/options/run-options.js';
@@ -16,6 +17,9 @@ const MAX_DEPTH = 32;
 const flag = v.optional(v.boolean());
 const command = [nameSchema, v.array(v.string())] as const;
 const port = v.pipe(countSchema, v.minValue(1), v.maxValue(65_535));
+const HTTP_URL = 'must be a URL that starts with http:// or https://';
+const url = v.pipe(v.string(), v.regex(/^https?:\/\//, HTTP_URL), v.url(HTTP_URL));
+const readySigns = [nameSchema, port, fields({ url })] as const;
 
 export const settingsEntries = {
   concurrent: v.optional(v.union([v.boolean(), v.pipe(v.number(), v.minValue(1))])),
@@ -29,7 +33,7 @@ const plainEntries = {
   needs: v.optional(v.union([nameSchema, v.array(nameSchema)])),
   run: v.optional(v.union(command)),
   options: v.optional(runOptionsSchema),
-  ready: v.optional(v.union([nameSchema, port])),
+  ready: v.optional(v.union(readySigns)),
   skip: v.optional(v.union([v.boolean(), v.string()])),
   enabled: flag,
   retry: v.optional(retrySchema),
@@ -38,6 +42,8 @@ const plainEntries = {
   rollback: v.optional(v.union(command)),
   always: flag,
   hold: flag,
+  keep: flag,
+  restart: v.optional(v.union([countSchema, fields({ ...retryEntries, resetAfter: v.optional(delaySchema) })])),
 };
 
 /** Shared with the config file, whose JSON Schema is made from it. */
@@ -52,7 +58,7 @@ const liveTaskSchema: v.GenericSchema = fields({
   options: v.optional(v.custom(isRecord, 'must be an object')),
   task: v.optional(v.function()),
   tasks: v.optional(v.array(v.lazy(() => liveTaskSchema))),
-  ready: v.optional(v.union([nameSchema, port, regExpSchema])),
+  ready: v.optional(v.union([regExpSchema, ...readySigns])),
   skip: v.optional(v.union([v.function(), v.boolean(), v.string()])),
   enabled: v.optional(v.union([v.function(), v.boolean()])),
   rollback: v.optional(v.union([v.function(), ...command])),
@@ -84,13 +90,15 @@ function limitTasks(tasks: unknown, depth: number, room: { left: number }): void
 }
 
 function checkKinds(tasks: readonly TaskDefinition[], name: string): void {
-  tasks.forEach(({ run, task, tasks: members, options, ready, concurrent }, index) => {
+  tasks.forEach(({ run, task, tasks: members, options, ready, keep, restart, concurrent }, index) => {
     const refuse = (fault: string): never => {
       throw badInput(`${name}[${index}] ${fault}.`);
     };
     if (Number(!!run) + Number(!!task) + Number(!!members) !== 1)
       refuse('must have exactly one of run, task and tasks');
     if (!run && (options ?? ready)) refuse(`has ${options ? 'options' : 'ready'}, which goes only with run`);
+    if (!ready && (keep || restart))
+      refuse(`has ${keep ? 'keep' : 'restart'}, which goes only with a service. Add ready, to say when it is up`);
     if (!members && concurrent) refuse('has concurrent, which goes only with tasks');
     if (members) checkKinds(members, `${name}[${index}].tasks`);
   });

@@ -18,8 +18,8 @@ export interface TaskDefinition<Context = AnyContext> extends TaskSettings {
   /** May return a value, a promise, an Observable, a stream or an async iterable. */
   task?: TaskFunction<Context>;
   tasks?: readonly TaskDefinition<Context>[];
-  /** Makes `run` a service, which is ready when it prints this text or listens on this port. */
-  ready?: string | number | RegExp;
+  /** Makes `run` a service, which is ready when it prints this text, listens on this port or answers this URL. */
+  ready?: string | number | RegExp | { url: string };
   /** A string is the reason. */
   skip?: boolean | string | ((context: Context) => Awaitable<unknown>);
   /** A task that is not enabled is also not shown. */

@@ -14,7 +14,7 @@ import type { AnyContext, TaskDefinition } from './definition.js';
 export interface TaskServices {
   store: StoreLink;
   submit: Submit;
-  /** Lets a run go on outside the concurrency limit. */
+  /** Lets a run start, or go on, outside the concurrency limit. */
   freeSlot: (runId: string) => void;
   addSubtasks: (tasks: unknown, settings: ListSettings | undefined, to: LiveTask) => TasksHandle;
   /** Aborts when the engine is closed by force, which is the only thing that stops a rollback. */
@@ -33,7 +33,7 @@ export type TaskState =
   | { phase: 'checking' }
   | { phase: 'held'; approval: Deferred<boolean> }
   | { phase: 'running' }
-  /** A service is up. It is no longer retried, because the tasks that need it have started. */
+  /** A service is up, or has been and is restarting. It is no longer retried, because the tasks that need it have started. */
   | { phase: 'ready' }
   /** A group waits for its members. */
   | { phase: 'open'; drained: Deferred<GroupOutcome> }
@@ -78,8 +78,8 @@ export class LiveTask {
   }
 
   /** Dispatches a run that belongs to this task, and that the signal cancels. */
-  run(command: unknown, options: unknown, signal: AbortSignal): ProcessHandle {
-    const handle = this.services.submit(command, options, { links: { task: this.id } });
+  run(command: unknown, options: unknown, signal: AbortSignal, links?: { service: true }): ProcessHandle {
+    const handle = this.services.submit(command, options, { links: { task: this.id, ...links } });
     void handle.then(onAbort(signal, () => handle.cancel()));
     return handle;
   }

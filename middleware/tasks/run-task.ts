@@ -9,7 +9,7 @@ import { withRetries } from '../async/retry.js';
 import type { AnyContext, TaskFunction } from './definition.js';
 import { callFunction } from './function.js';
 import { resultOf, type LiveTask, type WorkResult } from './live-task.js';
-import { serve } from './service.js';
+import { serve } from './service/serve.js';
 
 const MEMBER_FAILED: Failure = { code: 'TASK_FAILED', message: 'One of its tasks failed.' };
 export const TASK_CANCELLED: Failure = { code: 'CANCELLED', message: 'It was cancelled.' };

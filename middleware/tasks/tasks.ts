@@ -9,6 +9,7 @@ import { defer, type Deferred } from '../async/deferred.js';
 import { inMicrotask } from '../async/microtask.js';
 import { copy } from '../live/copy.js';
 import type { Ids } from '../live/ids.js';
+import { withReady, type WatchedState } from '../live/ready.js';
 import { toHandle } from '../live/run-handle.js';
 import type { TaskReport, TasksHandle } from '../live/tasks-handle.js';
 import type { AnyContext, TaskDefinition } from './definition.js';
@@ -130,9 +131,13 @@ export class Tasks {
     if (cancelSignal && !cancelSignal.aborted)
       void list.report.promise.then(onAbort(cancelSignal, () => this.#cancel(id)));
     this.#lists.set(id, list);
+    const watched: WatchedState = { read: () => store.state, subscribe: (listener) => store.react(listener) };
     return {
       action: { type: 'RUN_TASKS', payload: { plan: prepared.plan }, meta: { id, ...(parent && { parent }) } },
-      handle: toHandle(list.report.promise, id, () => this.#cancel(id)),
+      handle: withReady(
+        toHandle(list.report.promise, id, () => this.#cancel(id)),
+        watched,
+      ),
     };
   }
 

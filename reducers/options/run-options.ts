@@ -21,6 +21,8 @@ export interface RetryOptions {
 export interface RunOptions {
   /** Waits until a release names this run's id. */
   hold?: boolean;
+  /** Runs that share this name go one at a time, in order. They take no slot while they wait. */
+  queue?: string;
   /** Relative to the host's directory at the time of the dispatch. */
   cwd?: string;
   /** Added to the host's environment. `null` removes a variable. */
@@ -91,14 +93,12 @@ export const nameSchema = v.pipe(textSchema, v.nonEmpty('must not be empty'));
 export const countSchema = v.pipe(v.number(), v.integer('must be a whole number'), v.minValue(0));
 export const delaySchema = v.pipe(v.number(), v.minValue(0), v.maxValue(MAX_DELAY_MS));
 
-export const retrySchema = v.union([
-  countSchema,
-  fields({
-    count: countSchema,
-    delay: v.optional(delaySchema),
-    backoff: v.optional(v.pipe(v.number(), v.minValue(1), v.maxValue(100))),
-  }),
-]);
+export const retryEntries = {
+  count: countSchema,
+  delay: v.optional(delaySchema),
+  backoff: v.optional(v.pipe(v.number(), v.minValue(1), v.maxValue(100))),
+};
+export const retrySchema = v.union([countSchema, fields(retryEntries)]);
 
 const namedTarget = v.pipe(
   v.string(),
@@ -122,6 +122,7 @@ const env = v.pipe(
 
 export const runOptionEntries = {
   hold: flag,
+  queue: v.optional(nameSchema),
   cwd: v.optional(nameSchema),
   env: v.optional(env),
   extendEnv: flag,

@@ -8,6 +8,7 @@ import type { PolicyDecision } from '../policy/policy.js';
 import { readShellSource } from '../policy/shell-source.js';
 import type { CommandsState } from '../state/state.js';
 import type { RunRequest, RunStamp } from './actions.js';
+import { SERVICE_DEFAULTS, withOpenStdin } from './service-options.js';
 
 /** Options that belong to one process. In a pipeline, a mapping sets these for its own stage only. */
 const PER_STAGE = new Set(
@@ -30,7 +31,8 @@ export function planRun(state: CommandsState, request: RunRequest, stamp: Circum
     ? { ok: true as const, stages: stamp.stages, options: request.options ?? {} }
     : resolveRequest(state, request, stamp);
   if (!resolved.ok) return resolved;
-  const { stages, options } = resolved;
+  const { stages } = resolved;
+  const options = stamp.links?.service ? withOpenStdin(resolved.options, stamp.links.unrecorded) : resolved.options;
   const policy = decide(state.settings, stages, options);
   // Neither shell source nor the words of a rerun go through the mappings, but a mapping's hold still guards them.
   const skipsMappings = stamp.links?.rerunOf !== undefined || stages[0]?.shell !== undefined;
@@ -48,13 +50,14 @@ export function planRun(state: CommandsState, request: RunRequest, stamp: Circum
 function resolveRequest(
   { mappings, settings }: CommandsState,
   { command, options: own }: RunRequest,
-  { cwd, unaliased }: Circumstances,
+  { cwd, unaliased, links }: Circumstances,
 ): Outcome<Plan> {
   const anchor = (options: RunOptions): RunOptions => anchorPaths(options, (path) => joinPath(cwd, path));
-  const shell = own?.shell ?? settings.defaults.shell;
+  const defaults = links?.service ? mergeOptions(settings.defaults, SERVICE_DEFAULTS) : settings.defaults;
+  const shell = own?.shell ?? defaults.shell;
   // An array is words, and words never become shell code.
   if (shell && typeof command === 'string' && command.trim()) {
-    return { ok: true, stages: [{ argv: [command], shell }], options: anchor(mergeOptions(settings.defaults, own)) };
+    return { ok: true, stages: [{ argv: [command], shell }], options: anchor(mergeOptions(defaults, own)) };
   }
 
   const resolved = unaliased
@@ -63,7 +66,7 @@ function resolveRequest(
   if (!resolved.ok) return resolved;
   const piped = resolved.stages.length > 1;
   const shared = resolved.stages.map(({ run }) => (piped ? pick(run, false) : run));
-  const options = anchor(mergeOptions(settings.defaults, ...shared, own));
+  const options = anchor(mergeOptions(defaults, ...shared, own));
   // The caller cannot turn off a mapping's hold.
   if (shared.some((run) => run?.hold)) options.hold = true;
   const stages = resolved.stages.map(({ run, ...stage }) =>

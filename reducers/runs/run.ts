@@ -65,6 +65,8 @@ export interface Run extends Exit, RunLinks {
 export interface RunLinks {
   /** The task that dispatched it. */
   task?: string;
+  /** It is the command of a service. */
+  service?: true;
   /** The run whose `requires` this one checks. */
   requiredBy?: string;
   /** The run that this one repeats. */

@@ -17,12 +17,14 @@ import {
 } from '../runs/actions.js';
 import {
   cancelTasks,
+  restartTask,
   runTasks,
   taskApproved,
   taskFinished,
   taskOpened,
   taskOutput,
   taskReady,
+  taskRestarting,
   taskUpdated,
   type CancelTasksAction,
   type PlannedListAction,
@@ -43,7 +45,7 @@ const REQUESTS = [
 ];
 
 /** Requests whose types an app may have used before cmdux did. These are ours only when our creator made them. */
-const MARKED_REQUESTS = [setPolicy];
+const MARKED_REQUESTS = [setPolicy, restartTask];
 
 /** The actions that only an engine dispatches. */
 const LIFECYCLE = [
@@ -61,6 +63,7 @@ const LIFECYCLE = [
   taskUpdated,
   taskOutput,
   taskReady,
+  taskRestarting,
   taskFinished,
 ];
 

@@ -30,6 +30,8 @@ export interface PlainTasksOptions extends ListSettings {
 
 export type CancelTasksAction = { type: 'CANCEL_TASKS'; payload: { id: string; force?: boolean } };
 
+export type RestartTaskAction = ReturnType<typeof restartTask>;
+
 export type TaskChanges = Partial<Pick<Task, 'title' | 'retries' | 'rollback' | 'rollbackError'>> & {
   status?: 'held';
 };
@@ -64,6 +66,15 @@ export const cancelTasks: RequestCreator<CancelTasksAction, [id: string]> = crea
   'CANCEL_TASKS',
   (id: string) => ({ payload: { id } }),
 );
+
+/**
+ * Stops a service's command and starts it again. It does nothing to any other task, or to a service that has ended.
+ *
+ * @example
+ * const { id } = await list.ready('api');
+ * store.dispatch(restartTask(id));
+ */
+export const restartTask = createMarkedAction('RESTART_TASK', (id: string) => ({ payload: { id } }));
 
 /**
  * A task's hold has been released. The buffer holds this action until a release names the task.
@@ -115,6 +126,17 @@ export const taskOutput = createMarkedAction(
  * startListening({ actionCreator: taskReady, effect: () => openWindow() });
  */
 export const taskReady = createMarkedAction('TASK_READY', (payload: { id: string }) => ({ payload }));
+
+/**
+ * A service is down, and starts again in `delay` milliseconds. There is no `error` when `restartTask` asked for it.
+ *
+ * @example
+ * startListening({ actionCreator: taskRestarting, effect: ({ payload }) => log(payload.error?.message) });
+ */
+export const taskRestarting = createMarkedAction(
+  'TASK_RESTARTING',
+  (payload: { id: string; delay: number; error?: Failure }) => ({ payload }),
+);
 
 /**
  * A task that had started has ended, or a whole list has.

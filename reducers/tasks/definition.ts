@@ -11,6 +11,12 @@ export interface ListSettings {
   onFailure?: FailurePolicy;
 }
 
+/** How many times in a row a service is restarted, and how long to wait: `delay` ms, times `backoff` after each. */
+export interface RestartOptions extends RetryOptions {
+  /** The count starts again once the service has been ready for this many milliseconds. The default is 30,000. */
+  resetAfter?: number;
+}
+
 /** The fields that are the same with and without functions. */
 export interface TaskSettings extends ListSettings {
   /** The default is the command, or else the `id`. */
@@ -28,6 +34,10 @@ export interface TaskSettings extends ListSettings {
   always?: boolean;
   /** Waits for approval. */
   hold?: boolean;
+  /** For a service: it stays up, and keeps its list running, until it fails or the list is cancelled. */
+  keep?: boolean;
+  /** For a service: starts it again when it dies after it was ready. */
+  restart?: number | RestartOptions;
 }
 
 /**
@@ -39,8 +49,8 @@ export interface TaskSettings extends ListSettings {
 export interface TaskData extends TaskSettings {
   options?: RunOptions;
   tasks?: readonly TaskData[];
-  /** Makes `run` a service, which is ready when it prints this text or listens on this port. */
-  ready?: string | number;
+  /** Makes `run` a service, which is ready when it prints this text, listens on this port or answers this URL. */
+  ready?: string | number | { url: string };
   skip?: boolean | string;
   enabled?: boolean;
   /** Runs when the task fails or is cancelled after it began. */

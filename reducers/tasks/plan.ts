@@ -21,6 +21,9 @@ export interface PlannedTask {
   onFailure?: FailurePolicy;
   always?: true;
   allowFailure?: true;
+  keep?: true;
+  /** Clean-up at the end of a list with kept services. It waits until they no longer keep the list running. */
+  afterKept?: true;
   /** Known from the start not to run. It still takes its turn, so that order and needs pass through it. */
   disabled?: true;
 }
@@ -47,6 +50,7 @@ export function planTasks<Definition extends Plannable<Definition>>(
   linkNeeds(items);
   for (const group of items) if (group.members.length > 1) linkOrder(group, items);
   refuseCycles(items);
+  markFinalCleanUp(items);
   return {
     plan: items.map(({ definition, members, needsSiblings, ...planned }) => planned),
     definitions: items.map(({ definition }) => definition),
@@ -58,7 +62,7 @@ function flatten<Definition extends Plannable<Definition>>(
   parent: number,
   items: PlanItem<Definition>[],
 ): void {
-  const { title, id, run, concurrent, onFailure, always, allowFailure, enabled } = definition;
+  const { title, id, run, concurrent, onFailure, always, allowFailure, keep, enabled } = definition;
   const index = items.length;
   const kind = kindOf(definition);
   const command = run && formatTyped(run);
@@ -75,6 +79,7 @@ function flatten<Definition extends Plannable<Definition>>(
   if (id !== undefined) item.name = id;
   if (always) item.always = true;
   if (allowFailure) item.allowFailure = true;
+  if (keep) item.keep = true;
   if (enabled === false || items[parent]?.disabled) item.disabled = true;
   if (typeof concurrent === 'number' && concurrent !== Infinity) item.limit = Math.floor(concurrent);
   const policy = onFailure ?? items[parent]?.onFailure;
@@ -140,6 +145,16 @@ function linkOrder(group: PlanItem<TaskSettings>, items: PlanItem<TaskSettings>[
     }
     sinceCleanUp.push(index);
   }
+}
+
+/** Clean-up that other work follows or needs is left alone, since that work would otherwise never start. */
+function markFinalCleanUp(items: PlanItem<TaskSettings>[]): void {
+  const lastKept = items.findLastIndex(({ keep }) => keep);
+  if (lastKept < 0) return;
+  const { members } = items[0]!;
+  const workCount = members.findLastIndex((member) => member <= lastKept || !items[member]!.always) + 1;
+  const work = new Set(needsFirst(members.slice(0, workCount), items));
+  for (const member of members) if (!work.has(member)) items[member]!.afterKept = true;
 }
 
 /** The members in their written order, except that a needed member moves ahead of the first member that needs it. */

@@ -13,6 +13,7 @@ import {
   taskOpened,
   taskOutput,
   taskReady,
+  taskRestarting,
   taskUpdated,
   type CancelTasksAction,
   type PlannedListAction,
@@ -49,6 +50,13 @@ export const tasksReducer = createReducer(initialState, (builder) =>
     .addCase(taskReady, (state, { payload, meta }) => {
       updateTask(state, payload.id, (task) => (task.status = 'ready'));
       runScheduler(state, { type: 'ready', id: payload.id }, meta.at);
+    })
+    .addCase(taskRestarting, (state, { payload, meta }) => {
+      updateTask(state, payload.id, (task) => {
+        task.status = 'running';
+        task.restarts = (task.restarts ?? 0) + 1;
+      });
+      runScheduler(state, { type: 'restart', id: payload.id }, meta.at);
     })
     .addCase(taskFinished, (state, { payload, meta }) => finishTask(state, payload, meta.at))
     .addCase(mapAndRun, (state, { meta }) => {

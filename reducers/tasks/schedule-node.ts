@@ -20,6 +20,12 @@ export interface ScheduleNode {
   dropAs: { status: 'blocked' | 'cancelled'; reason: string } | null;
   /** For a service: how many tasks still need it to run. */
   users: number;
+  /** For a list: how many services keep it running. For a service: 1 while it is one of those. */
+  keeping: number;
+  /** For a service that has been ready: it is down until it is ready again. */
+  isRestarting: boolean;
+  /** The service that was restarting when this task's turn came. */
+  awaitedService: string | null;
   /**
    * For a group: `pending` counts the members that have neither ended nor become ready, `active` those of them that
    * hold a slot, and `services` the services that are still up.
@@ -54,6 +60,8 @@ interface Links extends Pick<PlannedTask, 'title' | 'kind' | 'disabled'> {
   unneededServices: string[];
   /** Of a service: the group that does not end before the service has stopped. */
   scope: string | null;
+  /** Of a list: its services with `keep`, and the clean-up that waits until none of them keeps it running. */
+  kept?: { services: string[]; cleanUp: string[] };
 }
 
 const LISTS = ['members', 'dependants', 'followers', 'uses', 'unneededServices'] as const;
@@ -73,6 +81,9 @@ export function copyNode(node: ScheduleNode): ScheduleNode {
     waitingFor,
     dropAs,
     users,
+    keeping,
+    isRestarting,
+    awaitedService,
     pending,
     active,
     services,
@@ -90,6 +101,9 @@ export function copyNode(node: ScheduleNode): ScheduleNode {
     waitingFor,
     dropAs,
     users,
+    keeping,
+    isRestarting,
+    awaitedService,
     pending,
     active,
     services,
@@ -127,6 +141,9 @@ export function createNodes(listId: string, plan: readonly PlannedTask[]): Sched
         waitingFor: needs.length + after.length,
         dropAs: null,
         users: 0,
+        keeping: 0,
+        isRestarting: false,
+        awaitedService: null,
         pending: 0,
         active: 0,
         services: 0,
@@ -159,13 +176,31 @@ export function createNodes(listId: string, plan: readonly PlannedTask[]): Sched
   nodes.forEach((node, index) => {
     node.pending = node.links.members.length;
     if (node.links.kind !== 'service') return;
-    node.links.scope ??= node.links.parent;
+    const owner = nodes[plan[index]!.keep ? 0 : plan[index]!.parent]!;
+    node.links.scope ??= owner.id;
     if (node.users > 0) return;
     node.users = 1;
-    nodes[plan[index]!.parent]!.links.unneededServices.push(node.id);
+    owner.links.unneededServices.push(node.id);
   });
+  linkKept(nodes, plan);
   for (const { links } of nodes) shareEmptyArrays(links);
   return nodes;
+}
+
+/** Being kept counts as one more user of the service, and all keeping as one more pending member of the list. */
+function linkKept(nodes: ScheduleNode[], plan: readonly PlannedTask[]): void {
+  const services = nodes.filter((_, index) => plan[index]!.keep);
+  if (services.length === 0) return;
+  const cleanUp = nodes.filter((_, index) => plan[index]!.afterKept);
+  for (const service of services) {
+    service.keeping = 1;
+    service.users++;
+  }
+  for (const node of cleanUp) node.waitingFor++;
+  const list = nodes[0]!;
+  list.keeping = services.length;
+  list.pending++;
+  list.links.kept = { services: services.map(({ id }) => id), cleanUp: cleanUp.map(({ id }) => id) };
 }
 
 /** Most of these arrays are empty, and sharing one keeps a long list small and quick to freeze. */

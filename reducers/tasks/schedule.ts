@@ -3,7 +3,7 @@ import { copyNode, type ScheduleNode, type GroupOutcome } from './schedule-node.
 import type { FinalTaskStatus, TaskStatus } from './task.js';
 
 export type ScheduleEvent =
-  | { type: 'begin' | 'open' | 'ready'; id: string }
+  | { type: 'begin' | 'open' | 'ready' | 'restart'; id: string }
   | { type: 'end'; id: string; status: FinalTaskStatus }
   | { type: 'cancel'; id: string; force: boolean };
 
@@ -57,6 +57,8 @@ class Scheduler {
     if (event.type === 'begin') this.#start(node);
     else if (event.type === 'open' && phase === 'active') this.#open(node);
     else if (event.type === 'ready' && phase === 'active') this.#markReady(node);
+    else if (event.type === 'restart' && phase === 'ready') node.isRestarting = true;
+    else if (event.type === 'ready' && phase === 'ready') this.#endRestart(node);
     else if (event.type === 'end' && phase !== 'waiting' && phase !== 'open') this.#end(node, { status: event.status });
     else if (event.type === 'cancel') this.#cancel(node, event.force);
 
@@ -128,7 +130,7 @@ class Scheduler {
       if (node.phase !== 'waiting') continue;
       if (node.dropAs) {
         this.#drop(node, node.dropAs);
-      } else {
+      } else if (!this.#awaitRestart(node)) {
         group.active++;
         this.#start(node);
       }
@@ -143,6 +145,37 @@ class Scheduler {
     service.phase = 'ready';
     service.stop ||= service.users <= 0;
     this.#edit(service.links.scope!).services++;
+  }
+
+  /** Makes a task whose turn has come wait again, if a service that it needs is restarting. Says whether it did. */
+  #awaitRestart(node: ScheduleNode): boolean {
+    node.awaitedService = node.links.uses.find((id) => this.#read(id).isRestarting) ?? null;
+    if (node.awaitedService === null) return false;
+    node.waitingFor++;
+    node.next = null;
+    return true;
+  }
+
+  #endRestart(service: ScheduleNode): void {
+    if (!service.isRestarting) return;
+    service.isRestarting = false;
+    for (const id of [...service.links.dependants, ...service.links.followers]) {
+      if (this.#read(id).awaitedService !== service.id) continue;
+      this.#edit(id).awaitedService = null;
+      this.#resolveWait(id);
+    }
+  }
+
+  /** The service no longer keeps its list running. From here on it is a service like any other. */
+  #stopKeeping(service: ScheduleNode): void {
+    if (!service.keeping) return;
+    service.keeping = 0;
+    this.#releaseService(service);
+    const list = this.#edit(service.links.scope!);
+    if (--list.keeping > 0) return;
+    for (const id of list.links.kept!.cleanUp) this.#resolveWait(id);
+    list.pending--;
+    this.#groupsToFill.add(list);
   }
 
   #releaseService(service: ScheduleNode): void {
@@ -182,7 +215,9 @@ class Scheduler {
       group!.services--;
       this.#groupsToFill.add(group!);
       if (dropAs) for (const id of dependants) this.#stopDependant(this.#edit(id), dropAs);
+      this.#endRestart(node);
     }
+    if (node.links.kind === 'service') this.#stopKeeping(node);
     for (const id of uses) this.#releaseService(this.#edit(id));
     if (phase !== 'drained') {
       const inherited: Ending =
@@ -229,13 +264,17 @@ class Scheduler {
   /** A service that is ready is left up, since clean-up may need it. It stops when its users have ended. */
   #halt(node: ScheduleNode, halt: Halt): void {
     if (node.phase === 'waiting') return this.#drop(node, node.dropAs ?? { status: 'cancelled', reason: halt.reason });
-    if (node.phase === 'ended' || node.phase === 'ready') return;
+    if (node.phase === 'ended') return;
+    if (node.phase === 'ready') return this.#stopKeeping(node);
     if (halt.level !== 'finish') node.stop = true;
     node.halted = node.stop ? 'cancel' : (node.halted ?? 'finish');
     if (node.phase === 'open') this.#haltMembers(node, halt);
   }
 
   #haltMembers(group: ScheduleNode, halt: Halt, spared?: ScheduleNode): void {
+    // Its services will end well, but a list that would have run on has been cut short.
+    if (group.keeping > 0 && group.outcome === 'succeeded') group.outcome = 'cancelled';
+    for (const id of group.links.kept?.services ?? []) this.#stopKeeping(this.#edit(id));
     for (const id of group.links.members) {
       const member = this.#edit(id);
       if (member !== spared && (halt.level === 'force' || !member.links.always)) this.#halt(member, halt);

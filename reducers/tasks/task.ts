@@ -36,6 +36,8 @@ export interface Task {
   allowFailure?: true;
   /** How many times a function or a service has been tried again. A command's run counts its own attempts. */
   retries?: number;
+  /** How many times a service has been restarted, after it died or on demand. It is `running` until it is ready again. */
+  restarts?: number;
   rollback?: 'running' | 'succeeded' | 'failed';
   rollbackError?: Failure;
   startedAt?: number;
@@ -52,6 +54,10 @@ export function lastLine(text: string): string {
 export function withChildren(task: Task, added: readonly string[]): Task {
   // Frozen here, so that Immer's deep freeze does not visit each id.
   return { ...task, children: Object.freeze([...task.children].concat(added)) };
+}
+
+export function canRestart({ kind, status, rollback }: Task): boolean {
+  return kind === 'service' && (status === 'ready' || status === 'running') && !rollback;
 }
 
 export function isOver({ status }: Pick<Task, 'status'>): boolean {

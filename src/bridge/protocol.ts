@@ -11,6 +11,7 @@ export type Reply = { id: string } & ({ result: unknown } | { error: Failure });
 /** What a handle asks of the host. These are not actions, so nothing records them. `id` is a run's. */
 export type Call =
   | { verb: 'await' | 'endInput'; id: string }
+  | { verb: 'resize'; id: string; columns: number; rows: number }
   | { verb: 'write'; id: string; text: string }
   /** `follow` opens a reader and `read` goes on with it. Both are answered once there is output. */
   | { verb: 'follow'; id: string; reader: number }

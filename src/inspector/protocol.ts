@@ -10,7 +10,7 @@ export const BASE = 'HISTORY_START';
 export const MAX_STEPS = 200_000;
 export const MAX_BYTES = 128 * 2 ** 20;
 
-export type Verb = 'release' | 'discard' | 'cancel' | 'rerun';
+export type Verb = 'release' | 'discard' | 'cancel' | 'restart' | 'rerun';
 
 /** What a page may ask, in a message `{ type: 'ask', number, request }`. */
 export type Request =

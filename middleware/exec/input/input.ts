@@ -22,11 +22,11 @@ export interface Input {
 }
 
 /** Opens files before the command starts, so that a missing one stops it from starting. */
-export async function openInput(live: LiveRun, { options }: Run, { targets }: Route): Promise<Input> {
+export async function openInput(live: LiveRun, { options, service }: Run, { targets }: Route): Promise<Input> {
   const { input = options.input, stdin } = live.options;
   const given = [...(input === undefined ? [] : [input]), ...(stdin?.ends ?? [])];
-  // What is typed at a terminal answers the attempt that is running, and the next one asks again.
-  const isPiped = targets.includes('pipe') && !options.pty;
+  // What is typed at a terminal, or to a service, answers the attempt that is running. The next one asks again.
+  const isPiped = targets.includes('pipe') && !options.pty && !service;
   const readsOnce = !given.every(isRepeatable) || isPiped || targets.includes('inherit');
   if (readsOnce && retryDelay(options.retry, 0) !== undefined) {
     throw badInput('A stream can be read only once, so it cannot go with `retry`. Pass text, bytes or a file.');

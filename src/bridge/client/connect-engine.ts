@@ -13,7 +13,7 @@ export interface RemoteDispatch {
   <Output = string, Json = unknown>(action: MapAndRunAction<Output, Json>, _?: null): RunHandle<Output, Json>;
   (action: RunTasksAction, _?: null): TasksHandle;
   /** Settles when the host has done it, or has refused. */
-  (action: BufferAction | CancelRunAction | CancelTasksAction, _?: null): Handle<Receipt>;
+  (action: BufferAction | CancelRunAction | CancelTasksAction | RestartTaskAction, _?: null): Handle<Receipt>;
 }
 
 /**

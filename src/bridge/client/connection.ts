@@ -30,7 +30,7 @@ export function openConnection(
 
   const wire = openWire(port, receive, end);
   const requests = new Requests(wire);
-  const handles = new Handles(requests);
+  const handles = new Handles(requests, { read: () => store.getState().commands, subscribe: store.subscribe });
   const timer = setTimeout(() => {
     outcome.resolve({ code: 'TIMEOUT', message: `No engine answered in ${timeout} ms. Is the other end served?` });
     wire.close();

@@ -25,19 +25,23 @@ import type { Requests } from './requests.js';
 /** Makes a client's handles, which work as the host's do by sending it requests. */
 export class Handles {
   readonly #requests: Requests;
+  readonly #mirror: WatchedState;
   /** Of the runs that this client dispatched, until they end. */
   readonly #outputs = new Map<string, RemoteOutput>();
   /** The ends that are awaited already, so that attaching again costs the host nothing. */
   readonly #ends = new Map<string, Promise<RunResult>>();
   #readers = 0;
 
-  constructor(requests: Requests) {
+  constructor(requests: Requests, mirror: WatchedState) {
+    this.#mirror = mirror;
     this.#requests = requests;
   }
 
   dispatch(action: { type: string }): Handle<Receipt> {
     if (action?.type === 'MAP_AND_RUN') return this.#startRun(action);
-    return action?.type === 'RUN_TASKS' ? this.#startList(action) : this.#control({ action });
+    if (action?.type === 'RUN_TASKS') return withReady(this.#startList(action), this.#mirror);
+    // The host takes no `meta`, and marks the action again itself.
+    return this.#control({ action: restartTask.match(action) ? { type: action.type, payload: action.payload } : action });
   }
 
   attach(id: string): RunHandle {
@@ -97,6 +101,7 @@ export class Handles {
       lines,
       chunks: () => followChunks(this.#openReader(id)),
       write: (text: string) => this.#control({ call: { verb: 'write', id, text } }),
+      resize: (columns: number, rows: number) => this.#control({ call: { verb: 'resize', id, columns, rows } }),
       endInput: () => this.#control({ call: { verb: 'endInput', id } }),
     });
   }

@@ -15,7 +15,7 @@ export interface Access {
   options?: readonly (keyof RunOptions)[];
   /** Starting, releasing and discarding the buffer, and so approving any held run. */
   buffer?: boolean;
-  /** Cancelling runs and lists that the client did not start, and single tasks. */
+  /** Cancelling runs and lists that the client did not start, and single tasks, and restarting any service. */
   cancelOthers?: boolean;
   /** With `'own'`, the client sees only the runs and lists that it started. The default is `'all'`. */
   see?: 'all' | 'own';

@@ -8,13 +8,15 @@ import type { CancelRunAction } from '../../../reducers/runs/actions.js';
 import type { Run } from '../../../reducers/runs/run.js';
 import type { CommandsState } from '../../../reducers/state/state.js';
 import { getItem } from '../../../reducers/state/table.js';
-import type { CancelTasksAction } from '../../../reducers/tasks/actions.js';
+import { type CancelTasksAction, restartTask, type RestartTaskAction } from '../../../reducers/tasks/actions.js';
+import { check, fields, isRecord } from '../../../common/validation/check.js';
+import { CmduxError, excerpt } from '../../../common/errors.js';
 import type { Grants } from './access.js';
 
 export type Permitted =
   | { kind: 'run'; command: Command; options: RunOptions | undefined }
   | { kind: 'tasks'; name: string; options: object | undefined }
-  | { kind: 'control'; action: BufferAction | CancelRunAction | CancelTasksAction };
+  | { kind: 'control'; action: BufferAction | CancelRunAction | CancelTasksAction | RestartTaskAction };
 
 const options = v.optional(v.custom<Record<string, unknown>>(isRecord, 'must be an object'));
 const actionSchema = fields({ type: v.string(), payload: v.optional(v.unknown()) });
@@ -41,6 +43,12 @@ export function authorise(
       const { id } = read(cancelSchema, payload);
       if (!grants.cancelOthers && !owns(id)) forbid('Cancelling anything but its own requests needs `cancelOthers`.');
       return { kind: 'control', action: { type, payload: { id } } };
+    }
+    case 'RESTART_TASK': {
+      const { id } = read(cancelSchema, payload);
+      if (!grants.cancelOthers && !owns(getItem(state.tasks, id)?.list ?? ''))
+        forbid('Restarting a service outside its own lists needs `cancelOthers`.');
+      return { kind: 'control', action: restartTask(id) };
     }
     case 'START_ACTION_BUFFER':
     case 'RELEASE_ACTION_BUFFER':

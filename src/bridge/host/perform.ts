@@ -21,6 +21,7 @@ const TOO_MANY_READERS: Failure = { code: 'LIMIT', message: 'This window follows
 const [id, reader] = [v.string(), v.number()];
 const callSchema: v.GenericSchema<unknown, Call> = v.union([
   fields({ verb: v.picklist(['await', 'endInput']), id }),
+  fields({ verb: v.literal('resize'), id, columns: v.number(), rows: v.number() }),
   fields({ verb: v.literal('write'), id, text: v.string() }),
   fields({ verb: v.literal('follow'), id, reader }),
   fields({ verb: v.picklist(['read', 'unfollow']), reader }),
@@ -72,10 +73,13 @@ export function performCall(asker: Asker, id: string, given: unknown): object {
       client.readers.delete(call.reader);
       break;
     case 'write':
+    case 'resize':
     case 'endInput': {
       authoriseInput(findRun(asker, call.id), grants, internals.state());
       const handle = internals.attach(call.id);
-      void (call.verb === 'write' ? handle.write(call.text) : handle.endInput());
+      if (call.verb === 'write') void handle.write(call.text);
+      else if (call.verb === 'resize') void handle.resize(call.columns, call.rows);
+      else void handle.endInput();
     }
   }
   return { id, status: 'succeeded' };

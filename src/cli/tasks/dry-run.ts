@@ -11,7 +11,8 @@ import type { Config } from '../../config/read-config.js';
 import { oneLine, spelledOut } from '../../renderers/text.js';
 import { stateOfConfig } from '../plan.js';
 
-const FLAGS = 'id needs concurrent onFailure ready skip enabled hold retry timeout allowFailure always'.split(' ');
+const FLAGS =
+  'id needs concurrent onFailure ready keep restart skip enabled hold retry timeout allowFailure always'.split(' ');
 /** Stands for a function of a code config, since a preview calls none. */
 const FUNCTION = '(function)';
 

@@ -4,8 +4,8 @@ import { discardBuffer, releaseBuffer } from '../../../reducers/buffer/actions.j
 import { cancelRun } from '../../../reducers/runs/actions.js';
 import { hasEnded } from '../../../reducers/runs/run.js';
 import { getItem } from '../../../reducers/state/table.js';
-import { cancelTasks } from '../../../reducers/tasks/actions.js';
-import { isOver } from '../../../reducers/tasks/task.js';
+import { cancelTasks, restartTask } from '../../../reducers/tasks/actions.js';
+import { canRestart, isOver } from '../../../reducers/tasks/task.js';
 import { badInput, excerpt } from '../../../common/errors.js';
 import { BASE, type Verb } from '../protocol.js';
 import type { Subject } from './serve-page.js';
@@ -38,9 +38,12 @@ function control(internals: EngineInternals, verb: Exclude<Verb, 'rerun'>, id: s
   const record = run ?? task;
   if (!record) throw badInput(`The engine has no run or task ${excerpt(id)}.`);
   const isOpen = run ? !hasEnded(run) : task && !isOver(task);
-  if (verb === 'cancel' ? !isOpen : record.status !== 'held') {
+  if (verb === 'restart' && task?.kind !== 'service') throw badInput(`Cannot restart ${id}: it is not a service.`);
+  const isHeld = record.status === 'held';
+  if (!{ cancel: isOpen, restart: task && canRestart(task), release: isHeld, discard: isHeld }[verb]) {
     throw badInput(`Cannot ${verb} ${id}: its status is now "${record.status}".`);
   }
   if (verb === 'cancel') internals.dispatch(run ? cancelRun(id) : cancelTasks(id));
+  else if (verb === 'restart') internals.dispatch(restartTask(id));
   else internals.dispatch(verb === 'release' ? releaseBuffer([id]) : discardBuffer([id]));
 }

@@ -16,7 +16,7 @@ export interface Subject {
 
 const text = v.pipe(v.string(), v.maxLength(1000));
 const requestSchema = v.variant('verb', [
-  fields({ verb: v.picklist(['release', 'discard', 'cancel', 'rerun', 'open']), id: text }),
+  fields({ verb: v.picklist(['release', 'discard', 'cancel', 'restart', 'rerun', 'open']), id: text }),
   fields({ verb: v.literal('list'), text, limit: v.pipe(v.number(), v.safeInteger(), v.minValue(1)) }),
 ]);
 

@@ -42,7 +42,10 @@ export function renderLive(list: List, stream: NodeJS.WriteStream): Rendering {
       } else if (action.type === 'TASK_OUTPUT' && selectTask(list.getState(), action.payload.id)?.list === list.id) {
         transcripts.add(action.payload.id, action.payload.text, action.payload.skipped);
       }
-      for (const task of changed) transcripts.follow(task);
+      for (const task of changed) {
+        if (action.type === 'TASK_RESTARTING') transcripts.addNote(task.id, `↻ restart ${task.restarts}`);
+        transcripts.follow(task);
+      }
     },
     async end() {
       hasListEnded = true;

@@ -58,6 +58,7 @@ function notesOf(state: object, task: Task, status: TaskStatus): string[] {
     !['waiting', 'running', 'succeeded', 'failed'].includes(status) && status,
     status === 'failed' && task.allowFailure && 'allowed to fail',
     retries > 0 && `retry ${retries}`,
+    task.restarts && `restart ${task.restarts}`,
     task.rollback && ROLLBACK[task.rollback],
   ];
   return notes.filter((note) => typeof note === 'string');

@@ -1,4 +1,5 @@
 import { describeGap } from '../../../common/text/counts.js';
+import type { Failure } from '../../../common/errors.js';
 import type { Rendering } from '../../../middleware/tasks/renderer.js';
 import { selectTask } from '../../../reducers/tasks/selectors.js';
 import type { Task } from '../../../reducers/tasks/task.js';
@@ -37,7 +38,7 @@ export function renderVerbose(list: List, stream: NodeJS.WriteStream): Rendering
     const { id, status } = task;
     const before = seen.get(id);
     seen.set(id, task);
-    if (status === 'running' && before?.status !== 'running') {
+    if (status === 'running' && before?.status !== 'running' && !task.restarts) {
       if (unannounced.size === 0) setImmediate(() => unannounced.forEach(tellStart));
       unannounced.add(id);
     }
@@ -53,6 +54,9 @@ export function renderVerbose(list: List, stream: NodeJS.WriteStream): Rendering
       if (action.type === 'TASK_OUTPUT') {
         if (action.payload.skipped) say(action.payload.id, [describeGap(action.payload.skipped)]);
         say(action.payload.id, action.payload.text.split('\n').slice(0, -1).map(plainLine));
+      }
+      if (action.type === 'TASK_RESTARTING') {
+        for (const task of changed) say(task.id, [paint('yellow', describeRestart(task, action.payload))]);
       }
       // The task that ended is printed before the changes that it caused, whatever their order in the list.
       const cause = action.type === 'TASK_FINISHED' ? action.payload.id : undefined;
@@ -76,6 +80,13 @@ function describeChange(task: Task, before: Task | undefined, paint: Paint): str
   if (status === before?.status || status === 'waiting' || status === 'running') return news;
   const [style, mark] = MARKS[status];
   return [...news, paint(style, `${mark} ${describeStatus(task)}`)];
+}
+
+/** Only the first line of the cause is given. The rest quotes output, which has been printed already. */
+function describeRestart({ restarts }: Task, { delay, error }: { delay: number; error?: Failure }): string {
+  const wait = delay > 0 ? ` in ${formatDuration(delay)}` : '';
+  const cause = error ? `: ${oneLine(error.message.replace(/:\n.*/s, '.'))}` : '';
+  return `↻ restart ${restarts}${wait}${cause}`;
 }
 
 function describeStatus(task: Task): string {

@@ -11,7 +11,9 @@ const settings = {
   onFailure: fc.constantFrom(undefined, 'cancel', 'finish', 'continue'),
 };
 const common = { always: rarely, allowFailure: rarely, picks: fc.array(fc.nat(), { maxLength: 2 }) };
-const leaf = fc.record({ ...common, run: fc.constant('x'), ready: rarely.map((is) => (is ? 'up' : undefined)) });
+const leaf = fc
+  .record({ ...common, run: fc.constant('x'), isService: rarely, keep: fc.boolean() })
+  .map(({ isService, keep, ...task }) => (isService ? { ...task, ready: 'up', keep } : task));
 const members = (depth) =>
   fc.array(
     depth === 0 ? leaf : fc.oneof(leaf, leaf, fc.record({ ...common, ...settings, tasks: members(depth - 1) })),
@@ -45,11 +47,14 @@ function play(list, choose) {
     ['succeeded', 'skipped', 'ready'].includes(taskAt(index).status) ||
     (taskAt(index).status === 'failed' && plan[index].allowFailure);
   let troubled = false;
+  let wasCancelled = false;
 
   while (!isOver(taskAt(0))) {
-    const moves = allItems(state.schedule).flatMap(({ id, phase, stop, outcome, links }) => {
+    const moves = allItems(state.schedule).flatMap(({ id, phase, stop, outcome, links, isRestarting }) => {
       const end = (status) => ['TASK_FINISHED', { id, status }];
       if (phase === 'drained') return [end(outcome)];
+      if (isRestarting && phase === 'ready' && !stop) return [choose(8) ? ['TASK_READY', { id }] : end('failed')];
+      if (phase === 'ready' && !stop && choose(6) === 0) return [['TASK_RESTARTING', { id, delay: 0 }]];
       if (phase === 'ready') return stop ? [end('succeeded')] : choose(30) === 0 ? [end('failed')] : [];
       if (phase !== 'active') return [];
       if (stop) return [end('cancelled')];
@@ -58,24 +63,34 @@ function play(list, choose) {
         { group: ['TASK_OPENED', { id }], service: ['TASK_READY', { id }], command: end('succeeded') }[links.kind],
       ];
     });
+    // A list that is kept has done all its other work, and ends only when it is cancelled.
+    if (moves.length === 0 && !wasCancelled && plan.some(({ keep }, at) => keep && taskAt(at).status === 'ready')) {
+      const isCleanUp = (at) => at > 0 && (plan[at].afterKept || isCleanUp(plan[at].parent));
+      expect(plan.filter((_, at) => at > 0 && !passed(at) && !isCleanUp(at))).toEqual([]);
+      moves.push(['CANCEL_TASKS', { id: 'L' }]);
+    }
     expect(moves, 'the list is stuck').not.toEqual([]);
     const [type, payload] =
       choose(40) === 0 ? ['CANCEL_TASKS', { id: idOf(choose(plan.length)) }] : moves[choose(moves.length)];
     troubled ||= type === 'CANCEL_TASKS' || payload.status === 'failed';
+    wasCancelled ||= type === 'CANCEL_TASKS' && payload.id === 'L';
     const before = plan.map((_, index) => taskAt(index));
     state = commandsReducer(state, { type, payload, meta: { at: 1, cmdux: 'engine' } });
 
     plan.forEach(({ parent, needs, always }, index) => {
       const siblings = plan.flatMap((other, at) => (other.parent === parent ? [at] : []));
+      if (plan[index].keep && taskAt(index).status === 'ready' && !troubled)
+        expect(getItem(state.schedule, idOf(index)).stop, 'a kept service was stopped').toBe(false);
       if (isOver(before[index])) expect(taskAt(index), 'it ended twice').toBe(before[index]);
       if (before[index].status !== 'waiting' || taskAt(index).status !== 'running') return;
       expect(taskAt(parent).status).toBe('running');
       expect(needs.every(always ? passed : wentWell), 'it started before its needs').toBe(true);
       const { concurrent } = definitions[parent];
-      const running = siblings.filter((at) => taskAt(at).status === 'running');
+      const running = siblings.filter((at) => taskAt(at).status === 'running' && !taskAt(at).restarts);
       expect(running.length).toBeLessThanOrEqual(concurrent === true ? Infinity : concurrent || 1);
       const inWrittenOrder = !concurrent && plan.every((task, at) => task.needs.every((need) => need < at));
-      if (inWrittenOrder) expect(siblings.filter((at) => at < index).every(passed), 'it jumped the line').toBe(true);
+      const earlier = siblings.filter((at) => at < index && !taskAt(at).restarts);
+      if (inWrittenOrder) expect(earlier.every(passed), 'it jumped the line').toBe(true);
     });
   }
 

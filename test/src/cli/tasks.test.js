@@ -213,3 +213,40 @@ terminalTest('Ctrl-C cancels the list, at a question too', async () => {
     expect([(await terminal.exited()).exitCode, ...has('risked', 'next', 'clean')]).toEqual([130, false, false, true]);
   }
 });
+
+terminalTest('a kept service runs until Ctrl-C, its restarts are shown, and clean-up comes last', async () => {
+  const puppet = await createPuppet();
+  const { open, has } = withList([
+    { title: 'Server', run: puppet.argv, ready: 'up', keep: true, restart: 1 },
+    { run: 't cleaned', always: true },
+  ]);
+  const terminal = await open();
+  const first = await puppet.next();
+  await first.print('up\n');
+  await terminal.waitFor('Server [ready]');
+  await first.exit(1);
+  const second = await puppet.next();
+  await terminal.waitFor('Server [starting, restart 1]');
+  await second.print('up\n');
+  await terminal.waitFor('Server [ready, restart 1]');
+  expect(has('cleaned')).toEqual([false]);
+  await terminal.press('C-c');
+  expect((await terminal.exited()).exitCode).toBe(130);
+  expect([...has('cleaned'), isAlive(second.pid)]).toEqual([true, false]);
+});
+
+test('off a terminal, a restart is a line that says why', async () => {
+  const puppet = await createPuppet();
+  const ended = withList([{ title: 'S', run: puppet.argv, ready: 'up', keep: true, restart: 1 }]).cmdux([
+    'tasks',
+    'go',
+  ]);
+  for (const code of [3, 4]) {
+    const child = await puppet.next();
+    await child.print('up\n');
+    await child.exit(code);
+  }
+  const { stdout, exitCode } = await ended;
+  expect(stdout).toMatch(/\[S\] ↻ restart 1: The service ended .* exited with code 3\.\n/);
+  expect([exitCode, stdout.match(/started$/gm).length]).toEqual([1, 1]);
+});

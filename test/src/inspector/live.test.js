@@ -263,3 +263,14 @@ test('the demo runs a release up to its approval, and on from there', async () =
   demo.kill('SIGINT');
   expect(await demo.exited).toMatchObject({ exitCode: 0, stderr: '' });
 });
+
+test('a service has a restart button, and shows how often it was restarted', async () => {
+  const engine = testEngine();
+  const list = engine.runTasks([{ title: 'Server', run: ['sh', '-c', 'echo up; exec cat'], ready: 'up', keep: true }]);
+  await list.ready('Server');
+  const { detail, rows } = await openInspector(engine);
+  await rows.filter({ hasText: 'Server' }).click();
+  await detail.getByRole('button', { name: 'Restart' }).click();
+  await shows(detail, 'Restarts1');
+  expect((await list.ready('Server')).restarts).toBe(1);
+});

@@ -1,4 +1,5 @@
 import type { MouseEvent, ReactNode } from 'react';
+import { canRestart } from '../../../../reducers/tasks/task.js';
 import type { Verb } from '../../protocol.js';
 import { Icon, type IconName } from '../display/icon.js';
 import { useLink } from '../link/link.js';
@@ -10,6 +11,7 @@ const LOOKS: Record<Verb, { text: string; icon: IconName }> = {
   release: { text: 'Release', icon: 'play' },
   discard: { text: 'Discard', icon: 'cross' },
   cancel: { text: 'Cancel', icon: 'stop' },
+  restart: { text: 'Restart', icon: 'again' },
   rerun: { text: 'Run again', icon: 'again' },
 };
 
@@ -46,6 +48,7 @@ function offersFor(row: Row): [Verb, id: string][] {
   const held = tracksOf(row).find(({ record }) => record.status === 'held');
   const open = tracksOf(row).find(({ record }) => isOpen(record.status));
   if (held) return (['discard', 'release'] as const).map((verb) => [verb, held.id]);
+  if (row.task && canRestart(row.task.record)) return (['restart', 'cancel'] as const).map((verb) => [verb, row.id]);
   if (open) return [['cancel', open.id]];
   return row.run ? [['rerun', row.run.id]] : [];
 }

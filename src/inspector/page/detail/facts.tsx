@@ -49,11 +49,12 @@ function factsOfRun({
   ];
 }
 
-function factsOfTask({ id, kind, children, retries, rollback, allowFailure }: Task): Fact[] {
+function factsOfTask({ id, kind, children, retries, restarts, rollback, allowFailure }: Task): Fact[] {
   return [
     ['Task', `${id}, a ${kind}${allowFailure ? ' that may fail' : ''}`],
     ['Subtasks', children.length],
     ['Retries', retries],
+    ['Restarts', restarts],
     ['Rollback', rollback],
   ];
 }

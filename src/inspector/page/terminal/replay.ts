@@ -1,5 +1,5 @@
 import type { Terminal } from '@xterm/xterm';
-import { describeGap } from '../../../renderers/text.js';
+import { describeGap } from '../../../../common/text/counts.js';
 import { countWhile } from '../trace/count-while.js';
 import type { Printed, Track } from '../trace/track.js';
 

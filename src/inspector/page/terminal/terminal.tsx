@@ -1,7 +1,7 @@
 import type { IBuffer } from '@xterm/xterm';
 import { useEffect, useState, type ReactNode } from 'react';
 import { messageOf } from '../../../../common/errors.js';
-import { formatCount } from '../../../renderers/text.js';
+import { formatCount } from '../../../../common/text/counts.js';
 import { drawSpans, OutputPanel } from '../output/output-panel.js';
 import { usePage } from '../store.js';
 import { phaseAt, type Track } from '../trace/track.js';
