@@ -3,7 +3,7 @@ import type { Handle, Receipt, RunHandle } from '../../../middleware/live/run-ha
 import type { TasksHandle } from '../../../middleware/live/tasks-handle.js';
 import type { BufferAction } from '../../../reducers/buffer/actions.js';
 import type { CancelRunAction, MapAndRunAction } from '../../../reducers/runs/actions.js';
-import type { CancelTasksAction, RunTasksAction } from '../../../reducers/tasks/actions.js';
+import type { CancelTasksAction, RestartTaskAction, RunTasksAction } from '../../../reducers/tasks/actions.js';
 import type { Port } from '../port.js';
 import { openConnection } from './connection.js';
 import type { RemoteState } from './mirror-state.js';

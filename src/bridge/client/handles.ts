@@ -6,6 +6,7 @@ import {
   type Chunk,
   type OutputSource,
 } from '../../../middleware/live/attach/follow-output.js';
+import { withReady, type WatchedState } from '../../../middleware/live/ready.js';
 import {
   toHandle,
   unstartedResult,
@@ -16,7 +17,7 @@ import {
 } from '../../../middleware/live/run-handle.js';
 import type { Change } from '../../../reducers/history/changes.js';
 import { cancelRun } from '../../../reducers/runs/actions.js';
-import { cancelTasks } from '../../../reducers/tasks/actions.js';
+import { cancelTasks, restartTask } from '../../../reducers/tasks/actions.js';
 import type { Reply, Request } from '../protocol.js';
 import { decodeBytes } from '../result-bytes.js';
 import { RemoteOutput } from './remote-output.js';
@@ -41,7 +42,9 @@ export class Handles {
     if (action?.type === 'MAP_AND_RUN') return this.#startRun(action);
     if (action?.type === 'RUN_TASKS') return withReady(this.#startList(action), this.#mirror);
     // The host takes no `meta`, and marks the action again itself.
-    return this.#control({ action: restartTask.match(action) ? { type: action.type, payload: action.payload } : action });
+    return this.#control({
+      action: restartTask.match(action) ? { type: action.type, payload: action.payload } : action,
+    });
   }
 
   attach(id: string): RunHandle {

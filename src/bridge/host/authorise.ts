@@ -8,9 +8,7 @@ import type { CancelRunAction } from '../../../reducers/runs/actions.js';
 import type { Run } from '../../../reducers/runs/run.js';
 import type { CommandsState } from '../../../reducers/state/state.js';
 import { getItem } from '../../../reducers/state/table.js';
-import { type CancelTasksAction, restartTask, type RestartTaskAction } from '../../../reducers/tasks/actions.js';
-import { check, fields, isRecord } from '../../../common/validation/check.js';
-import { CmduxError, excerpt } from '../../../common/errors.js';
+import { restartTask, type CancelTasksAction, type RestartTaskAction } from '../../../reducers/tasks/actions.js';
 import type { Grants } from './access.js';
 
 export type Permitted =
