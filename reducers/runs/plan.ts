@@ -33,7 +33,7 @@ export function planRun(state: CommandsState, request: RunRequest, stamp: Circum
   if (!resolved.ok) return resolved;
   const { stages } = resolved;
   const options = stamp.links?.service ? withOpenStdin(resolved.options, stamp.links.unrecorded) : resolved.options;
-  const policy = decide(state.settings, stages, options);
+  const policy = stamp.links?.exempt ? undefined : decide(state.settings, stages, options);
   // Neither shell source nor the words of a rerun go through the mappings, but a mapping's hold still guards them.
   const skipsMappings = stamp.links?.rerunOf !== undefined || stages[0]?.shell !== undefined;
   const isHeld = options.hold || (skipsMappings && !stamp.unaliased && holdsTyped(state.mappings, request.command));

@@ -34,7 +34,9 @@ export const runsReducer = createReducer(initialState, (builder) =>
         if (run.queuedAt !== undefined) return;
         // The policy may have changed while the run was held.
         const policy =
-          run.status === 'held' ? decide(undrafted<CommandsState>(state).settings, run.stages, run.options) : undefined;
+          run.status === 'held' && !run.exempt
+            ? decide(undrafted<CommandsState>(state).settings, run.stages, run.options)
+            : undefined;
         if (policy?.decision === 'deny') run.policy = policy;
         run.status = 'queued';
         run.queuedAt = meta.at;

@@ -63,6 +63,8 @@ export interface Run extends Exit, RunLinks {
 
 /** What a request says about where it came from. */
 export interface RunLinks {
+  /** cmdux's own question to the login shell, which no policy judges. */
+  exempt?: true;
   /** The task that dispatched it. */
   task?: string;
   /** It is the command of a service. */

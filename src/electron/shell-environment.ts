@@ -34,7 +34,7 @@ export async function loadShellEnvironment(
   const stdout = { binary: true, transform: (bytes: Uint8Array) => (printed.push(bytes), []) };
   // An interactive shell ignores SIGTERM.
   const options = { cwd: homedir(), input, stdout, stderr: 'ignore', timeout, killSignal: 'SIGKILL' };
-  const handle = internals.submit(argv, options, { stages: [{ argv }] });
+  const handle = internals.submit(argv, options, { stages: [{ argv }], links: { exempt: true } });
   internals.dispatch(releaseBuffer(handle.id));
   const { error } = await handle;
 

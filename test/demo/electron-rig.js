@@ -28,7 +28,7 @@ export async function buildDemo(directory) {
 /** Starts the app in a new repository, and quits it when the test finishes. */
 export async function startDemo(dist, { isPackaged = false } = {}) {
   const repository = gitRepository();
-  copyFileSync(join(demo, 'count.mjs'), join(repository, 'count.mjs'));
+  for (const name of ['count.mjs', 'server.mjs', 'setup.mjs']) copyFileSync(join(demo, name), join(repository, name));
   startAsFromTheDock();
   const { appPath, fs } = isPackaged ? pack(repository) : { appPath: repository };
   const userData = scratchDirectory();

@@ -36,7 +36,7 @@ browserTest('a held command runs when approved, and not when denied', async () =
   execFileSync('git', ['add', '.'], { cwd: repository });
   const hasCollected = () => existsSync(join(repository, '.git/objects/info/packs'));
   await run(page, 'g gc');
-  await shows(page.getByLabel('Approval'), 'Run git gc?');
+  await shows(page.getByLabel('Approval'), 'Run git gc? Deletes unreachable objects for good.');
   await press(page, 'Deny');
   await shows(latest(page, '.status'), 'cancelled');
   expect(hasCollected()).toBe(false);
@@ -110,4 +110,37 @@ browserTest('runs Git and its own script once it is packed', async () => {
   await shows(latest(page, 'pre'), '?? new.txt');
   await run(page, 'count 3');
   await shows(latest(page, 'pre'), /^1\s2\s3/);
+});
+
+browserTest('the server is up, and the button restarts it', async () => {
+  const { page } = await startDemo(dist);
+  const server = page.getByLabel('Server');
+  const ask = async () => {
+    await shows(server.locator('.status'), 'ready');
+    await shows(server, 'Listening on');
+    return (await fetch(/http:\S+/.exec(await server.locator('p').textContent())[0])).text();
+  };
+  expect(await ask()).toContain('Hello');
+  await press(page, 'Restart');
+  await shows(server, 'restarted 1×');
+  expect(await ask()).toContain('Hello');
+});
+
+browserTest('the terminal answers a prompt, and survives a reload', async () => {
+  const { page } = await startDemo(dist);
+  const screen = page.locator('.xterm-rows');
+  await run(page, 'setup');
+  await shows(screen, /Project.name:/);
+  await page.keyboard.type('atlas\n');
+  await shows(screen, 'TypeScript?');
+  await page.reload();
+  await shows(screen, /Project.name:.atlas[^]*TypeScript\?/);
+  if (process.env.CMDUX_SCREENSHOT) {
+    await run(page, 'g gc');
+    await page.getByLabel('Approval').waitFor();
+    await page.screenshot({ path: process.env.CMDUX_SCREENSHOT });
+  }
+  await screen.click({ force: true });
+  await page.keyboard.type('y\n');
+  await shows(screen, /atlas.would.use.TypeScript/);
 });

@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { createEngine } from 'cmdux';
 import { closeOnQuit, loadShellEnvironment, serveWindows, utilityRunner } from 'cmdux/electron';
 import { app, BrowserWindow } from 'electron';
-import { access, createMappings } from './commands.js';
+import { access, backend, createMappings, policy } from './commands.js';
 
 const page = pathToFileURL(join(__dirname, 'index.html'));
 
@@ -16,7 +16,8 @@ void app.whenReady().then(() => {
 
 function startEngine(): void {
   const engine = createEngine({
-    mappings: createMappings(placeScript()),
+    mappings: createMappings(placeScripts()),
+    policy,
     unmapped: 'refuse',
     keepFinished: 50,
     // Once packed, the app's path is an archive, where no command can start.
@@ -25,15 +26,18 @@ function startEngine(): void {
   });
   closeOnQuit(engine);
   void loadShellEnvironment(engine).then((loaded) => loaded.ok || console.warn(loaded.error.message));
+  void engine.runTasks(backend);
   serveWindows(engine, { origins: [page], ...access });
 }
 
-/** Gives a directory where plain Node can read count.mjs. Only Electron can read it inside the archive. */
-function placeScript(): string {
+/** Gives a directory where plain Node can read the scripts. Only Electron can read them inside the archive. */
+function placeScripts(): string {
   if (!app.isPackaged) return app.getAppPath();
   const directory = join(app.getPath('userData'), 'scripts');
   mkdirSync(directory, { recursive: true });
-  writeFileSync(join(directory, 'count.mjs'), readFileSync(join(app.getAppPath(), 'count.mjs')));
+  for (const name of ['count.mjs', 'server.mjs', 'setup.mjs']) {
+    writeFileSync(join(directory, name), readFileSync(join(app.getAppPath(), name)));
+  }
   return directory;
 }
 

@@ -4,15 +4,17 @@ import { CommandBox } from './command-box.js';
 import { HistorySlider } from './history-slider.js';
 import { useMoments, type Moment } from './moments.js';
 import { RunCard } from './run-card.js';
+import { ServerBar } from './server-bar.js';
 
 export function App(): ReactNode {
   const moments = useMoments();
   const [past, setPast] = useState<Moment>();
-  // The main process's own runs, such as asking the login shell for PATH, are lists of words.
-  const runs = (past ?? moments.at(-1)!).runs.filter(({ typed }) => typeof typed === 'string');
+  // The main process has runs of its own: the server, and asking the login shell for PATH.
+  const runs = (past ?? moments.at(-1)!).runs.filter(({ task, exempt }) => !task && !exempt);
 
   return (
     <>
+      <ServerBar />
       <header>
         <CommandBox onRun={() => setPast(undefined)} />
         <Approvals />

@@ -8,10 +8,10 @@ export function Approvals(): ReactNode {
   // Any other held run is waiting for the login shell's environment, and goes on by itself.
   const asking = useSelector(selectHeldRuns).filter(({ options }) => options.hold);
 
-  return asking.map(({ id, command, cwd }) => (
+  return asking.map(({ id, command, cwd, policy }) => (
     <section key={id} className="approval row" aria-label="Approval">
       <p>
-        Run <code>{command}</code>?<small>in {cwd}</small>
+        Run <code>{command}</code>? {policy?.reason}.<small>in {cwd}</small>
       </p>
       <button onClick={() => void dispatch(discardBuffer(id))}>Deny</button>
       <button className="primary" onClick={() => void dispatch(releaseBuffer(id))}>

@@ -3,7 +3,7 @@ import { useState, type ReactNode } from 'react';
 import { useSelector } from 'react-redux';
 import { useRemoteDispatch } from './dispatch.js';
 
-const EXAMPLES = ['g s', 'g l 5', 'tick', 'count 40000', 'g gc', 'g push'];
+const EXAMPLES = ['g s', 'g l 5', 'tick', 'count 40000', 'setup', 'g gc', 'g push'];
 
 export function CommandBox({ onRun }: { onRun: () => void }): ReactNode {
   const dispatch = useRemoteDispatch();

@@ -1,10 +1,11 @@
 import { cancelRun, type Run } from 'cmdux/core';
 import { memo, type ReactNode } from 'react';
 import { useRemoteDispatch } from './dispatch.js';
+import { TerminalPane } from './terminal-pane.js';
 
 export const RunCard = memo(function RunCard({ run, isLive }: { run: Run; isLive: boolean }): ReactNode {
   const dispatch = useRemoteDispatch();
-  const { id, command, status, durationMs, output, error } = run;
+  const { id, command, status, durationMs, output, error, terminal } = run;
 
   return (
     <article>
@@ -16,7 +17,8 @@ export const RunCard = memo(function RunCard({ run, isLive }: { run: Run; isLive
         )}
         <span className={`status ${status}`}>{status}</span>
       </div>
-      {output && (
+      {terminal && isLive && <TerminalPane {...run} />}
+      {!terminal && output && (
         <div className="output">
           <pre>{output}</pre>
         </div>

@@ -117,3 +117,20 @@ test("the mirror mounts in a page's own store, under the toolkit's checks", asyn
   await until(store, (each) => !selectIsConnected(each));
   expect(complaints).not.toHaveBeenCalled();
 });
+
+test.skipIf(process.platform === 'win32')('a window resizes a terminal only under a rule with `input`', async () => {
+  const engine = testEngine({
+    mappings: [{ alias: 'size', command: "sh -c 'read go; stty size'", run: { pty: true } }],
+  });
+  const [typist, viewer] = await Promise.all([
+    connect(engine, { allow: [{ alias: 'size', input: true }] }),
+    connect(engine),
+  ]);
+  const { id } = engine.run('size');
+  const handle = typist.remote.attach(id);
+  await handle.resize(100, 30).unwrap();
+  expect((await handle.resize(0, 30)).error.code).toBe('BAD_INPUT');
+  expect((await viewer.remote.attach(id).resize(20, 10)).error.code).toBe('FORBIDDEN');
+  handle.write('\r');
+  expect((await handle).stdout).toContain('30 100');
+});

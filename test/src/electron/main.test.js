@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { connectEngine } from '../../../src/bridge.js';
 import { closeOnQuit, loadShellEnvironment, serveWindows, utilityRunner } from '../../../src/electron.js';
-import { mapAndRun, selectIsBuffering, selectRun, selectRuns } from '../../../src/index.js';
+import { mapAndRun, selectIsBuffering, selectRun, selectRuns, setPolicy } from '../../../src/index.js';
 import { startJob } from '../../middleware/runner/jobs.js';
 import { app, contextBridge, createContents, ipcRenderer, utilityProcess } from '../../rig/electron.js';
 import { built, testEngine, until } from '../../rig/engine.js';
@@ -267,6 +267,12 @@ describe('loadShellEnvironment', () => {
     expect([await loading, (await early).stdout]).toEqual([{ ok: true }, '10']);
     expect(JSON.stringify(engine.history.entries())).not.toContain('two=');
     expect(process.env.ELECTRON_RUN_AS_NODE).toBeUndefined();
+  });
+
+  test('is not stopped by a policy that denies everything', async () => {
+    const engine = withProfile('');
+    engine.dispatch(setPolicy({ otherwise: 'deny' }));
+    expect(await loadShellEnvironment(engine, { shell: 'sh', timeout: 60_000 })).toEqual({ ok: true });
   });
 
   const csh = { '.login': 'setenv LOGIN "a b"', '.cshrc': 'echo Hello; if ($?prompt) setenv INTERACTIVE yes' };
