@@ -75,7 +75,7 @@ describe.each(runners)('pty on the %s runner', (name, makeRunner) => {
   test('a resize reaches the command, and follows the output before it in history', async () => {
     const engine = start();
     const run = engine.run(sh('stty size; read _; stty size'), pty);
-    for await (const _ of run.lines()) break;
+    await run.lines().next();
     run.resize(100, 30);
     run.resize(100, 30);
     run.stdin.write('\r');
