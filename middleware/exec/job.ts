@@ -32,6 +32,7 @@ export function describeJob(run: Run, live: LiveValues, routes: Routes, pty: Ter
     interactive,
     detached,
     ipc: usesIpc(run.options, live),
+    ...(run.service && !detached && { stopLeftovers: true }),
     killSignal,
     forceKillAfterDelay: forceKillAfterDelay === true ? FORCE_KILL_AFTER : forceKillAfterDelay,
     uid: run.options.uid,

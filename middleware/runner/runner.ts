@@ -51,6 +51,8 @@ export interface Job {
   detached: boolean;
   /** Opens a Node message channel to the last stage. */
   ipc: boolean;
+  /** When the stages exit, what is left of their tree is stopped. A service's leftovers would block its restart. */
+  stopLeftovers?: boolean;
   killSignal: string | number;
   forceKillAfterDelay: number | false;
   uid?: number;

@@ -10,6 +10,7 @@ import type { AnyContext, TaskFunction } from './definition.js';
 import { callFunction } from './function.js';
 import { resultOf, type LiveTask, type WorkResult } from './live-task.js';
 import { serve } from './service/serve.js';
+import { SharedStreams } from './service/shared-streams.js';
 
 const MEMBER_FAILED: Failure = { code: 'TASK_FAILED', message: 'One of its tasks failed.' };
 export const TASK_CANCELLED: Failure = { code: 'CANCELLED', message: 'It was cancelled.' };
@@ -71,7 +72,7 @@ function work(task: LiveTask): Promise<WorkResult> {
     case 'group':
       return openGroup(task);
     case 'service':
-      return retryTask(task, () => serve(task));
+      return keepService(task);
     case 'function':
       return retryTask(task, (attempt) =>
         callFunction(task, body ?? ((_, self) => self.add(tasks, { concurrent, onFailure })), task.signal, attempt),
@@ -88,6 +89,13 @@ async function runCommand(task: LiveTask): Promise<WorkResult> {
   const own = { ...options, ...(timeout && { timeout }), ...(retry && { retry }), ...(hold && { hold }) };
   const { error, attempts } = await task.run(run, own, task.signal);
   return resultOf(error, attempts > 0);
+}
+
+async function keepService(task: LiveTask): Promise<WorkResult> {
+  const streams = new SharedStreams();
+  const result = await retryTask(task, () => serve(task, streams));
+  const error = await streams.end(task.signal);
+  return result.status === 'succeeded' ? resultOf(error, true) : result;
 }
 
 async function openGroup(task: LiveTask): Promise<WorkResult> {

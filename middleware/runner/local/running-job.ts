@@ -138,6 +138,7 @@ export class RunningJob {
 
   #settle(graceOver = false): void {
     if (this.#ended || !this.children.every(hasExited) || (this.#stopping && !this.#treeGone)) return;
+    if (this.job.stopLeftovers && !this.#stopping) return this.#stop(false);
     if (this.#open === 0 || graceOver) return this.#end();
     this.#cancelGrace ??= awaitLateOutput(
       this.#output,

@@ -2,6 +2,7 @@ import type { Failure } from '../../../common/errors.js';
 import type { OutputStream } from '../../../reducers/runs/run.js';
 import { taskReady, taskRestarting } from '../../../reducers/tasks/actions.js';
 import { sleep } from '../../async/abort.js';
+import type { LiveRunOptions } from '../../live/live-options.js';
 import type { LiveTask } from '../live-task.js';
 import { createReadySign } from './ready-sign.js';
 
@@ -17,8 +18,8 @@ interface ServiceEnd {
 }
 
 /** Runs a service's command once, and reports it ready. Resolves when the command has ended. */
-export async function runService(task: LiveTask): Promise<ServiceEnd> {
-  const { run, options = {}, ready, hold, timeout = DEFAULT_TIMEOUT } = task.definition;
+export async function runService(task: LiveTask, options: LiveRunOptions): Promise<ServiceEnd> {
+  const { run, ready, hold, timeout = DEFAULT_TIMEOUT } = task.definition;
   const { store, freeSlot } = task.services;
   const sign = createReadySign(ready!);
   const conflict = sign.findConflict && (await sign.findConflict());

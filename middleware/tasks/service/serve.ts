@@ -3,18 +3,19 @@ import { taskRestarting } from '../../../reducers/tasks/actions.js';
 import { onAbort, sleep } from '../../async/abort.js';
 import { resultOf, type LiveTask, type WorkResult } from '../live-task.js';
 import { onRestartRequest, runService } from './run-service.js';
+import type { SharedStreams } from './shared-streams.js';
 
 const DEFAULT_RESET_AFTER = 30_000;
 
 /** Keeps a service up until the scheduler stops it, and restarts it on demand and as its `restart` allows. */
-export async function serve(task: LiveTask): Promise<WorkResult> {
+export async function serve(task: LiveTask, streams: SharedStreams): Promise<WorkResult> {
   const { id, definition, services, signal } = task;
-  const { restart } = definition;
+  const { options, restart } = definition;
   const resetAfter = (typeof restart === 'object' ? restart.resetAfter : undefined) ?? DEFAULT_RESET_AFTER;
   let restartsInRow = 0;
   let began = false;
   for (;;) {
-    const { error, hasStarted, readyMs, isRestartRequested } = await runService(task);
+    const { error, hasStarted, readyMs, isRestartRequested } = await runService(task, streams.lend(options));
     began ||= hasStarted;
     const hasBeenReady = task.state.phase === 'ready';
     if (signal.aborted) return resultOf(hasBeenReady ? undefined : error, began);

@@ -1,6 +1,8 @@
+import { PassThrough } from 'node:stream';
+import { text } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
 import { cancelRun, releaseBuffer, restartTask, selectHeldRuns, selectTask } from '../../../src/index.js';
-import { testStore, until } from '../../rig/engine.js';
+import { runners, testStore, until } from '../../rig/engine.js';
 import { isAlive } from '../../rig/processes.js';
 import { createPuppet } from '../../rig/puppet.js';
 
@@ -120,4 +122,27 @@ test("an app's own RESTART_TASK and other ids do nothing, and a missing id is re
   expect(engine.actions).toContain(own);
   expect(record().status).toBe('ready');
   expect(() => engine.dispatch(restartTask())).toThrow('RESTART_TASK needs a payload of { id: string }');
+});
+
+test.each(runners)(
+  'what a dead service left behind is stopped before the restart, on the %s runner',
+  async (_, runner) => {
+    const { bringUp } = await supervise({ restart: 1 }, { runner: runner() });
+    const [first, leftover] = [await bringUp(), await createPuppet()];
+    await first.spawn(leftover.argv, { stdio: 'ignore' });
+    const { pid } = await leftover.next();
+    await first.exit(1);
+    await bringUp();
+    expect(isAlive(pid)).toBe(false);
+  },
+);
+
+test("the app's streams get the output of every run, and end with the task", async () => {
+  const [node, web] = [new PassThrough(), new TransformStream()];
+  const logs = Promise.all([text(node), text(web.readable)]);
+  const { list, bringUp } = await supervise({ restart: 1, options: { stdout: [node, web.writable], stderr: node } });
+  await (await bringUp()).exit(1);
+  await bringUp();
+  list.cancel();
+  expect(await logs).toEqual(['upup', 'upup']);
 });

@@ -164,6 +164,8 @@ test('the JSON Schema agrees with the validator', () => {
   expect(valid(data)).toBe(true);
   const nested = (task) => ({ tasks: { a: { concurrent: 2, tasks: [{ tasks: [task] }] } } });
   expect(valid(nested({ run: ['a'], options: { env: { A: null }, stdout: ['inherit', { file: 'a' }] } }))).toBe(true);
+  const service = { run: 'a', ready: { url: 'http://localhost' }, keep: true, restart: { count: 1, resetAfter: 5 } };
+  expect(valid(nested({ ...service, options: { queue: 'q' } }))).toBe(true);
   const faults = [
     { mapings: [] },
     { mappings: [{ alias: 'a' }] },
