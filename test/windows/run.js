@@ -1,9 +1,9 @@
 // npm run test:windows [-- case…]. Runs the files of cases/ on Windows Node under Wine, against the packed package.
-import { cpSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { cpSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { execa } from 'execa';
+import { packIntoScratch } from '../package/pack.js';
 import { withWine } from './wine.js';
 
 const here = fileURLToPath(new URL('.', import.meta.url));
@@ -12,12 +12,11 @@ const cases = process.argv.length > 2 ? process.argv.slice(2) : known;
 const unknown = cases.find((name) => !known.includes(name));
 if (unknown) throw new Error(`There is no case "${unknown}". Choose from ${known.join(', ')}.`);
 
-const scratch = mkdtempSync(join(tmpdir(), 'cmdux-windows-'));
-process.once('exit', () => rmSync(scratch, { recursive: true, force: true }));
 // So that the `exit` listeners clean up.
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => process.exit(1));
 
-const project = await install(process.env.CMDUX_TARBALL ?? (await pack()));
+const { scratch, tarball } = await packIntoScratch();
+const project = await install(tarball);
 await withWine(async (runNode) => {
   const failed = [];
   for (const name of cases) {
@@ -26,12 +25,6 @@ await withWine(async (runNode) => {
   }
   if (failed.length > 0) throw new Error(`These cases failed under Wine: ${failed.join(', ')}.`);
 });
-
-async function pack() {
-  const options = { cwd: join(here, '../..'), lines: true };
-  const { stdout } = await execa('npm', ['pack', '--silent', '--pack-destination', scratch], options);
-  return join(scratch, stdout.at(-1));
-}
 
 async function install(tarball) {
   const cwd = join(scratch, 'project');

@@ -169,7 +169,7 @@ test('the JSON Schema agrees with the validator', () => {
   const faults = [
     { mapings: [] },
     { mappings: [{ alias: 'a' }] },
-    { defaults: { env: { A: 1 } } },
+    { defaults: { env: { A: true } } },
     nested({ retry: 'x' }),
   ];
   expect(faults.map((each) => valid(each))).toEqual([false, false, false, false]);
