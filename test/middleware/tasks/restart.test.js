@@ -103,6 +103,15 @@ test('restartTask and cancel each cut the delay short', async () => {
   expect([(await list).status, puppet.starts]).toEqual(['cancelled', 2]);
 });
 
+test('a service on a pseudo-terminal restarts after it dies, and on demand', async () => {
+  const { engine, id, bringUp, record } = await supervise({ restart: 1, options: { pty: true } });
+  await (await bringUp()).exit(1);
+  await bringUp();
+  engine.dispatch(restartTask(id));
+  await bringUp();
+  expect(record().restarts).toBe(2);
+});
+
 test("the task's hold is asked once", async () => {
   const { engine, id, bringUp, record } = await supervise({ hold: true });
   const held = await until(engine.store, (state) => selectHeldRuns(state)[0]);
