@@ -26,7 +26,7 @@ export function assembleCommands(
   renderers: Renderers,
   reducer = commandsReducer,
 ): Commands & { middleware: Middleware<CommandsDispatch> } {
-  const { settings, mappings, listeners, concurrency, startBuffered, runner, named, history, onError } =
+  const { settings, mappings, listeners, concurrency, startBuffered, runners, named, history, onError } =
     checkOptions(options);
   const ids = createIds();
   const opening = engineStarted({ settings, mappings, buffering: startBuffered });
@@ -42,8 +42,8 @@ export function assembleCommands(
       : new Recorder(history.dir, ids.prefix, history, (failure) => store.report(failure));
   if (recorder) journal.follow('now', (step) => recorder.record(step));
 
-  const requirements = new Requirements(store, submit, runner);
-  const exec = new Exec({ store, runs, runner, concurrency, checkRequirements: (run) => requirements.check(run) });
+  const requirements = new Requirements(store, submit, runners);
+  const exec = new Exec({ store, runs, runners, concurrency, checkRequirements: (run) => requirements.check(run) });
   const tasks = new Tasks({ store, ids, named, renderers, submit, freeSlot: (id) => exec.freeSlot(id) });
   const onDiscard = (id: string): void => (runs.get(id) ? exec : tasks).discard(id);
   const buffer = createRequestBuffer(store, { startBuffered, onDiscard });

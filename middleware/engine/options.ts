@@ -4,12 +4,14 @@ import { fields, isRecord, parseOrThrow } from '../../common/validation/check.js
 import { checkMappings, type Mapping } from '../../reducers/mapper/mapping.js';
 import { countSchema, type RunOptions } from '../../reducers/options/run-options.js';
 import { checkPolicy, type Policies } from '../../reducers/policy/policy.js';
+import { checkPlacement } from '../../reducers/runs/placement.js';
 import { initialState, type Settings } from '../../reducers/state/state.js';
 import { historySchema, type HistoryOptions, type HistorySettings } from '../history/options.js';
 import { unrecordedIn } from '../live/check-request.js';
 import type { Listeners, LiveValues } from '../live/live-options.js';
 import { splitOptions } from '../live/split-options.js';
 import { localRunner } from '../runner/local/local-runner.js';
+import { NamedRunners, runnerNameSchema, runnerSchema } from '../runner/named-runners.js';
 import type { Runner } from '../runner/runner.js';
 import { isWindows } from '../runner/tree/windows.js';
 import type { TaskDefinition, TaskList } from '../tasks/definition.js';
@@ -35,6 +37,8 @@ export interface EngineOptions {
   policy?: Policies;
   /** What spawns. The default is `localRunner()`. */
   runner?: Runner;
+  /** Further runners, which a run chooses by name with `on`. */
+  runners?: Record<string, Runner>;
   /** Limits, secrets, and a directory to record to. History is always kept in memory. */
   history?: HistoryOptions;
   /** Task lists by name. */
@@ -51,7 +55,7 @@ export interface CheckedOptions extends Pick<EngineOptions, 'onError'> {
   listeners: LiveValues;
   concurrency: number;
   startBuffered: boolean;
-  runner: Runner;
+  runners: NamedRunners;
   history: HistorySettings;
   named: Map<string, TaskDefinition>;
 }
@@ -65,13 +69,8 @@ const schema = fields({
   unmapped: v.optional(v.picklist(['run', 'refuse']), initialState.settings.unmapped),
   defaults: v.optional(v.unknown(), {}),
   policy: v.optional(v.unknown()),
-  runner: v.optional(
-    v.custom<Runner>(
-      (runner) => isRecord(runner) && typeof runner.start === 'function',
-      'must be a runner, such as helperRunner()',
-    ),
-    () => localRunner(),
-  ),
+  runner: v.optional(runnerSchema, () => localRunner()),
+  runners: v.optional(v.record(runnerNameSchema, runnerSchema), {}),
   tasks: v.optional(v.custom<Record<string, unknown>>(isRecord, 'must be an object of lists by name'), {}),
   history: v.optional(historySchema, {}),
   keepFinished: v.optional(atLeastOne, initialState.settings.keepFinished),
@@ -80,7 +79,7 @@ const schema = fields({
 
 /** Throws for a bad option: that is the programmer's to fix before anything runs. */
 export function checkOptions(options: EngineOptions): CheckedOptions {
-  const { unmapped, keepFinished, defaults, policy, mappings, tasks, ...rest } = parseOrThrow(
+  const { unmapped, keepFinished, defaults, policy, mappings, tasks, runner, ...rest } = parseOrThrow(
     schema,
     options,
     'options',
@@ -90,8 +89,12 @@ export function checkOptions(options: EngineOptions): CheckedOptions {
   const { plain, live } = splitOptions(defaults, 'defaults');
   const [stream] = unrecordedIn(live);
   if (stream) throw badInput(`defaults.${stream} must be plain data. Pass streams and transforms to each run.`);
+  const runners = new NamedRunners(runner, rest.runners);
+  const placed = checkPlacement({ ...initialState.settings, ...runners.settings }, { on: plain.on });
+  if (!placed.ok) throw new CmduxError(placed.error);
   return {
     ...rest,
+    runners,
     named: checkNamedLists(tasks, 'live'),
     mappings: table.mappings,
     listeners: live,
@@ -99,6 +102,7 @@ export function checkOptions(options: EngineOptions): CheckedOptions {
       unmapped,
       keepFinished,
       defaults: plain,
+      ...runners.settings,
       ...(policy !== undefined && { policy: checkPolicy(policy) }),
       ...(isWindows && { systemShell: 'cmd.exe' }),
     },

@@ -13,6 +13,7 @@ import { describeJob } from './job.js';
 import { openOutput } from './output/output.js';
 import { routeStdio } from './stdio.js';
 import { checkTerminalOptions, NO_TERMINAL } from './terminal.js';
+import { TimeLimit } from './time-limit.js';
 
 /** A run that has its slot, and what it needs to be executed. */
 export interface Execution {
@@ -31,6 +32,8 @@ export interface Attempt {
   /** Why processes may have outlived a stop. */
   leftRunning?: string;
   pipeLeftOpen?: true;
+  /** How long it waited for a worker. */
+  waitedMs?: number;
 }
 
 /** Gives a run to the runner once, and sees its input and output through. Throws if it cannot get that far. */
@@ -39,8 +42,8 @@ export async function attempt(
   onStart: (pids: number[]) => void,
 ): Promise<Attempt> {
   if (run.terminal) checkTerminalOptions(run, live.options);
-  const routes = routeStdio(run.options, live.options);
-  const job = describeJob(run, live.options, routes, run.terminal && (live.resizedTo ?? run.terminal));
+  const routes = routeStdio(run.options, live.options, runner.remote);
+  const job = describeJob(run, live.options, routes, run.terminal && (live.resizedTo ?? run.terminal), runner.remote);
   const grace = new GracePeriod(stopper.signal);
   let failure: Failure | undefined;
   const fail = (reason: Failure): void => {
@@ -61,7 +64,10 @@ export async function attempt(
   const acknowledge = createAcknowledger((bytes) => control({ type: 'consumed', bytes }));
   const onEvent = (event: RunnerEvent): void => {
     switch (event.type) {
+      case 'waiting':
+        return limit.pause();
       case 'started':
+        limit.resume();
         idle.start();
         if (job.pty && !event.pty) fail(NO_TERMINAL);
         return onStart(event.pids);
@@ -76,6 +82,7 @@ export async function attempt(
       case 'message':
         return live.mailbox.receive(event.value);
       case 'ended':
+        limit.resume();
         idle.stop();
         live.state = { phase: 'active', run, stopper };
         return ended.resolve(event);
@@ -89,8 +96,7 @@ export async function attempt(
     store.dispatch(runResized({ id: run.id, columns: request.columns, rows: request.rows }));
   };
 
-  const { timeout } = run.options;
-  const timer = timeout ? setTimeout(fail, timeout, timedOut(run)) : undefined;
+  const limit = new TimeLimit(run.options.timeout, fail);
   let outcome: Attempt;
   try {
     // Opening a file takes long enough for a cancel to come in between.
@@ -105,9 +111,9 @@ export async function attempt(
   } finally {
     input?.close();
     await output.close(grace);
-    clearTimeout(timer);
+    limit.stop();
   }
-  return { ...outcome, error: failure ?? outcome.error };
+  return { ...outcome, error: failure ?? outcome.error, waitedMs: limit.waitedMs };
 }
 
 /** Tells the runner how much output has been dealt with, a quarter of its window at a time. */
@@ -131,11 +137,4 @@ function sendFirstMessages(live: LiveRun, { options }: Run): void {
   const first = live.options.ipcInput === undefined ? options.ipcInput : live.options.ipcInput;
   if (first !== undefined) live.control({ type: 'message', value: first });
   for (const value of live.mailbox.unsent.splice(0)) live.control({ type: 'message', value });
-}
-
-function timedOut({ options }: Run): Failure {
-  return {
-    code: 'TIMEOUT',
-    message: `The command took over ${options.timeout} ms. Raise \`timeout\` if it needs longer.`,
-  };
 }

@@ -11,7 +11,8 @@ import { Slots } from '../async/slots.js';
 import type { LiveRun } from '../live/live-run.js';
 import type { LiveRuns } from '../live/live-runs.js';
 import { unstartedResult, type RunResult } from '../live/run-handle.js';
-import type { JobControl, Runner } from '../runner/runner.js';
+import type { NamedRunners } from '../runner/named-runners.js';
+import type { JobControl } from '../runner/runner.js';
 import type { StoreLink } from '../store/store-link.js';
 import { statusOf } from './build-result.js';
 import { execute } from './execute.js';
@@ -25,7 +26,7 @@ const LEFT_RUNNING: Failure = { code: 'INTERRUPTED', message: 'The engine was cl
 interface Parts {
   store: StoreLink;
   runs: LiveRuns;
-  runner: Runner;
+  runners: NamedRunners;
   concurrency: number;
   /** Resolves to what is missing. Gives no promise for a run that requires nothing. */
   checkRequirements: (run: Run) => Promise<Failure | undefined> | undefined;
@@ -71,7 +72,7 @@ export class Exec {
     await cleanedUp;
     this.#accepts = 'none';
     await this.#stopRefused(force);
-    await this.#parts.runner.close();
+    await this.#parts.runners.close();
   }
 
   #stopRefused(force: boolean): Promise<unknown> {
@@ -136,7 +137,8 @@ export class Exec {
   #start(live: LiveRun): void {
     if (live.state.phase !== 'queued') return;
     const { run } = live.state;
-    const { store, runner } = this.#parts;
+    const { store, runners } = this.#parts;
+    const runner = runners.get(run.options.on);
     const stopper = new AbortController();
     live.state = { phase: 'active', run, stopper };
     void execute({ live, run, stopper, store, runner }).then((result) => this.#finish(live, result));

@@ -26,9 +26,11 @@ export async function execute(execution: Execution): Promise<RunResult<unknown>>
   };
 
   let leftRunning: string | undefined;
+  let waitedMs = 0;
   const attemptOnce = async (): Promise<Attempt> => {
     const outcome = await attempt(execution, onStart);
     leftRunning ??= outcome.leftRunning;
+    waitedMs += outcome.waitedMs ?? 0;
     return outcome;
   };
 
@@ -43,7 +45,7 @@ export async function execute(execution: Execution): Promise<RunResult<unknown>>
   const streamError = await finishStreams(live.options, last, signal);
   const cause = abortReason(signal) ?? last.error ?? streamError;
   const error = cause && leftRunning ? { ...cause, message: `${cause.message} ${leftRunning}` } : cause;
-  const durationMs = Math.round(performance.now() - began);
+  const durationMs = Math.round(performance.now() - began - waitedMs);
   const result = { ...last, status: statusOf(error), attempts, durationMs, ...(error && { error }) };
   logEnd(run, result);
   return result;

@@ -14,12 +14,18 @@ import { withTerminalVariables } from './terminal.js';
 const FORCE_KILL_AFTER = 5000;
 
 /** Spells a run out for a runner, which knows nothing of the host's directory. */
-export function describeJob(run: Run, live: LiveValues, routes: Routes, pty: TerminalSize | undefined): Job {
+export function describeJob(
+  run: Run,
+  live: LiveValues,
+  routes: Routes,
+  pty: TerminalSize | undefined,
+  isRemote = false,
+): Job {
   const { killSignal = 'SIGTERM', forceKillAfterDelay = true, interactive = false, detached = false } = run.options;
   if (!isSignal(killSignal))
     throw badInput(`options.killSignal must be a signal such as "SIGTERM", not ${killSignal}.`);
   if (interactive && detached) throw badInput('A run cannot be both `interactive` and `detached`.');
-  const stages = run.stages.map((stage) => describeStage(run, stage));
+  const stages = run.stages.map((stage) => describeStage(run, stage, isRemote));
   return {
     id: run.id,
     stages: pty ? stages.map(withTerminalVariables) : stages,
@@ -55,23 +61,26 @@ export function optionsOfStage(run: Run, { run: own, env }: Stage): RunOptions {
   return mergeOptions({ cwd: run.cwd }, run.options, own, env && { env });
 }
 
-function describeStage(run: Run, stage: Stage): JobStage {
+function describeStage(run: Run, stage: Stage, isRemote: boolean): JobStage {
   const options = optionsOfStage(run, stage);
   const { node, nodePath, nodeOptions = [] } = options;
-  const place = describeProcess(options, run.id);
+  const place = describeProcess(options, isRemote, run.id);
   if (node && stage.shell) throw badInput('A run cannot have both `node` and `shell`.');
-  const reach = (path: string): string => outsideArchive(path, place.cwd, 'NOT_FOUND');
+  const reach = (path: string): string => (isRemote ? path : outsideArchive(path, place.cwd, 'NOT_FOUND'));
   if (stage.shell) return { ...place, argv: stage.argv, shell: stage.shell === true || reach(stage.shell) };
   const argv = stage.argv.with(0, reach(stage.argv[0]!));
-  return { ...place, argv: node ? [reach(nodePath ?? defaultNodePath(place)), ...nodeOptions, ...argv] : argv };
+  if (!node) return { ...place, argv };
+  return { ...place, argv: [reach(nodePath ?? (isRemote ? 'node' : defaultNodePath(place))), ...nodeOptions, ...argv] };
 }
 
 /** Where a process starts and what it finds there. */
-export function describeProcess(options: RunOptions, runId?: string): JobStage {
+export function describeProcess(options: RunOptions, isRemote: boolean, runId?: string): JobStage {
   const { preferLocal, localDir, argv0, extendEnv = true } = options;
-  const cwd = outsideArchive(toPath(options.cwd ?? '.'), '', 'BAD_CWD');
+  const given = options.cwd ?? '.';
+  const cwd = isRemote ? given : outsideArchive(toPath(given), '', 'BAD_CWD');
   // The id is also how a command is found when its helper dies before it could report the pid.
   const env = extendEnv && runId ? { CMDUX_RUN_ID: runId, ...options.env } : (options.env ?? {});
-  const binsFrom = preferLocal ? unpackedPath(toPath(localDir ?? cwd)) : undefined;
+  const reach = (path: string): string => (isRemote ? path : unpackedPath(toPath(path)));
+  const binsFrom = preferLocal ? reach(localDir ?? cwd) : undefined;
   return { argv: [], cwd, env, extendEnv, localDir: binsFrom, argv0 };
 }

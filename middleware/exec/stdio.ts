@@ -17,7 +17,7 @@ export interface Route {
 export type Routes = Record<'stdin' | OutputStream, Route>;
 
 /** Throws `BAD_INPUT` for options that contradict each other. */
-export function routeStdio(options: RunOptions, live: LiveValues): Routes {
+export function routeStdio(options: RunOptions, live: LiveValues, isRemote = false): Routes {
   const inputFile = options.inputFile === undefined ? [] : targetsOf({ file: options.inputFile });
   const hasInput = options.input !== undefined || live.input !== undefined;
   const route = (name: keyof Routes, targets: Target[], needsPipe: boolean): Route => {
@@ -28,7 +28,7 @@ export function routeStdio(options: RunOptions, live: LiveValues): Routes {
     if (needsPipe || options.pty || more.length > 0) return { job: 'pipe', targets };
     if (!only) return { job: options.interactive ? 'inherit' : name === 'stdin' ? 'ignore' : 'pipe', targets };
     // A detached command gets its file directly, since nobody may be left to copy it.
-    const direct = only === 'inherit' || only === 'ignore' || (only !== 'pipe' && options.detached);
+    const direct = only === 'ignore' || (!isRemote && (only === 'inherit' || (only !== 'pipe' && options.detached)));
     return direct ? { job: only, targets: [] } : { job: 'pipe', targets };
   };
   const stdout = route('stdout', targetsOf(options.stdout), live.stdout !== undefined);

@@ -3,7 +3,7 @@ import type { RunOptions } from '../../reducers/options/run-options.js';
 import { describeProcess } from '../exec/job.js';
 import type { RunResult } from '../live/run-handle.js';
 import { findProgram } from '../runner/local/find-program.js';
-import type { Runner } from '../runner/runner.js';
+import type { NamedRunners } from '../runner/named-runners.js';
 import { findVersion, type Version } from './version.js';
 
 /** The bare word comes last, because some programs would take it for a file or a host. */
@@ -20,7 +20,7 @@ export interface Found extends Partial<Version> {
 export async function checkRequirement(
   requirement: string,
   where: RunOptions,
-  runner: Runner,
+  runners: NamedRunners,
   probe: Probe,
 ): Promise<Found> {
   const { program, range } = parse(requirement);
@@ -28,8 +28,11 @@ export async function checkRequirement(
   if (semver?.validRange(range) === null) {
     throw badInput(`"${excerpt(range)}" is not a version range. Write a requirement such as "git >=2.30 <3".`);
   }
-  const needed = `${program}${range && ` ${range}`} is needed`;
-  const stage = describeProcess(where);
+  const needed = `${program}${range && ` ${range}`} is needed${where.on ? ` on ${where.on}` : ''}`;
+  const runner = runners.get(where.on);
+  if (runner.remote && !runner.hasProgram)
+    throw unmet(`${needed}, but that runner cannot check \`requires\`. Leave it out for runs that go there.`);
+  const stage = describeProcess(where, runner.remote === true);
   const location = await (runner.hasProgram?.(program, stage) ?? findProgram(program, stage));
   if (!location) throw unmet(`${needed}, but it was not found. Install it, or add it to PATH.`);
   if (!semver) return { program };

@@ -10,7 +10,7 @@ import { optionsOfStage } from '../exec/job.js';
 import type { LiveCommand, LiveRunOptions } from '../live/live-options.js';
 import type { Submit } from '../live/live-runs.js';
 import type { ProcessHandle } from '../live/process-handle.js';
-import type { Runner } from '../runner/runner.js';
+import type { NamedRunners } from '../runner/named-runners.js';
 import type { StoreLink } from '../store/store-link.js';
 import { checkRequirement, type Probe } from './requirement.js';
 
@@ -36,18 +36,18 @@ export interface RequiredProgram {
 export class Requirements {
   readonly #store: StoreLink;
   readonly #submit: Submit;
-  readonly #runner: Runner;
+  readonly #runners: NamedRunners;
   readonly #checks = new Map<string, Promise<unknown>>();
 
-  constructor(store: StoreLink, submit: Submit, runner: Runner) {
-    this.#runner = runner;
+  constructor(store: StoreLink, submit: Submit, runners: NamedRunners) {
+    this.#runners = runners;
     this.#store = store;
     this.#submit = submit;
   }
 
   async require(requirement: string): Promise<RequiredProgram> {
     const where = lookupOptions(this.#store.state.settings.defaults);
-    const { program, ...version } = await checkRequirement(requirement, where, this.#runner, this.#probeFor());
+    const { program, ...version } = await checkRequirement(requirement, where, this.#runners, this.#probeFor());
     const run = (args: Command = [], options?: LiveRunOptions): ProcessHandle => {
       const command = typeof args === 'string' ? `${quoteWords([program])} ${args}` : [program].concat(args);
       return this.#submit(command, { shell: false, ...options }, { unaliased: true });
@@ -69,9 +69,10 @@ export class Requirements {
 
   /** A failure is not remembered, so that installing the program is enough. */
   #checkOnce(requirement: string, where: RunOptions, requiredBy: Run): Promise<unknown> {
-    const { env, cwd, extendEnv, preferLocal, localDir = cwd } = where;
+    const { on, env, cwd, extendEnv, preferLocal, localDir = cwd } = where;
     const key = JSON.stringify([
       requirement,
+      on,
       Object.entries(env ?? {}).filter(([name]) => /^path(ext)?$/i.test(name)),
       extendEnv === false,
       preferLocal && localDir,
@@ -79,7 +80,7 @@ export class Requirements {
     ]);
     let check = this.#checks.get(key);
     if (!check) {
-      this.#checks.set(key, (check = checkRequirement(requirement, where, this.#runner, this.#probeFor(requiredBy))));
+      this.#checks.set(key, (check = checkRequirement(requirement, where, this.#runners, this.#probeFor(requiredBy))));
       check.catch(() => this.#checks.delete(key));
     }
     return check;
@@ -99,6 +100,6 @@ export class Requirements {
 }
 
 /** The options that decide which program a name means. */
-export function lookupOptions({ cwd, env, extendEnv, preferLocal, localDir }: RunOptions): RunOptions {
-  return mergeOptions({ cwd, env, extendEnv, preferLocal, localDir });
+export function lookupOptions({ on, cwd, env, extendEnv, preferLocal, localDir }: RunOptions): RunOptions {
+  return mergeOptions({ on, cwd, env, extendEnv, preferLocal, localDir });
 }

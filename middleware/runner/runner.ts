@@ -18,7 +18,15 @@ export interface Runner {
    * The last event is always exactly one `ended`; controls after that are ignored.
    */
   start(job: Job, emit: (event: RunnerEvent) => void): (control: JobControl) => void;
-  /** Whether a program exists where this runner's commands run, for `requires`. The default looks on the host's PATH. */
+  /**
+   * Its commands run on another machine. A job then holds nothing of the host: its directories and programs are as the
+   * run gave them, `extendEnv` means the far side's environment, and every stream is `pipe` or `ignore`.
+   */
+  readonly remote?: boolean;
+  /**
+   * Whether a program exists where this runner's commands run, for `requires`. The default looks on the host's PATH, or
+   * for a `remote` runner refuses the run.
+   */
   hasProgram?(program: string, stage: JobStage): boolean | Promise<boolean>;
   /** Frees what an idle runner holds. Another engine may share this runner, so running jobs and `start` still work. */
   close(): Promise<void>;
@@ -61,7 +69,7 @@ export interface Job {
 
 export interface JobStage {
   argv: string[];
-  /** Absolute. */
+  /** Absolute. For a `remote` runner it may be relative, as may `localDir`, to where the far side starts commands. */
   cwd: string;
   /** The variables that the run sets. One that is not a string is removed. */
   env: Record<string, string | null | undefined>;
@@ -94,6 +102,8 @@ export type JobControl =
   | { type: 'abandon' };
 
 export type RunnerEvent =
+  /** Optional, before `started`: the job waits for a worker. That time counts against no time limit. */
+  | { type: 'waiting' }
   | { type: 'started'; pids: number[]; pty?: true }
   | { type: 'output'; stream: 'stdout' | 'stderr'; bytes: Uint8Array }
   /** `open` is false once the command has stopped reading. */

@@ -134,13 +134,13 @@ async function retryTask(task: LiveTask, attempt: (number: number) => Promise<Wo
 }
 
 async function rollBack(task: LiveTask): Promise<void> {
-  const { rollback, options: { cwd, env } = {} } = task.definition;
+  const { rollback, options: { on, cwd, env } = {} } = task.definition;
   const { forcedClose } = task.services;
   if (forcedClose.aborted) return;
   task.state = { phase: 'rollingBack' };
   task.update({ rollback: 'running' });
   const body: TaskFunction<AnyContext> =
-    typeof rollback === 'function' ? rollback : (_, self) => self.run(rollback!, { cwd, env });
+    typeof rollback === 'function' ? rollback : (_, self) => self.run(rollback!, { on, cwd, env });
   const result = await callFunction(task, body, forcedClose, 1);
   task.update(
     result.status === 'failed' ? { rollback: 'failed', rollbackError: result.error } : { rollback: 'succeeded' },

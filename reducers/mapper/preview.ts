@@ -11,6 +11,8 @@ export type Preview = { typed: Command } & Outcome<{
   command: string;
   stages: Stage[];
   hold: boolean;
+  /** The runner's name, unless it is the engine's own. */
+  on?: string;
   policy?: PolicyDecision;
 }>;
 
@@ -22,12 +24,14 @@ export function previewOf(state: CommandsState, typed: Command, options?: RunOpt
   const resolved = plan.stages[0]?.shell ? plan : resolveCommand(state.mappings, typed);
   const stages = resolved.ok ? resolved.stages : plan.stages;
   const { policy } = plan;
+  const { on } = plan.options;
   return {
     typed,
     ok: true,
     stages,
     command: formatStages(stages),
     hold: plan.options.hold === true,
+    ...(on && { on }),
     ...(policy && { policy }),
   };
 }

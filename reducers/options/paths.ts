@@ -1,11 +1,14 @@
 import type { RunOptions, StdioTarget } from './run-options.js';
 
-/** Passes every path in the options through `anchor`, so that they mean the same from any directory. */
-export function anchorPaths(options: RunOptions, anchor: (path: string) => string): RunOptions {
+/**
+ * Passes every path of the host through `anchor`, so that the options mean the same from any directory. A remote run's
+ * directories are the far side's, but its input and output files are still the host's.
+ */
+export function anchorPaths(options: RunOptions, anchor: (path: string) => string, isRemote = false): RunOptions {
   const anchored = { ...options };
   const anchorTarget = (target: StdioTarget): StdioTarget =>
     typeof target === 'string' || target.file.startsWith('file:') ? target : { ...target, file: anchor(target.file) };
-  for (const name of ['cwd', 'localDir', 'inputFile'] as const) {
+  for (const name of isRemote ? (['inputFile'] as const) : (['cwd', 'localDir', 'inputFile'] as const)) {
     const path = options[name];
     if (path !== undefined && !path.startsWith('file:')) anchored[name] = anchor(path);
   }

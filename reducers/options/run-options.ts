@@ -23,7 +23,9 @@ export interface RunOptions {
   hold?: boolean;
   /** Runs that share this name go one at a time, in order. They take no slot while they wait. */
   queue?: string;
-  /** Relative to the host's directory at the time of the dispatch. */
+  /** Which of the engine's `runners` runs it. `'default'` is the engine's own `runner`. */
+  on?: string;
+  /** Relative to the host's directory at the time of the dispatch. On a remote runner it is the far side's. */
   cwd?: string;
   /** Added to the host's environment. `null` removes a variable. */
   env?: Record<string, string | null | undefined>;
@@ -123,6 +125,7 @@ const env = v.pipe(
 export const runOptionEntries = {
   hold: flag,
   queue: v.optional(nameSchema),
+  on: v.optional(nameSchema),
   cwd: v.optional(nameSchema),
   env: v.optional(env),
   extendEnv: flag,

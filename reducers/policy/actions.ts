@@ -1,6 +1,6 @@
 import type { Run } from '../runs/run.js';
 import { createMarkedAction } from '../state/creators.js';
-import type { Policies, Policy } from './policy.js';
+import { isApproved, type Policies, type Policy } from './policy.js';
 import { selectPolicy } from './selectors.js';
 
 export type SetPolicyAction = ReturnType<typeof setPolicy>;
@@ -14,13 +14,21 @@ export type SetPolicyAction = ReturnType<typeof setPolicy>;
 export const setPolicy = createMarkedAction('SET_POLICY', (payload: Policies) => ({ payload }));
 
 /**
- * The `setPolicy` after which exactly this run's command line is no longer asked about. It does not release the run.
+ * The `setPolicy` after which exactly this run's command line, on the same runner, is no longer asked about. It does not
+ * release the run.
  *
  * @example
  * store.dispatch(alwaysAllow(store.getState(), run));
  */
-export function alwaysAllow(root: object, { command }: Pick<Run, 'command'>): SetPolicyAction {
+export function alwaysAllow(root: object, run: Pick<Run, 'command'> & Partial<Pick<Run, 'options'>>): SetPolicyAction {
   const current = selectPolicy(root) ?? {};
-  const approve = (policy: Policy): Policy => ({ ...policy, approved: [...new Set(policy.approved).add(command)] });
+  const { command, options: { on } = {} } = run;
+  const approve = (policy: Policy): Policy => {
+    if (isApproved(policy, command, on)) return policy;
+    const { approved = [], approvedOn = [] } = policy;
+    return on === undefined
+      ? { ...policy, approved: [...approved, command] }
+      : { ...policy, approvedOn: [...approvedOn, { on, command }] };
+  };
   return setPolicy('length' in current ? current.map(approve) : approve(current));
 }

@@ -2,9 +2,10 @@ import { excerpt, type Failure } from '../../common/errors.js';
 import { formatStages } from '../mapper/quote.js';
 import type { Stage } from '../mapper/resolve.js';
 import type { RunOptions } from '../options/run-options.js';
+import { isRemoteRunner } from '../runs/placement.js';
 import type { Settings } from '../state/state.js';
 import { toArguments, type Argument, type Invocation, type Invocations } from './invocation.js';
-import { layersOf, type Policy, type PolicyDecision } from './policy.js';
+import { isApproved, layersOf, type Policy, type PolicyDecision } from './policy.js';
 import { Rules } from './rules.js';
 import { readShellSource } from './shell-source.js';
 import { isPlainShell, unwrap, type Wrapped } from './wrappers.js';
@@ -18,19 +19,17 @@ const STRICTNESS = { allow: 0, ask: 1, deny: 2 };
 const compiled = new WeakMap<Policy, Rules>();
 
 /** What the policy makes of resolved stages. It is pure, and gives nothing when there is no policy. */
-export function decide(
-  { policy, systemShell = 'sh' }: Settings,
-  stages: readonly Stage[],
-  options: RunOptions,
-): PolicyDecision | undefined {
+export function decide(settings: Settings, stages: readonly Stage[], options: RunOptions): PolicyDecision | undefined {
+  const { policy } = settings;
   if (!policy) return undefined;
+  const systemShell = isRemoteRunner(settings, options.on) ? 'sh' : (settings.systemShell ?? 'sh');
   const line = formatStages(stages);
   const decisions = layersOf(policy).map((layer) => {
     if (!compiled.has(layer)) compiled.set(layer, new Rules(layer));
     const check = new PolicyCheck(compiled.get(layer)!);
     const decision = strictest(stages.map((stage) => check.command(toInvocation(stage, options, systemShell))))!;
-    const isApproved = decision.decision === 'ask' && layer.approved?.includes(line);
-    return isApproved ? { decision: 'allow' as const, rule: line, reason: 'It was approved for good.' } : decision;
+    const isSettled = decision.decision === 'ask' && isApproved(layer, line, options.on);
+    return isSettled ? { decision: 'allow' as const, rule: line, reason: 'It was approved for good.' } : decision;
   });
   return strictest(decisions);
 }

@@ -24,6 +24,8 @@ export interface Policy {
   otherwise?: Decision;
   /** Whole command lines that are no longer asked about. `alwaysAllow` adds to these. */
   approved?: readonly string[];
+  /** The same for runs with `on`. An approval holds for one runner only. */
+  approvedOn?: readonly { on: string; command: string }[];
 }
 
 /** Of several policies, the strictest answer counts. */
@@ -60,6 +62,7 @@ const onePolicy = fields({
   deny: rules,
   otherwise: v.optional(v.picklist(['allow', 'ask', 'deny'])),
   approved: v.optional(v.pipe(v.array(textSchema), limit())),
+  approvedOn: v.optional(v.pipe(v.array(fields({ on: nameSchema, command: textSchema })), limit())),
 });
 
 export const policySchema: v.GenericSchema<unknown, Policies> = v.union([v.array(onePolicy), onePolicy]);
@@ -71,6 +74,11 @@ export function checkPolicy(policy: unknown): Policies {
 
 export function layersOf(policies: Policies): readonly Policy[] {
   return 'length' in policies ? policies : [policies];
+}
+
+export function isApproved({ approved, approvedOn }: Policy, command: string, on: string | undefined): boolean {
+  if (on === undefined) return approved?.includes(command) === true;
+  return approvedOn?.some((each) => each.on === on && each.command === command) === true;
 }
 
 function isProgramAndWords(text: string): boolean {

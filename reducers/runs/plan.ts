@@ -8,6 +8,7 @@ import type { PolicyDecision } from '../policy/policy.js';
 import { readShellSource } from '../policy/shell-source.js';
 import type { CommandsState } from '../state/state.js';
 import type { RunRequest, RunStamp } from './actions.js';
+import { checkPlacement, placeRun } from './placement.js';
 import { SERVICE_DEFAULTS, withOpenStdin } from './service-options.js';
 
 /** Options that belong to one process. In a pipeline, a mapping sets these for its own stage only. */
@@ -24,15 +25,17 @@ export interface Plan {
 
 type Circumstances = Omit<RunStamp, 'id'>;
 
-/** Settles what a request will run, with which options, and whether it must wait. Every path in the plan is absolute. */
+/** Settles what a request will run, with which options, and whether it must wait. The host's paths come out absolute. */
 export function planRun(state: CommandsState, request: RunRequest, stamp: Circumstances): Outcome<Plan> {
   if (stamp.error) return { ok: false, error: stamp.error };
   const resolved = stamp.stages
     ? { ok: true as const, stages: stamp.stages, options: request.options ?? {} }
     : resolveRequest(state, request, stamp);
   if (!resolved.ok) return resolved;
+  const placed = checkPlacement(state.settings, resolved.options);
+  if (!placed.ok) return placed;
   const { stages } = resolved;
-  const options = stamp.links?.service ? withOpenStdin(resolved.options, stamp.links.unrecorded) : resolved.options;
+  const options = stamp.links?.service ? withOpenStdin(placed.options, stamp.links.unrecorded) : placed.options;
   const policy = stamp.links?.exempt ? undefined : decide(state.settings, stages, options);
   // Neither shell source nor the words of a rerun go through the mappings, but a mapping's hold still guards them.
   const skipsMappings = stamp.links?.rerunOf !== undefined || stages[0]?.shell !== undefined;
@@ -52,21 +55,22 @@ function resolveRequest(
   { command, options: own }: RunRequest,
   { cwd, unaliased, links }: Circumstances,
 ): Outcome<Plan> {
-  const anchor = (options: RunOptions): RunOptions => anchorPaths(options, (path) => joinPath(cwd, path));
   const defaults = links?.service ? mergeOptions(settings.defaults, SERVICE_DEFAULTS) : settings.defaults;
   const shell = own?.shell ?? defaults.shell;
   // An array is words, and words never become shell code.
-  if (shell && typeof command === 'string' && command.trim()) {
-    return { ok: true, stages: [{ argv: [command], shell }], options: anchor(mergeOptions(defaults, own)) };
-  }
-
-  const resolved = unaliased
-    ? resolveCommand([], command)
-    : resolveCommand(mappings, command, { unmapped: settings.unmapped });
+  const resolved: Outcome<{ stages: Stage[] }> =
+    shell && typeof command === 'string' && command.trim()
+      ? { ok: true, stages: [{ argv: [command], shell }] }
+      : resolveCommand(unaliased ? [] : mappings, command, { unmapped: unaliased ? 'run' : settings.unmapped });
   if (!resolved.ok) return resolved;
+  const placement = placeRun(settings, defaults, resolved.stages, own);
+  if (!placement.ok) return placement;
+
+  const anchor = (options: RunOptions): RunOptions =>
+    anchorPaths(options, (path) => joinPath(cwd, path), placement.isRemote);
   const piped = resolved.stages.length > 1;
   const shared = resolved.stages.map(({ run }) => (piped ? pick(run, false) : run));
-  const options = anchor(mergeOptions(defaults, ...shared, own));
+  const options = anchor(mergeOptions(placement.defaults, ...shared, own));
   // The caller cannot turn off a mapping's hold.
   if (shared.some((run) => run?.hold)) options.hold = true;
   const stages = resolved.stages.map(({ run, ...stage }) =>

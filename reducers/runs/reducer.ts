@@ -19,6 +19,7 @@ import {
   type RunRequest,
   type RunStamp,
 } from './actions.js';
+import { isRemoteRunner } from './placement.js';
 import { planRun } from './plan.js';
 import { hasEnded, type Run } from './run.js';
 import { appendOutput } from './tail.js';
@@ -71,7 +72,8 @@ export const runsReducer = createReducer(initialState, (builder) =>
 function addRun(state: CommandsState, request: RunRequest, stamp: RunStamp & Stamp): void {
   const { id, at, cwd } = stamp;
   // The resolver indexes mappings by their identity, which a draft would hide.
-  const plan = planRun(undrafted(state), request, stamp);
+  const current = undrafted(state);
+  const plan = planRun(current, request, stamp);
   const options = plan.ok ? plan.options : (request.options ?? {});
   const command = plan.ok ? formatStages(plan.stages) : formatTyped(request.command);
   const policy = plan.ok ? plan.policy : undefined;
@@ -84,7 +86,7 @@ function addRun(state: CommandsState, request: RunRequest, stamp: RunStamp & Sta
     command,
     stages: plan.ok ? plan.stages : [],
     options,
-    cwd: options.cwd ?? cwd,
+    cwd: options.cwd ?? (isRemoteRunner(current.settings, options.on) ? '.' : cwd),
     requestedAt: at,
     attempts: 0,
     exitCode: null,

@@ -35,6 +35,7 @@ export interface Run extends Exit, RunLinks {
   policy?: PolicyDecision;
   /** Its `options.hold` came from the policy alone, so a rerun does not inherit it. */
   heldByPolicy?: true;
+  /** Absolute, except that on a remote runner it is as given, or `.`. The runner's name is in `options.on`. */
   cwd: string;
   requestedAt: number;
   queuedAt?: number;

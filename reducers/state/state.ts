@@ -15,6 +15,10 @@ export interface Settings {
   defaults: RunOptions;
   keepFinished: number;
   policy?: Policies;
+  /** The names in the engine's `runners`. */
+  runners?: string[];
+  /** Those whose commands run on another machine, with `default` if the engine's own `runner` is one. */
+  remoteRunners?: string[];
   /** Set on Windows, where `shell: true` is not `sh`. */
   systemShell?: string;
 }

@@ -11,6 +11,8 @@ export interface Hold {
   id: string;
   /** The command, or the title of a task that has none. */
   name: string;
+  /** The runner, unless it is the engine's own. */
+  on?: string;
   /** Why the policy asks. */
   reason?: string;
   signal?: AbortSignal;
@@ -25,12 +27,13 @@ type Answer = 'yes' | 'no' | Interruption;
  */
 export async function settleHold(
   engine: Engine,
-  { id, name, reason, signal }: Hold,
+  { id, name, on, reason, signal }: Hold,
   { yes, interrupt }: { yes?: boolean; interrupt: (signal: Interruption) => void },
 ): Promise<void> {
+  const what = `\`${spelledOut(name)}\`${on ? ` on ${spelledOut(on)}` : ''}`;
   const answer = yes
     ? 'yes'
-    : await ask(`\`${spelledOut(name)}\`${reason ? ` (${spelledOut(reason).replace(/\.$/, '')})` : ''}`, signal);
+    : await ask(`${what}${reason ? ` (${spelledOut(reason).replace(/\.$/, '')})` : ''}`, signal);
   if (answer === 'SIGINT' || answer === 'SIGHUP') interrupt(answer);
   engine.dispatch(answer === 'yes' ? releaseBuffer(id) : discardBuffer(id));
 }

@@ -12,7 +12,7 @@ export function watchHolds({ store }: Engine, settle: (hold: Hold) => Promise<vo
   let queue = Promise.resolve();
   let before = initialState;
 
-  const follow = ({ id, status }: Run | Task, describe: () => Pick<Hold, 'name' | 'reason'>): void => {
+  const follow = ({ id, status }: Run | Task, describe: () => Pick<Hold, 'name' | 'on' | 'reason'>): void => {
     if (status !== 'held') {
       held.get(id)?.abort();
       held.delete(id);
@@ -30,6 +30,7 @@ export function watchHolds({ store }: Engine, settle: (hold: Hold) => Promise<vo
       if (run)
         follow(run, () => ({
           name: run.command,
+          on: run.options.on,
           reason: run.policy?.decision === 'ask' ? run.policy.reason : undefined,
         }));
     }

@@ -2,6 +2,7 @@ import { homedir, userInfo } from 'node:os';
 import { basename } from 'node:path';
 import { internalsOf } from '../../middleware/engine/internals.js';
 import { releaseBuffer, startBuffer } from '../../reducers/buffer/actions.js';
+import { isRemoteRunner } from '../../reducers/runs/placement.js';
 import { refuse, type Outcome } from '../../common/errors.js';
 
 /** Start-up files print greetings, so the environment stands between two of these. */
@@ -25,6 +26,8 @@ export async function loadShellEnvironment(
 ): Promise<Outcome<object>> {
   if (process.platform === 'win32') return { ok: true };
   const internals = internalsOf(engine);
+  if (isRemoteRunner(internals.state().settings))
+    return refuse('BAD_INPUT', "The engine's `runner` is remote, so it cannot start this machine's login shell.");
   const { argv, input } = askForEnvironment(shell ?? loginShell());
   const wasBuffering = internals.state().buffering;
   if (!wasBuffering) internals.dispatch(startBuffer());

@@ -4,6 +4,7 @@ import { taskReady, taskRestarting } from '../../../reducers/tasks/actions.js';
 import { sleep } from '../../async/abort.js';
 import type { LiveRunOptions } from '../../live/live-options.js';
 import type { LiveTask } from '../live-task.js';
+import { explainFarReadiness } from './far-readiness.js';
 import { createReadySign } from './ready-sign.js';
 
 const DEFAULT_TIMEOUT = 60_000;
@@ -21,6 +22,8 @@ interface ServiceEnd {
 export async function runService(task: LiveTask, options: LiveRunOptions): Promise<ServiceEnd> {
   const { run, ready, hold, timeout = DEFAULT_TIMEOUT } = task.definition;
   const { store, freeSlot } = task.services;
+  const refusal = explainFarReadiness(store.state, task.definition);
+  if (refusal) return { error: { code: 'BAD_INPUT', message: refusal }, hasStarted: false };
   const sign = createReadySign(ready!);
   const conflict = sign.findConflict && (await sign.findConflict());
   if (conflict) return { error: { code: 'TASK_FAILED', message: conflict }, hasStarted: false };

@@ -61,6 +61,6 @@ export function isOwn(start: string, { runs, tasks }: CommandsState, isRequested
 /** The commands that a policy has approved for good were once someone's runs. */
 function withoutApproved(settings: Settings): Settings {
   if (!settings.policy) return settings;
-  const layers = layersOf(settings.policy).map(({ approved, ...layer }) => layer);
+  const layers = layersOf(settings.policy).map(({ approved, approvedOn, ...layer }) => layer);
   return { ...settings, policy: 'length' in settings.policy ? layers : layers[0] };
 }

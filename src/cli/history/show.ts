@@ -14,6 +14,7 @@ export async function show(id: string, flags: JsonFlag): Promise<void> {
     Run: run.id,
     Typed: formatTyped(run.typed),
     Command: run.command,
+    'Runs on': run.options.on,
     Directory: run.cwd,
     Requested: describeTime(run.requestedAt),
     Status: describeStatus(run),

@@ -35,10 +35,11 @@ function factsOfRun({
   options,
   policy,
 }: Run): Fact[] {
-  const { cwd: _, ...others } = options;
+  const { cwd: _, on, ...others } = options;
   const wait = startedAt === undefined ? '' : `, started ${formatSpan(startedAt - requestedAt)} later`;
   return [
     ['Policy', policy && spelledOut(`${policy.decision}. ${policy.reason}`)],
+    ['Runs on', on && spelledOut(on)],
     ['Directory', spelledOut(cwd)],
     ['Requested', formatClock(requestedAt) + wait],
     ['Run', pids ? `${id}, pid ${String(pids)}` : id],
