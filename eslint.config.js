@@ -16,7 +16,7 @@ const rows = [
   ['buffer', 'exec'],
   ['live'],
   ['store', 'runner'],
-  ['async'],
+  ['async', 'text'],
 ];
 const rowOf = (folder) => rows.findIndex((row) => row.includes(folder));
 const folders = readdirSync(new URL('middleware', import.meta.url));
@@ -25,13 +25,11 @@ if (unplaced) throw new Error(`middleware/${unplaced} needs a row in eslint.conf
 
 const layers = ['src', 'middleware', 'reducers', 'common'];
 const zones = [
-  ...layers
-    .slice(1)
-    .map((target, index) => ({
-      target,
-      from: layers.slice(0, index + 1),
-      message: `Imports go ${layers.join(' → ')}.`,
-    })),
+  ...layers.slice(1).map((target, index) => ({
+    target,
+    from: layers.slice(0, index + 1),
+    message: `Imports go ${layers.join(' → ')}.`,
+  })),
   ...rows
     .slice(1)
     .flat()

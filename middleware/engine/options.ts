@@ -41,8 +41,8 @@ export interface EngineOptions {
   runners?: Record<string, Runner>;
   /** Limits, secrets, and a directory to record to. History is always kept in memory. */
   history?: HistoryOptions;
-  /** Task lists by name. */
-  tasks?: Record<string, TaskList>;
+  /** Task lists by name. A string runs as an npm script does. */
+  tasks?: Record<string, TaskList | string>;
   /** How many finished runs the state keeps. The default is 1,000. */
   keepFinished?: number;
   /** Hears of faults that belong to no run. They are also in `selectProblems`. */

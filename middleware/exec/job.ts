@@ -4,10 +4,12 @@ import { mergeOptions, type RunOptions } from '../../reducers/options/run-option
 import type { TerminalSize } from '../../reducers/options/terminal.js';
 import type { Run } from '../../reducers/runs/run.js';
 import type { LiveValues } from '../live/live-options.js';
+import { noteFileVariables } from '../live/file-variables.js';
 import { usesIpc } from '../live/mailbox.js';
 import type { Job, JobStage, JobStdio } from '../runner/runner.js';
 import { isSignal } from '../runner/signals.js';
 import { defaultNodePath, outsideArchive, unpackedPath } from './electron-paths.js';
+import { readEnvFiles, withFileVariables } from './env-file.js';
 import { toPath, type Route, type Routes } from './stdio.js';
 import { withTerminalVariables } from './terminal.js';
 
@@ -64,7 +66,9 @@ export function optionsOfStage(run: Run, { run: own, env }: Stage): RunOptions {
 function describeStage(run: Run, stage: Stage, isRemote: boolean): JobStage {
   const options = optionsOfStage(run, stage);
   const { node, nodePath, nodeOptions = [] } = options;
-  const place = describeProcess(options, isRemote, run.id);
+  const fromFiles = options.envFile && readEnvFiles(options.envFile);
+  if (fromFiles) noteFileVariables(stage, fromFiles);
+  const place = describeProcess(fromFiles ? withFileVariables(options, fromFiles) : options, isRemote, run.id);
   if (node && stage.shell) throw badInput('A run cannot have both `node` and `shell`.');
   const reach = (path: string): string => (isRemote ? path : outsideArchive(path, place.cwd, 'NOT_FOUND'));
   if (stage.shell) return { ...place, argv: stage.argv, shell: stage.shell === true || reach(stage.shell) };
@@ -75,12 +79,13 @@ function describeStage(run: Run, stage: Stage, isRemote: boolean): JobStage {
 
 /** Where a process starts and what it finds there. */
 export function describeProcess(options: RunOptions, isRemote: boolean, runId?: string): JobStage {
-  const { preferLocal, localDir, argv0, extendEnv = true } = options;
-  const given = options.cwd ?? '.';
+  const { preferLocal, localDir, projectDir, argv0, extendEnv = true } = options;
+  const given = options.cwd ?? projectDir ?? '.';
   const cwd = isRemote ? given : outsideArchive(toPath(given), '', 'BAD_CWD');
   // The id is also how a command is found when its helper dies before it could report the pid.
   const env = extendEnv && runId ? { CMDUX_RUN_ID: runId, ...options.env } : (options.env ?? {});
   const reach = (path: string): string => (isRemote ? path : unpackedPath(toPath(path)));
   const binsFrom = preferLocal ? reach(localDir ?? cwd) : undefined;
-  return { argv: [], cwd, env, extendEnv, localDir: binsFrom, argv0 };
+  const project = projectDir && { projectDir: reach(projectDir) };
+  return { argv: [], cwd, env, extendEnv, localDir: binsFrom, argv0, ...project };
 }

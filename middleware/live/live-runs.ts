@@ -7,6 +7,7 @@ import type { Scrollback } from './attach/scrollback.js';
 import { Scrollbacks } from './attach/scrollbacks.js';
 import type { StoreLink } from '../store/store-link.js';
 import { checkRequest, unrecordedIn, type CheckedRequest } from './check-request.js';
+import { currentDirectory } from './current-directory.js';
 import type { Ids } from './ids.js';
 import type { LiveValues } from './live-options.js';
 import { LiveRun } from './live-run.js';
@@ -94,14 +95,5 @@ export class LiveRuns {
 
   remove(id: string): void {
     this.#runs.delete(id);
-  }
-}
-
-/** `process.cwd()` throws once the directory is deleted. The run then fails as `BAD_CWD`, unless it names another. */
-function currentDirectory(): string {
-  try {
-    return process.cwd();
-  } catch {
-    return '/(deleted directory)';
   }
 }

@@ -43,7 +43,7 @@ export function splitOptions(options: unknown, name: string): { plain: RunOption
     delete given[key];
   };
 
-  for (const key of ['cwd', 'localDir', 'inputFile', 'nodePath', 'shell']) {
+  for (const key of ['cwd', 'projectDir', 'localDir', 'envFile', 'inputFile', 'nodePath', 'shell']) {
     if (isUrl(given[key])) given[key] = fileURLToPath(given[key].href);
   }
   if (typeof given.prefix === 'function') move('prefix');

@@ -69,13 +69,14 @@ export class Requirements {
 
   /** A failure is not remembered, so that installing the program is enough. */
   #checkOnce(requirement: string, where: RunOptions, requiredBy: Run): Promise<unknown> {
-    const { on, env, cwd, extendEnv, preferLocal, localDir = cwd } = where;
+    const { on, env, cwd, extendEnv, preferLocal, localDir = cwd, projectDir } = where;
     const key = JSON.stringify([
       requirement,
       on,
       Object.entries(env ?? {}).filter(([name]) => /^path(ext)?$/i.test(name)),
       extendEnv === false,
       preferLocal && localDir,
+      projectDir && [cwd, projectDir],
       /[\\/]/.test(requirement) && cwd,
     ]);
     let check = this.#checks.get(key);
@@ -100,6 +101,6 @@ export class Requirements {
 }
 
 /** The options that decide which program a name means. */
-export function lookupOptions({ on, cwd, env, extendEnv, preferLocal, localDir }: RunOptions): RunOptions {
-  return mergeOptions({ on, cwd, env, extendEnv, preferLocal, localDir });
+export function lookupOptions({ on, cwd, env, extendEnv, preferLocal, localDir, projectDir }: RunOptions): RunOptions {
+  return mergeOptions({ on, cwd, env, extendEnv, preferLocal, localDir, projectDir });
 }

@@ -79,6 +79,8 @@ export interface JobStage {
   shell?: true | string;
   /** Prefer programs in `node_modules/.bin`, from this absolute directory upwards. */
   localDir?: string;
+  /** After the PATH, look in `node_modules/.bin` from `cwd` upwards, and then from this absolute directory upwards. */
+  projectDir?: string;
   argv0?: string;
 }
 

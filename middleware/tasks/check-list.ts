@@ -8,7 +8,10 @@ import {
   retryEntries,
   retrySchema,
   runOptionsSchema,
+  textSchema,
 } from '../../reducers/options/run-options.js';
+import { unrecordedIn } from '../live/check-request.js';
+import { splitOptions } from '../live/split-options.js';
 import type { TaskDefinition } from './definition.js';
 
 const MAX_TASKS = 100_000;
@@ -21,6 +24,8 @@ const HTTP_URL = 'must be a URL that starts with http:// or https://';
 const url = v.pipe(v.string(), v.regex(/^https?:\/\//, HTTP_URL), v.url(HTTP_URL));
 const readySigns = [nameSchema, port, fields({ url })] as const;
 
+export const argsSchema = v.optional(v.array(textSchema));
+
 export const settingsEntries = {
   concurrent: v.optional(v.union([v.boolean(), v.pipe(v.number(), v.minValue(1))])),
   onFailure: v.optional(v.picklist(['cancel', 'finish', 'continue'])),
@@ -32,6 +37,8 @@ const plainEntries = {
   id: v.optional(nameSchema),
   needs: v.optional(v.union([nameSchema, v.array(nameSchema)])),
   run: v.optional(v.union(command)),
+  use: v.optional(nameSchema),
+  args: argsSchema,
   options: v.optional(runOptionsSchema),
   ready: v.optional(v.union(readySigns)),
   skip: v.optional(v.union([v.boolean(), v.string()])),
@@ -49,57 +56,82 @@ const plainEntries = {
 /** Shared with the config file, whose JSON Schema is made from it. */
 export const plainTaskSchema: v.GenericSchema = fields({
   ...plainEntries,
-  tasks: v.optional(v.array(v.lazy(() => plainTaskSchema))),
+  tasks: v.optional(membersOf(v.lazy(() => plainTaskSchema))),
 });
+
+/** A run checks its own options, since they may hold streams. */
+const liveOptions = v.optional(v.custom(isRecord, 'must be an object'));
 
 const liveTaskSchema: v.GenericSchema = fields({
   ...plainEntries,
-  // A run checks its own options, since they may hold streams.
-  options: v.optional(v.custom(isRecord, 'must be an object')),
+  options: liveOptions,
   task: v.optional(v.function()),
-  tasks: v.optional(v.array(v.lazy(() => liveTaskSchema))),
+  tasks: v.optional(membersOf(v.lazy(() => liveTaskSchema))),
   ready: v.optional(v.union([regExpSchema, ...readySigns])),
   skip: v.optional(v.union([v.function(), v.boolean(), v.string()])),
   enabled: v.optional(v.union([v.function(), v.boolean()])),
   rollback: v.optional(v.union([v.function(), ...command])),
 });
 
-export function listSchema(task: v.GenericSchema): v.GenericSchema {
-  const text = v.optional(v.string());
-  const tasks = v.array(task);
-  return v.union([tasks, fields({ ...settingsEntries, title: text, description: text, tasks })]);
+function membersOf(task: v.GenericSchema): v.GenericSchema {
+  return v.array(v.union([task, nameSchema]));
 }
 
-const schemas = { plain: listSchema(plainTaskSchema), live: listSchema(liveTaskSchema) };
+export function listSchema(task: v.GenericSchema, options: v.GenericSchema = plainEntries.options): v.GenericSchema {
+  const text = v.optional(v.string());
+  const tasks = membersOf(task);
+  return v.union([tasks, fields({ ...settingsEntries, title: text, description: text, options, tasks }), nameSchema]);
+}
+
+const schemas = { plain: listSchema(plainTaskSchema), live: listSchema(liveTaskSchema, liveOptions) };
+
+type Members = (TaskDefinition | string)[];
 
 /** Gives a checked copy of a list, as the group at its root. Throws `BAD_INPUT` or `LIMIT`. */
 export function checkList(list: unknown, name: string, kind: keyof typeof schemas): TaskDefinition {
-  limitTasks(isRecord(list) ? list.tasks : list, 1, { left: MAX_TASKS });
-  const checked = parseOrThrow(schemas[kind], list, name) as TaskDefinition | TaskDefinition[];
-  const root = Array.isArray(checked) ? { tasks: checked } : checked;
+  limitTasks(isRecord(list) ? list.tasks : list, 1, { count: 0 });
+  const checked = parseOrThrow(schemas[kind], list, name) as TaskDefinition | Members | string;
+  if (typeof checked === 'string') return { tasks: [checked] };
+  const root: TaskDefinition = Array.isArray(checked) ? { tasks: checked } : checked;
+  checkSharedOptions(root.options, name);
   checkKinds(root.tasks!, Array.isArray(checked) ? name : `${name}.tasks`);
   return root;
 }
 
-function limitTasks(tasks: unknown, depth: number, room: { left: number }): void {
-  if (!Array.isArray(tasks)) return;
-  if (depth > MAX_DEPTH || (room.left -= tasks.length) < 0) {
+export function limitList(count: number, depth: number): void {
+  if (count > MAX_TASKS || depth > MAX_DEPTH)
     throw new CmduxError({ code: 'LIMIT', message: 'A list may have 100,000 tasks, nested up to 32 deep.' });
-  }
-  for (const task of tasks) if (isRecord(task)) limitTasks(task.tasks, depth + 1, room);
 }
 
-function checkKinds(tasks: readonly TaskDefinition[], name: string): void {
-  tasks.forEach(({ run, task, tasks: members, options, ready, keep, restart, concurrent }, index) => {
+function limitTasks(tasks: unknown, depth: number, seen: { count: number }): void {
+  if (!Array.isArray(tasks)) return;
+  limitList((seen.count += tasks.length), depth);
+  for (const task of tasks) if (isRecord(task)) limitTasks(task.tasks, depth + 1, seen);
+}
+
+function checkKinds(tasks: Readonly<Members>, name: string): void {
+  tasks.forEach((member, index) => {
+    if (typeof member === 'string') return;
+    const { run, task, tasks: members, use, args, options, ready, keep, restart, concurrent } = member;
     const refuse = (fault: string): never => {
       throw badInput(`${name}[${index}] ${fault}.`);
     };
-    if (Number(!!run) + Number(!!task) + Number(!!members) !== 1)
-      refuse('must have exactly one of run, task and tasks');
-    if (!run && (options ?? ready)) refuse(`has ${options ? 'options' : 'ready'}, which goes only with run`);
+    if (Number(!!run) + Number(!!task) + Number(!!members) + Number(!!use) !== 1)
+      refuse('must have exactly one of run, task, tasks and use');
+    if (!run && ready) refuse('has ready, which goes only with run');
+    if (!use && args) refuse('has args, which goes only with use');
+    if (!run) checkSharedOptions(options, `${name}[${index}]`);
     if (!ready && (keep || restart))
       refuse(`has ${keep ? 'keep' : 'restart'}, which goes only with a service. Add ready, to say when it is up`);
     if (!members && concurrent) refuse('has concurrent, which goes only with tasks');
     if (members) checkKinds(members, `${name}[${index}].tasks`);
   });
+}
+
+/** A stream can be read or ended only once, so many commands cannot share it. */
+function checkSharedOptions(options: unknown, owner: string): void {
+  if (options === undefined) return;
+  const [stream] = unrecordedIn(splitOptions(options, `${owner}.options`).live);
+  if (stream)
+    throw badInput(`${owner}.options.${stream} must be plain data. Pass streams and transforms to each task.`);
 }

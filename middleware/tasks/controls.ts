@@ -6,6 +6,7 @@ import { OutputBatcher } from '../exec/output/output-batcher.js';
 import type { RunFunction } from '../live/process-handle.js';
 import type { TaskReport } from '../live/tasks-handle.js';
 import type { TaskControls } from './definition.js';
+import { overShared } from './expand/expanded-task.js';
 import type { LiveTask } from './live-task.js';
 
 /** The `task` argument of one call, and the record of what the call started through it. */
@@ -59,7 +60,7 @@ export class Controls implements TaskControls {
 
   readonly run = ((command, options) => {
     this.#batcher?.flush();
-    const handle = this.#task.run(command, options, this.signal);
+    const handle = this.#task.run(command, overShared(this.#task.definition.scope?.options, options), this.signal);
     // The task has ended, so nothing would wait for this run or cancel it.
     if (this.#closed) handle.cancel();
     this.#started.push(handle.then((result) => void (this.#results ??= new WeakSet()).add(result)));

@@ -8,16 +8,17 @@ type Awaitable<Value> = Value | Promise<Value>;
 export type AnyContext = Record<string, unknown>;
 
 /**
- * One task. It has one of `run`, `task` and `tasks`.
+ * One task. It has one of `run`, `task`, `use` and `tasks`.
  *
  * @example
  * const publish: TaskDefinition<{ dry: boolean }> = { run: 'npm publish', skip: (context) => context.dry && 'Dry run' };
  */
 export interface TaskDefinition<Context = AnyContext> extends TaskSettings {
+  /** On a group or a function, they reach every command inside it. */
   options?: LiveRunOptions;
   /** May return a value, a promise, an Observable, a stream or an async iterable. */
   task?: TaskFunction<Context>;
-  tasks?: readonly TaskDefinition<Context>[];
+  tasks?: readonly (TaskDefinition<Context> | string)[];
   /** Makes `run` a service, which is ready when it prints this text, listens on this port or answers this URL. */
   ready?: string | number | RegExp | { url: string };
   /** A string is the reason. */
@@ -50,13 +51,13 @@ export interface TaskControls<Context = AnyContext> {
   /** Runs a command that belongs to this task: it is shown under it, waited for, and cancelled with it. */
   run: RunFunction;
   /** Adds subtasks. The task waits for them and fails with them, whether or not it awaits the promise. */
-  add(tasks: readonly TaskDefinition<Context>[], settings?: ListSettings): Promise<TaskReport<Context>>;
+  add(tasks: readonly (TaskDefinition<Context> | string)[], settings?: ListSettings): Promise<TaskReport<Context>>;
   /** Makes the task end as `skipped`. Return after calling it. */
   skip(reason?: string): void;
 }
 
 /**
- * Tasks, alone or with `title`, `description`, `concurrent` and `onFailure`.
+ * Tasks, alone or with `title`, `description`, `options`, `concurrent` and `onFailure`.
  *
  * @example
  * const checks: TaskList = { concurrent: true, tasks: [{ run: 'npm run lint' }, { run: 'npm test' }] };

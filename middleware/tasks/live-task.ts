@@ -8,7 +8,8 @@ import type { Submit } from '../live/live-runs.js';
 import type { ProcessHandle } from '../live/process-handle.js';
 import type { TasksHandle } from '../live/tasks-handle.js';
 import type { StoreLink } from '../store/store-link.js';
-import type { AnyContext, TaskDefinition } from './definition.js';
+import type { AnyContext } from './definition.js';
+import type { ExpandedTask } from './expand/expanded-task.js';
 
 /** What tasks need from the rest of the middleware. */
 export interface TaskServices {
@@ -45,22 +46,38 @@ export type WorkResult =
   | { status: 'skipped'; reason: string }
   | { status: 'failed'; error: Failure; began: boolean };
 
+/** The used lists that one request has started, by their `onceKey`. */
+export type StartedLists = Map<string, { by: ExpandedTask; result: Promise<WorkResult> }>;
+
+/** What a list shares with the subtasks that are added to it. */
+export interface SharedByList {
+  context: AnyContext;
+  startedLists: StartedLists;
+}
+
 /** What the middleware keeps for one task besides its record, from when the scheduler starts it until it ends. */
 export class LiveTask {
   readonly id: string;
   readonly links: ScheduleNode['links'];
-  readonly definition: TaskDefinition;
+  readonly definition: ExpandedTask;
   readonly context: AnyContext;
+  readonly startedLists: StartedLists;
   readonly services: TaskServices;
   /** Aborts when the scheduler stops the task. */
   readonly controller = new AbortController();
   state: TaskState = { phase: 'checking' };
 
-  constructor(node: ScheduleNode, definition: TaskDefinition, context: AnyContext, services: TaskServices) {
+  constructor(
+    node: ScheduleNode,
+    definition: ExpandedTask,
+    { context, startedLists }: SharedByList,
+    services: TaskServices,
+  ) {
     this.id = node.id;
     this.links = node.links;
     this.definition = definition;
     this.context = context;
+    this.startedLists = startedLists;
     this.services = services;
   }
 

@@ -1,12 +1,19 @@
+import { isDeepStrictEqual } from 'node:util';
 import * as v from 'valibot';
-import { badInput, CmduxError, excerpt, toFailure, type Failure } from '../../common/errors.js';
+import { CmduxError, excerpt, toFailure, type Failure } from '../../common/errors.js';
 import { fields, isRecord, parseOrThrow } from '../../common/validation/check.js';
-import { suggest } from '../../common/validation/suggest.js';
-import type { ListSettings } from '../../reducers/tasks/definition.js';
+import type { CommandsState } from '../../reducers/state/state.js';
+import type { ListOf, ListSettings, TaskData } from '../../reducers/tasks/definition.js';
 import { planTasks, type PlannedTask } from '../../reducers/tasks/plan.js';
+import type { ListRequest } from '../../reducers/tasks/task.js';
+import { currentDirectory } from '../live/current-directory.js';
 import { cancelSignalSchema } from '../live/split-options.js';
-import { checkList, settingsEntries } from './check-list.js';
+import { argsSchema, checkList, settingsEntries } from './check-list.js';
+import { checkRollbacks } from './check-rollbacks.js';
 import type { AnyContext, TaskDefinition } from './definition.js';
+import { expandList } from './expand/expand-list.js';
+import type { ExpandedTask } from './expand/expanded-task.js';
+import { findList, type NamedLists } from './expand/named-lists.js';
 import type { Renderer } from './renderer.js';
 
 export type RendererName = 'default' | 'verbose' | 'silent';
@@ -20,6 +27,8 @@ export type RendererName = 'default' | 'verbose' | 'silent';
 export interface RunTasksOptions<Context = AnyContext> extends ListSettings {
   /** Shared by every function, and returned in the report. It never enters an action. */
   context?: Context;
+  /** Words for the list: appended if it is one command, and otherwise placed where `%args%` stands. */
+  args?: readonly string[];
   /** The default is `'silent'`. Off a terminal, `'default'` is `'verbose'`. */
   renderer?: RendererName | Renderer;
   cancelSignal?: AbortSignal;
@@ -27,13 +36,18 @@ export interface RunTasksOptions<Context = AnyContext> extends ListSettings {
 
 export interface PreparedList {
   plan: PlannedTask[];
-  definitions: TaskDefinition[];
+  definitions: ExpandedTask[];
+  request?: ListRequest;
   options: RunTasksOptions;
   /** Why it is refused. The plan is then an empty list. */
   error?: Failure;
 }
 
-const plainOptions = { ...settingsEntries, context: v.optional(v.custom<AnyContext>(isRecord, 'must be an object')) };
+const plainOptions = {
+  ...settingsEntries,
+  args: argsSchema,
+  context: v.optional(v.custom<AnyContext>(isRecord, 'must be an object')),
+};
 const optionSchemas = {
   plain: fields(plainOptions),
   live: fields({
@@ -45,50 +59,67 @@ const optionSchemas = {
 
 /** Checks a list and plans it. All that can be refused before anything runs is refused here. */
 export function prepareList(
-  named: ReadonlyMap<string, TaskDefinition>,
-  given: { tasks: unknown; options?: unknown },
+  named: NamedLists,
+  { tasks, options: given, parent }: { tasks: unknown; options?: unknown; parent?: ExpandedTask },
   kind: 'plain' | 'live',
+  state: CommandsState,
 ): PreparedList {
-  const name = typeof given.tasks === 'string' ? excerpt(given.tasks) : undefined;
+  const name = typeof tasks === 'string' ? excerpt(tasks) : undefined;
   let options: RunTasksOptions = {};
   try {
-    options = parseOrThrow(optionSchemas[kind], given.options ?? {}, 'options');
-    const list = typeof given.tasks === 'string' ? findList(named, given.tasks) : checkList(given.tasks, 'tasks', kind);
+    options = parseOrThrow(optionSchemas[kind], given ?? {}, 'options');
+    const { args = [] } = options;
+    const { settings } = state;
+    let list: ExpandedTask;
+    // A group with `retry` and a deferred use add their own members, which have been expanded and checked.
+    if (parent && tasks === parent.tasks) list = { tasks: parent.tasks };
+    else {
+      const written = typeof tasks === 'string' ? findList(named, tasks) : checkList(tasks, 'tasks', kind);
+      const scope = parent?.scope ?? { lists: typeof tasks === 'string' ? [tasks] : [] };
+      list = expandList(written, { named, settings, scope, args: parent ? undefined : args });
+      checkRollbacks(list, state);
+    }
     const { concurrent = list.concurrent, onFailure = list.onFailure } = options;
-    return { ...planList({ ...list, id: name, concurrent, onFailure }), options };
+    const names = typeof tasks === 'string' ? [tasks] : namesUsedInTurn(tasks);
+    const request = names && !parent ? { names, args: [...args], cwd: currentDirectory() } : undefined;
+    return { ...planList({ ...list, id: name, concurrent, onFailure }), options, request };
   } catch (thrown) {
-    return { ...planTasks<TaskDefinition>({ id: name, tasks: [] }), options, error: toFailure(thrown, 'BAD_INPUT') };
+    return { ...planTasks<ExpandedTask>({ id: name, tasks: [] }), options, error: toFailure(thrown, 'BAD_INPUT') };
   }
 }
 
 /** Checks the `tasks` option of an engine, or of a config file. */
 export function checkNamedLists(lists: Record<string, unknown>, kind: 'plain' | 'live'): Map<string, TaskDefinition> {
-  const checked = Object.entries(lists).map(([name, list]) => {
-    const root = checkList(list, `tasks.${name}`, kind);
+  const named = new Map(Object.entries(lists).map(([name, list]) => [name, checkList(list, `tasks.${name}`, kind)]));
+  for (const [name, list] of named) {
     try {
-      planList(root);
+      planList(expandList(list, { named, settings: { defaults: {} }, scope: { lists: [name] }, isPartial: true }));
     } catch (thrown) {
       const { code, message } = toFailure(thrown, 'BAD_INPUT');
       throw new CmduxError({ code, message: `tasks.${name}: ${message}` });
     }
-    return [name, root] as const;
-  });
-  return new Map(checked);
+  }
+  return named;
 }
 
-function findList(named: ReadonlyMap<string, TaskDefinition>, name: string): TaskDefinition {
-  const list = named.get(name);
-  if (list) return list;
-  const known = named.size > 0 ? ` There are: ${excerpt([...named.keys()].join(', '), 200)}.` : '';
-  throw badInput(`There is no task list named "${excerpt(name)}".${suggest(name, named.keys()) || known}`);
+/** What to ask for to run named lists one after another. */
+export function inTurn(names: readonly string[]): string | ListOf<TaskData> {
+  return names.length === 1 ? names[0]! : { title: names.join(', '), tasks: names.map((use) => ({ use })) };
+}
+
+/** The reverse of `inTurn`, for a checked list. */
+function namesUsedInTurn(list: unknown): string[] | undefined {
+  const names = isRecord(list) ? (list.tasks as TaskDefinition[]).flatMap(({ use }) => use ?? []) : [];
+  return names.length > 1 && isDeepStrictEqual(list, inTurn(names)) ? names : undefined;
 }
 
 /**
  * A group with `retry` plans its members anew for each attempt. They are also planned here, to find faults before
  * anything runs.
  */
-function planList(list: TaskDefinition): Pick<PreparedList, 'plan' | 'definitions'> {
+function planList(list: ExpandedTask): Pick<PreparedList, 'plan' | 'definitions'> {
   const planned = planTasks(list);
-  for (const { tasks, retry, concurrent } of planned.definitions) if (tasks && retry) planList({ tasks, concurrent });
+  for (const { tasks, retry, concurrent, isDeferred } of planned.definitions)
+    if (tasks && retry && !isDeferred) planList({ tasks, concurrent });
   return planned;
 }

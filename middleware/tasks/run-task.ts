@@ -7,8 +7,10 @@ import { defer } from '../async/deferred.js';
 import { GracePeriod } from '../async/grace-period.js';
 import { withRetries } from '../async/retry.js';
 import type { AnyContext, TaskFunction } from './definition.js';
+import { rollbackOptions } from './expand/expanded-task.js';
 import { callFunction } from './function.js';
 import { resultOf, type LiveTask, type WorkResult } from './live-task.js';
+import { runOnce } from './run-once.js';
 import { serve } from './service/serve.js';
 import { SharedStreams } from './service/shared-streams.js';
 
@@ -46,10 +48,12 @@ function evaluate({ context, signal }: LiveTask, condition: unknown): unknown {
 }
 
 async function approveAndWork(task: LiveTask): Promise<WorkResult> {
-  const { hold, run } = task.definition;
+  const { hold, run, onceKey } = task.definition;
   // A task with `run` passes `hold` on to its run, so that one approval UI serves plain runs and tasks.
   const isApproved = !hold || run !== undefined || (await awaitApproval(task));
-  return isApproved && !task.signal.aborted ? work(task) : resultOf(TASK_CANCELLED, false);
+  if (!isApproved || task.signal.aborted) return resultOf(TASK_CANCELLED, false);
+  task.state = { phase: 'running' };
+  return onceKey === undefined ? work(task) : runOnce(task, onceKey, () => work(task));
 }
 
 async function awaitApproval(task: LiveTask): Promise<boolean> {
@@ -65,7 +69,6 @@ async function awaitApproval(task: LiveTask): Promise<boolean> {
 
 function work(task: LiveTask): Promise<WorkResult> {
   const { task: body, tasks = [], concurrent, onFailure } = task.definition;
-  task.state = { phase: 'running' };
   switch (task.links.kind) {
     case 'command':
       return runCommand(task);
@@ -134,13 +137,13 @@ async function retryTask(task: LiveTask, attempt: (number: number) => Promise<Wo
 }
 
 async function rollBack(task: LiveTask): Promise<void> {
-  const { rollback, options: { on, cwd, env } = {} } = task.definition;
+  const { rollback } = task.definition;
   const { forcedClose } = task.services;
   if (forcedClose.aborted) return;
   task.state = { phase: 'rollingBack' };
   task.update({ rollback: 'running' });
   const body: TaskFunction<AnyContext> =
-    typeof rollback === 'function' ? rollback : (_, self) => self.run(rollback!, { on, cwd, env });
+    typeof rollback === 'function' ? rollback : (_, self) => self.run(rollback!, rollbackOptions(task.definition));
   const result = await callFunction(task, body, forcedClose, 1);
   task.update(
     result.status === 'failed' ? { rollback: 'failed', rollbackError: result.error } : { rollback: 'succeeded' },

@@ -12,8 +12,8 @@ import type { Ids } from '../live/ids.js';
 import { withReady, type WatchedState } from '../live/ready.js';
 import { toHandle } from '../live/run-handle.js';
 import type { TaskReport, TasksHandle } from '../live/tasks-handle.js';
-import type { AnyContext, TaskDefinition } from './definition.js';
-import { LiveTask, type TaskServices } from './live-task.js';
+import type { TaskDefinition } from './definition.js';
+import { LiveTask, type SharedByList, type TaskServices } from './live-task.js';
 import { prepareList, type PreparedList, type RendererName } from './prepare-list.js';
 import { attachRenderer, type Renderer } from './renderer.js';
 import { explainList, resultsOf } from './report.js';
@@ -25,10 +25,9 @@ export type Renderers = Partial<Record<RendererName, Renderer>>;
  * `id` is set when the bridge has already told a window the list's id. `parent` is the function task that adds the list
  * as its subtasks.
  */
-type Origin = { id?: string; parent?: string };
+type Origin = { id?: string; parent?: LiveTask };
 
-interface LiveList extends PreparedList {
-  context: AnyContext;
+interface LiveList extends PreparedList, SharedByList {
   /** The function that added it, if one did. */
   parent?: string;
   report: Deferred<TaskReport>;
@@ -56,8 +55,10 @@ export class Tasks {
     this.#services = {
       ...parts,
       forcedClose: this.#forcedClose.signal,
-      addSubtasks: (tasks, settings, { id, context, links }) =>
-        this.submit(tasks, { ...settings, onFailure: settings?.onFailure ?? links.onFailure, context }, { parent: id }),
+      addSubtasks: (tasks, settings, parent) => {
+        const onFailure = settings?.onFailure ?? parent.links.onFailure;
+        return this.submit(tasks, { ...settings, onFailure, context: parent.context }, { parent });
+      },
     };
     parts.store.react((action, state, before) => this.#react(action, state, before));
   }
@@ -66,7 +67,8 @@ export class Tasks {
   submit(tasks: unknown, options: unknown, origin?: Origin): TasksHandle {
     const { store, named } = this.#parts;
     store.start();
-    const { action, handle } = this.#open(prepareList(named, { tasks, options }, 'live'), origin);
+    const prepared = prepareList(named, { tasks, options, parent: origin?.parent?.definition }, 'live', store.state);
+    const { action, handle } = this.#open(prepared, origin);
     // The plan joins the action at intake, so that the toolkit's checks, which come earlier, need not walk it.
     this.#submitted.set(handle.id, action);
     store.dispatch({ ...action, payload: { plan: [] } });
@@ -79,7 +81,7 @@ export class Tasks {
     this.#submitted.delete(id);
     if (submitted) return { action: submitted };
     const { tasks = payload, options } = isRecord(payload) ? payload : {};
-    const prepared = prepareList(this.#parts.named, { tasks, options }, 'plain');
+    const prepared = prepareList(this.#parts.named, { tasks, options }, 'plain', this.#parts.store.state);
     // Functions write to the context, and an action must stay as it was dispatched.
     return this.#open({ ...prepared, options: copy(prepared.options) });
   }
@@ -120,11 +122,14 @@ export class Tasks {
 
   #open(
     prepared: PreparedList,
-    { id = this.#parts.ids.next(), parent }: Origin = {},
+    { id = this.#parts.ids.next(), parent: adder }: Origin = {},
   ): { action: PlannedListAction; handle: TasksHandle } {
     const { renderers, store } = this.#parts;
     const { context = {}, renderer = 'silent', cancelSignal } = prepared.options;
-    const list: LiveList = { ...prepared, context, parent, report: defer() };
+    const { plan, request } = prepared;
+    const parent = adder?.id;
+    const startedLists: SharedByList['startedLists'] = adder?.startedLists ?? new Map<never, never>();
+    const list: LiveList = { ...prepared, context, startedLists, parent, report: defer() };
     const chosen = typeof renderer === 'string' ? renderers[renderer] : renderer;
     if (chosen) list.endRendering = attachRenderer(chosen, id, store);
     // A signal that has already aborted is handled in `#react`, once the list has a record.
@@ -133,7 +138,11 @@ export class Tasks {
     this.#lists.set(id, list);
     const watched: WatchedState = { read: () => store.state, subscribe: (listener) => store.react(listener) };
     return {
-      action: { type: 'RUN_TASKS', payload: { plan: prepared.plan }, meta: { id, ...(parent && { parent }) } },
+      action: {
+        type: 'RUN_TASKS',
+        payload: { plan, ...(request && { request }) },
+        meta: { id, ...(parent && { parent }) },
+      },
       handle: withReady(
         toHandle(list.report.promise, id, () => this.#cancel(id)),
         watched,
@@ -156,7 +165,7 @@ export class Tasks {
     const listId = index === 0 ? node.id : node.id.slice(0, node.id.lastIndexOf('.'));
     const list = this.#lists.get(listId);
     if (!list) return;
-    const task = new LiveTask(node, list.definitions[index]!, list.context, this.#services);
+    const task = new LiveTask(node, list.definitions[index]!, list, this.#services);
     this.#tasks.set(node.id, task);
     this.#applyNode(node);
     inMicrotask(() => {

@@ -12,6 +12,9 @@ export interface RetryOptions {
   backoff?: number;
 }
 
+/** A file of `NAME=value` lines. It must exist, unless it is `optional`. */
+export type EnvFile = string | { file: string; optional?: boolean };
+
 /**
  * Options that are plain data, and so may stand in an action, a mapping or a config file.
  *
@@ -27,8 +30,12 @@ export interface RunOptions {
   on?: string;
   /** Relative to the host's directory at the time of the dispatch. On a remote runner it is the far side's. */
   cwd?: string;
+  /** The default `cwd`, the base of relative paths, and whose `node_modules/.bin` is searched after the PATH. */
+  projectDir?: string;
   /** Added to the host's environment. `null` removes a variable. */
   env?: Record<string, string | null | undefined>;
+  /** Sets the variables that neither the host nor `env` sets. Of several files, the later wins. */
+  envFile?: EnvFile | EnvFile[];
   /** `false` starts from an empty environment. */
   extendEnv?: boolean;
   /** Looks in `node_modules/.bin` first, from `localDir` upwards. */
@@ -122,12 +129,16 @@ const env = v.pipe(
   ),
 );
 
+const envFile = v.union([nameSchema, fields({ file: nameSchema, optional: flag })]);
+
 export const runOptionEntries = {
   hold: flag,
   queue: v.optional(nameSchema),
   on: v.optional(nameSchema),
   cwd: v.optional(nameSchema),
+  projectDir: v.optional(nameSchema),
   env: v.optional(env),
+  envFile: v.optional(v.union([v.array(envFile), ...envFile.options])),
   extendEnv: flag,
   preferLocal: flag,
   localDir: v.optional(nameSchema),
@@ -167,17 +178,29 @@ export const runOptionEntries = {
 
 export const runOptionsSchema: v.GenericSchema<unknown, RunOptions> = fields(runOptionEntries);
 
-/** Later layers win, `env` is merged name by name, and an `undefined` sets nothing. */
+/** Later layers win, `env` is merged name by name, each `envFile` is added to the earlier ones, and an `undefined` sets nothing. */
 export function mergeOptions(...layers: (RunOptions | undefined)[]): RunOptions {
-  const merged: Record<string, unknown> & Pick<RunOptions, 'env'> = {};
+  const merged: Record<string, unknown> & Pick<RunOptions, 'env' | 'envFile'> = {};
   for (const layer of layers) {
     for (const [name, value] of Object.entries(layer ?? {})) {
-      if (value !== undefined)
-        merged[name] =
-          name === 'env' ? mergeEnv([merged.env, layer?.env].flatMap((env) => Object.entries(env ?? {}))) : value;
+      if (value === undefined) continue;
+      if (name === 'env') merged.env = mergeEnv([merged.env, layer!.env].flatMap((env) => Object.entries(env ?? {})));
+      else if (name === 'envFile' && merged.envFile) merged.envFile = joinEnvFiles(merged.envFile, layer!.envFile!);
+      else merged[name] = value;
     }
   }
   return merged;
+}
+
+/** A file that is named twice keeps its later place. */
+function joinEnvFiles(...layers: (EnvFile | EnvFile[])[]): EnvFile[] {
+  const byText = new Map(
+    layers
+      .flat()
+      .reverse()
+      .map((file) => [JSON.stringify(file), file]),
+  );
+  return [...byText.values()].reverse();
 }
 
 /** Keeps names in the order in which they were last set. On Windows `Foo` is `FOO`, and the later one must win. */

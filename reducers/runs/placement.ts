@@ -8,7 +8,7 @@ import type { Settings } from '../state/state.js';
 export const DEFAULT_RUNNER = 'default';
 
 /** Options that describe one machine. The engine's `defaults` for them are not carried to another. */
-const OF_ONE_MACHINE = new Set('cwd env envFile extendEnv preferLocal localDir nodePath uid gid'.split(' '));
+const OF_ONE_MACHINE = new Set('cwd projectDir env envFile extendEnv preferLocal localDir nodePath uid gid'.split(' '));
 
 /** Where a request will run, and the defaults that hold there. */
 interface Placement {

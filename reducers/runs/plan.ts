@@ -1,7 +1,7 @@
 import type { Outcome } from '../../common/errors.js';
 import type { Mapping } from '../mapper/mapping.js';
 import { holdsWords, resolveCommand, type Command, type Stage } from '../mapper/resolve.js';
-import { anchorPaths, joinPath } from '../options/paths.js';
+import { anchorRun } from '../options/paths.js';
 import { mergeOptions, type RunOptions } from '../options/run-options.js';
 import { decide } from '../policy/decide.js';
 import type { PolicyDecision } from '../policy/policy.js';
@@ -13,7 +13,7 @@ import { SERVICE_DEFAULTS, withOpenStdin } from './service-options.js';
 
 /** Options that belong to one process. In a pipeline, a mapping sets these for its own stage only. */
 const PER_STAGE = new Set(
-  'cwd env extendEnv preferLocal localDir argv0 node nodePath nodeOptions okExitCodes'.split(' '),
+  'cwd env envFile extendEnv preferLocal localDir argv0 node nodePath nodeOptions okExitCodes'.split(' '),
 );
 
 export interface Plan {
@@ -66,15 +66,16 @@ function resolveRequest(
   const placement = placeRun(settings, defaults, resolved.stages, own);
   if (!placement.ok) return placement;
 
-  const anchor = (options: RunOptions): RunOptions =>
-    anchorPaths(options, (path) => joinPath(cwd, path), placement.isRemote);
+  const { isRemote } = placement;
   const piped = resolved.stages.length > 1;
   const shared = resolved.stages.map(({ run }) => (piped ? pick(run, false) : run));
-  const options = anchor(mergeOptions(placement.defaults, ...shared, own));
+  const options = anchorRun(mergeOptions(placement.defaults, ...shared, own), cwd, isRemote);
   // The caller cannot turn off a mapping's hold.
   if (shared.some((run) => run?.hold)) options.hold = true;
   const stages = resolved.stages.map(({ run, ...stage }) =>
-    piped && run ? { ...stage, run: anchor(pick(mergeOptions(run, own), true)) } : stage,
+    piped && run
+      ? { ...stage, run: anchorRun(pick(mergeOptions(run, own), true), cwd, isRemote, options.projectDir) }
+      : stage,
   );
   return { ok: true, stages, options };
 }

@@ -3,7 +3,7 @@ import type { Failure } from '../../common/errors.js';
 import { BATCHED, createMarkedAction, type RequestCreator } from '../state/creators.js';
 import type { ListOf, ListSettings, TaskData } from './definition.js';
 import type { PlannedTask } from './plan.js';
-import type { FinalTaskStatus, Task } from './task.js';
+import type { FinalTaskStatus, ListRequest, Task } from './task.js';
 
 /**
  * A request to run a list.
@@ -13,19 +13,21 @@ import type { FinalTaskStatus, Task } from './task.js';
  */
 export type RunTasksAction = {
   type: 'RUN_TASKS';
-  payload: string | readonly TaskData[] | { tasks: string | ListOf<TaskData>; options?: PlainTasksOptions };
+  payload: string | readonly (TaskData | string)[] | { tasks: string | ListOf<TaskData>; options?: PlainTasksOptions };
 };
 
 /** `RUN_TASKS` as reducers see it. `parent` is the running function that adds these as its subtasks. */
 export type PlannedListAction = {
   type: 'RUN_TASKS';
-  payload: { plan: PlannedTask[] };
+  payload: { plan: PlannedTask[]; request?: ListRequest };
   meta: { id: string; parent?: string };
 };
 
 export interface PlainTasksOptions extends ListSettings {
   /** What the functions of a registered list share. */
   context?: Record<string, unknown>;
+  /** Words for the list: appended if it is one command, and otherwise placed where `%args%` stands. */
+  args?: readonly string[];
 }
 
 export type CancelTasksAction = { type: 'CANCEL_TASKS'; payload: { id: string; force?: boolean } };

@@ -25,6 +25,10 @@ export interface TaskSettings extends ListSettings {
   id?: string;
   needs?: string | readonly string[];
   run?: Command;
+  /** Runs the list of this name, once however often it is used. */
+  use?: string;
+  /** With `use`: the arguments for that list. */
+  args?: readonly string[];
   retry?: number | RetryOptions;
   /** Milliseconds for each attempt; for a service, to get ready. */
   timeout?: number;
@@ -41,14 +45,15 @@ export interface TaskSettings extends ListSettings {
 }
 
 /**
- * A task made of plain data, which can be dispatched or stand in a config file. It has `run` or `tasks`.
+ * A task made of plain data, which can be dispatched or stand in a config file. It has `run`, `use` or `tasks`.
  *
  * @example
  * const test: TaskData = { title: 'Test', run: 'npm test', needs: 'build', retry: 1 };
  */
 export interface TaskData extends TaskSettings {
-  options?: RunOptions;
-  tasks?: readonly TaskData[];
+  /** On a group, they reach all that is inside it. */
+  options?: Omit<RunOptions, 'env'> & { env?: Record<string, string | number | null | undefined> };
+  tasks?: readonly (TaskData | string)[];
   /** Makes `run` a service, which is ready when it prints this text, listens on this port or answers this URL. */
   ready?: string | number | { url: string };
   skip?: boolean | string;
@@ -57,6 +62,12 @@ export interface TaskData extends TaskSettings {
   rollback?: Command;
 }
 
-/** Tasks alone, or with settings of their own. */
-export type ListOf<Each> =
-  readonly Each[] | (ListSettings & { title?: string; description?: string; tasks: readonly Each[] });
+/** Tasks alone, or with settings of their own. A task that is a string runs as an npm script does. */
+export type ListOf<Each extends { options?: unknown }> =
+  | readonly (Each | string)[]
+  | (ListSettings & {
+      title?: string;
+      description?: string;
+      options?: Each['options'];
+      tasks: readonly (Each | string)[];
+    });

@@ -32,11 +32,15 @@ export interface Plannable<Self> extends TaskSettings {
   tasks?: readonly Self[];
   ready?: unknown;
   enabled?: unknown;
+  /** Its members are planned only if they come to run. */
+  isDeferred?: boolean;
 }
 
 interface PlanItem<Definition> extends PlannedTask {
   definition: Definition;
   members: number[];
+  /** The list that it was written in. Each used list has ids of its own. */
+  idScope: number;
   /** The siblings that this task needs, or that a task inside it needs. */
   needsSiblings: number[];
 }
@@ -52,7 +56,7 @@ export function planTasks<Definition extends Plannable<Definition>>(
   refuseCycles(items);
   markFinalCleanUp(items);
   return {
-    plan: items.map(({ definition, members, needsSiblings, ...planned }) => planned),
+    plan: items.map(({ definition, members, idScope, needsSiblings, ...planned }) => planned),
     definitions: items.map(({ definition }) => definition),
   };
 }
@@ -74,6 +78,7 @@ function flatten<Definition extends Plannable<Definition>>(
     after: [],
     definition,
     members: [],
+    idScope: items[parent]?.definition.use === undefined ? (items[parent]?.idScope ?? 0) : parent,
     needsSiblings: [],
   };
   if (id !== undefined) item.name = id;
@@ -90,20 +95,27 @@ function flatten<Definition extends Plannable<Definition>>(
 }
 
 /** A group with `retry` needs fresh members for each attempt, so it adds them as a function would. */
-function kindOf({ run, ready, tasks, retry }: Plannable<unknown>): TaskKind {
+function kindOf({ run, ready, tasks, retry, isDeferred }: Plannable<unknown>): TaskKind {
   if (run !== undefined) return ready === undefined ? 'command' : 'service';
-  return tasks && !retry ? 'group' : 'function';
+  return tasks && !retry && !isDeferred ? 'group' : 'function';
 }
 
 function linkNeeds(items: PlanItem<TaskSettings>[]): void {
-  const named = new Map<string, number>();
-  items.forEach(({ name, parent }, index) => {
+  const scopes = new Map<number, Map<string, number>>();
+  const namesIn = (scope: number): Map<string, number> => scopes.get(scope) ?? scopes.set(scope, new Map()).get(scope)!;
+  items.forEach(({ name, parent, idScope }, index) => {
     if (name === undefined || parent < 0) return;
+    const named = namesIn(idScope);
     if (named.has(name)) throw badInput(`Two tasks have the id "${name}". Give each its own.`);
     named.set(name, index);
   });
+  // A task that uses a list can be needed by that list's name.
+  items.forEach(({ definition: { use }, idScope }, index) => {
+    if (use !== undefined && !namesIn(idScope).has(use)) namesIn(idScope).set(use, index);
+  });
   items.forEach((item, index) => {
     if (item.definition.needs === undefined) return;
+    const named = namesIn(item.idScope);
     for (const name of new Set([item.definition.needs].flat())) {
       const need = named.get(name);
       if (need === undefined) {

@@ -19,7 +19,6 @@ import {
   type PlannedListAction,
   type TaskEnd,
 } from './actions.js';
-import type { PlannedTask } from './plan.js';
 import { createNodes, type ScheduleNode } from './schedule-node.js';
 import { schedule, type ScheduleEvent } from './schedule.js';
 import { isOver, lastLine, withChildren, type Task } from './task.js';
@@ -30,7 +29,7 @@ export const tasksReducer = createReducer(initialState, (builder) =>
   builder
     .addCase(runTasks.type, (state, action: PlannedListAction & { meta: Stamp }) => {
       // Without the middleware there is no plan, and nothing will run.
-      if (action.meta?.id) addList(state, action.payload.plan, action.meta);
+      if (action.meta?.id) addList(state, action.payload, action.meta);
     })
     .addCase(cancelTasks.type, (state, { payload, meta }: CancelTasksAction & { meta?: Stamp }) => {
       if (meta) runScheduler(state, { type: 'cancel', force: false, ...payload }, meta.at);
@@ -66,7 +65,11 @@ export const tasksReducer = createReducer(initialState, (builder) =>
 );
 
 /** A list that a function adds gets no record of its own: its tasks become that function's children. */
-function addList(state: CommandsState, plan: readonly PlannedTask[], meta: PlannedListAction['meta'] & Stamp): void {
+function addList(
+  state: CommandsState,
+  { plan, request }: PlannedListAction['payload'],
+  meta: PlannedListAction['meta'] & Stamp,
+): void {
   const { id, at, parent } = meta;
   const adder = parent === undefined ? undefined : getItem(state.tasks, parent);
   const order = state.requests++;
@@ -79,6 +82,7 @@ function addList(state: CommandsState, plan: readonly PlannedTask[], meta: Plann
     if (name !== undefined) task.name = name;
     if (allowFailure) task.allowFailure = true;
     if (disabled) Object.assign(task, { status: 'disabled', finishedAt: at });
+    if (group === null && request) task.request = request;
     if (group === null) task.order = order;
     else task.parent = adder && group === id ? adder.id : group;
     return task;

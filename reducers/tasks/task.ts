@@ -8,6 +8,15 @@ export type FinalTaskStatus = 'succeeded' | 'failed' | 'skipped' | 'disabled' | 
 export type TaskStatus = 'waiting' | 'held' | 'running' | 'ready' | FinalTaskStatus;
 export type TaskKind = 'command' | 'service' | 'function' | 'group';
 
+/** What it takes to run named lists again. */
+export interface ListRequest {
+  /** There are several for a list that does nothing but `use` them in turn. */
+  names: string[];
+  args: string[];
+  /** The host's directory. */
+  cwd: string;
+}
+
 /**
  * The store's record of one task. A list is the task at the root: it has no `parent`, and `list` is its own id.
  *
@@ -26,6 +35,8 @@ export interface Task {
   children: readonly string[];
   /** Only on a list: its place among this store's requests. */
   order?: number;
+  /** Only on a list that was asked for by name. */
+  request?: ListRequest;
   /** The latest run that it dispatched. */
   runId?: string;
   /** The latest line from a function. A command's output is in its run. */

@@ -1,4 +1,5 @@
 import { Command, Option } from 'commander';
+import type { Layer } from '../config/load-config.js';
 import { VERSION } from '../home/version.js';
 import { routeArguments } from './built-ins.js';
 import { addConfigCommands } from './config/commands.js';
@@ -16,18 +17,25 @@ const EXAMPLES = `
 Examples:
   cmdux init                 start a cmdux.json here
   cmdux g s                  short for \`cmdux run g s\`
+  cmdux tasks test -- a.js   run a task list, with arguments
   cmdux map --explain g s    see what that would run, and why
   cmdux history -s failed    see what went wrong lately`;
 
+/** The words as they were typed, and the config if it has been read. Reading a code config twice would run it twice. */
+interface Invocation {
+  args: string[];
+  layers?: Layer[];
+}
+
 export async function main(args: string[]): Promise<void> {
-  const program = createCli();
+  const program = createCli({ args });
   await routeArguments(args, program)
     .then((routed) => program.parseAsync(routed, { from: 'user' }))
     .catch(reportThrown);
 }
 
 /** Each command loads its own code, so that `cmdux map` never waits for execa or the toolkit. */
-export function createCli(): Command {
+export function createCli(invocation: Invocation = { args: [] }): Command {
   const program = new Command('cmdux')
     .description('Runs commands by their aliases, and keeps a history of them.')
     .usage('<alias> [words...]\n       cmdux <command> [options]')
@@ -38,7 +46,7 @@ export function createCli(): Command {
     // Bad usage exits 2, as other bad input does, so that 1 means that something ran and failed.
     .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2));
 
-  addRunningCommands(program.commandsGroup('Running:'));
+  addRunningCommands(program.commandsGroup('Running:'), invocation);
   addConfigCommands(program.commandsGroup('Config:'));
   addImportCommands(program);
   addHistoryCommands(program.commandsGroup('History:'));
@@ -47,7 +55,9 @@ export function createCli(): Command {
   return program.commandsGroup('Help:').helpCommand(true);
 }
 
-function addRunningCommands(program: Command): void {
+function addRunningCommands(program: Command, { args, layers }: Invocation): void {
+  const runAsList = (loaded: Layer[]): Promise<unknown> =>
+    createCli({ args, layers: loaded }).parseAsync(['tasks', ...args], { from: 'user' });
   const takingWords = (name: string, description: string): Command =>
     program
       .command(name)
@@ -64,7 +74,8 @@ function addRunningCommands(program: Command): void {
     )
     .action(async (words: string[], flags: RunFlags) => {
       const builtIns = program.commands.map((each) => each.name()).filter((name) => !name.startsWith('__'));
-      return (await import('./run.js')).run(words, flags, builtIns);
+      const isBare = args[0] !== 'run' && args[0] !== '--builtin';
+      return (await import('./run.js')).run(words, flags, builtIns, isBare ? runAsList : undefined);
     });
   takingWords('map', 'print the command that the words resolve to')
     .option('--explain', 'show which rule gave which word')
@@ -72,8 +83,9 @@ function addRunningCommands(program: Command): void {
     .action(async (words: string[], flags: MapFlags) => (await import('./map.js')).map(words, flags));
   program
     .command('tasks')
-    .description('run a task list from the config file, or name the lists')
-    .argument('[name]', 'the list to run')
+    .description('run task lists from the config file, or name the lists')
+    .usage('[options] [names...] [-- args...]')
+    .argument('[names...]', 'the lists to run, in turn. Words after -- are their arguments')
     .option(...CONFIG)
     .option('--dry-run', 'print the plan with its resolved commands, and run nothing')
     .option(...YES)
@@ -84,7 +96,10 @@ function addRunningCommands(program: Command): void {
     )
     .option(...NO_HISTORY)
     .option('--json', 'print the report as JSON, and the progress on stderr')
-    .action(async (name: string | undefined, flags: TasksFlags) =>
-      (await import('./tasks/tasks.js')).tasks(name, flags),
-    );
+    .action(async (operands: string[], flags: TasksFlags) => {
+      // Commander drops the `--`, and gives the words on both sides of it as one array.
+      const words = args.includes('--') ? args.slice(args.indexOf('--') + 1) : [];
+      const names = operands.slice(0, operands.length - words.length);
+      return (await import('./tasks/tasks.js')).tasks(names, words, flags, layers);
+    });
 }

@@ -5,7 +5,7 @@ import type { ProcessHandle } from '../../middleware/live/process-handle.js';
 import type { RunOptions } from '../../reducers/options/run-options.js';
 import type { Run } from '../../reducers/runs/run.js';
 import { selectRun } from '../../reducers/runs/selectors.js';
-import { loadConfig } from '../config/load-config.js';
+import { loadLayers, mergeLayers, type Layer } from '../config/load-config.js';
 import type { Config } from '../config/read-config.js';
 import type { Engine } from '../engine/engine.js';
 import { settleHold } from './approve.js';
@@ -13,6 +13,7 @@ import { startEngine, type EngineFlags } from './engine.js';
 import { failWith } from './exit.js';
 import type { ConfigFlag } from './flags.js';
 import { watchHolds } from './holds.js';
+import { meansList } from './tasks/bare-name.js';
 import { loadTrustedConfig } from './trust/trusted-config.js';
 import { commandOf } from './words.js';
 
@@ -22,9 +23,16 @@ export type RunFlags = EngineFlags & ConfigFlag & { trusted?: boolean };
 const FROM_KEYBOARD = ['SIGINT', 'SIGQUIT'];
 const PASSED_ON = [...FROM_KEYBOARD, 'SIGTERM', 'SIGHUP', 'SIGUSR1', 'SIGUSR2'];
 
-/** `builtIns` are for the suggestion, since `cmdux histroy` ends up here too. */
-export async function run(words: string[], flags: RunFlags, builtIns: string[]): Promise<void> {
-  const config = await (flags.trusted ? loadTrustedConfig() : loadConfig({ file: flags.config }));
+/** `builtIns` are for the suggestion, since `cmdux histroy` ends up here too. `runAsList` is given when `run` was not typed. */
+export async function run(
+  words: string[],
+  flags: RunFlags,
+  builtIns: string[],
+  runAsList?: (layers: Layer[]) => Promise<unknown>,
+): Promise<void> {
+  const layers = flags.trusted ? undefined : await loadLayers({ file: flags.config });
+  const config = layers ? mergeLayers(layers) : await loadTrustedConfig();
+  if (layers && runAsList && meansList(words[0]!, config)) return void (await runAsList(layers));
   const engine = startEngine(config, flags);
   const command = commandOf(words);
   const preview = engine.map(command);

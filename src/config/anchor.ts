@@ -2,7 +2,6 @@ import { resolve, sep } from 'node:path';
 import type { TaskDefinition, TaskList } from '../../middleware/tasks/definition.js';
 import type { Mapping } from '../../reducers/mapper/mapping.js';
 import { quoteWord } from '../../reducers/mapper/quote.js';
-import { resolveCommand } from '../../reducers/mapper/resolve.js';
 import { anchorPaths } from '../../reducers/options/paths.js';
 import type { RunOptions } from '../../reducers/options/run-options.js';
 import { isRecord } from '../../common/validation/check.js';
@@ -28,32 +27,33 @@ export function anchorConfig({ mappings, tasks, defaults, ...rest }: Config, dir
     /^["']?\.\.?[\\/]/.test(mapping.command) && !mapping.run?.cwd
       ? { ...mapping, command: quoteWord(directory + sep) + mapping.command.replace(/^(["']?)\.[\\/]/, '$1') }
       : mapping;
+  const anchorTask = <Task extends TaskDefinition>(task: Task): Task => ({
+    ...task,
+    ...(task.options && { options: anchor(task.options) }),
+    ...(task.tasks && { tasks: task.tasks.map((each) => (typeof each === 'string' ? each : anchorTask(each))) }),
+  });
   return {
     ...rest,
     mappings: mappings.map(anchorMapping).map(anchorProgram),
-    tasks: mapTasks(tasks, (task) => (task.options ? { ...task, options: anchor(task.options) } : task)),
+    tasks: mapLists(tasks, anchorTask),
     defaults: anchor(defaults),
   };
 }
 
 /** A project's tasks run beside its config file, as npm scripts do, unless something names another directory. */
-export function startTasksIn(
-  directory: string,
-  tasks: Config['tasks'],
-  { mappings, defaults }: Config,
-): Config['tasks'] {
-  return mapTasks(tasks, (task) => {
-    if (!task.run || (task.options?.cwd ?? defaults.cwd)) return task;
-    const resolved = resolveCommand(mappings, task.run);
-    const hasOwn = resolved.ok && resolved.stages.some(({ run }) => run?.cwd);
-    return hasOwn ? task : { ...task, options: { ...task.options, cwd: directory } };
-  });
+export function startTasksIn(projectDir: string, lists: Config['tasks']): Config['tasks'] {
+  return mapLists(lists, (task) => ({ ...task, options: { projectDir, ...task.options } }));
 }
 
-function mapTasks(lists: Config['tasks'], change: (task: TaskDefinition) => TaskDefinition): Config['tasks'] {
-  const visit = (task: TaskDefinition): TaskDefinition =>
-    change(task.tasks ? { ...task, tasks: task.tasks.map(visit) } : task);
-  const visitList = (list: TaskList): TaskList =>
-    'tasks' in list ? { ...list, tasks: list.tasks.map(visit) } : list.map(visit);
-  return Object.fromEntries(Object.entries(lists).map(([name, list]) => [name, visitList(list)]));
+/** A list in its long form. */
+export function withSettings(list: TaskList | string): Extract<TaskList, { tasks: unknown }> {
+  if (typeof list === 'string') return { tasks: [list] };
+  return 'tasks' in list ? list : { tasks: list };
+}
+
+/** Changes each list as a group. An array of objects has each of them changed instead, and so stays an array. */
+function mapLists(lists: Config['tasks'], change: <Task extends TaskDefinition>(task: Task) => Task): Config['tasks'] {
+  const changeList = (list: TaskList | string): TaskList =>
+    Array.isArray(list) && list.every(isRecord) ? (list as TaskDefinition[]).map(change) : change(withSettings(list));
+  return Object.fromEntries(Object.entries(lists).map(([name, list]) => [name, changeList(list)]));
 }

@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { findNodeAtLocation, parseTree, printParseErrorCode, type Node, type ParseError } from 'jsonc-parser';
 import { CmduxError, excerpt, messageOf } from '../../common/errors.js';
-import { decodeText, lineAt } from './decode.js';
+import { decodeText, lineAt } from '../../middleware/text/decode.js';
 
 const MAX_FILE_BYTES = 16 * 2 ** 20;
 

@@ -83,7 +83,7 @@ export function mergeLayers(layers: readonly Layer[]): Config {
     defaults: mergeOptions(...layers.map(({ config }) => config.defaults)),
   };
   for (const { from, file, config } of layers) {
-    Object.assign(merged.tasks, from === 'project' ? startTasksIn(dirname(file!), config.tasks, merged) : config.tasks);
+    Object.assign(merged.tasks, from === 'project' ? startTasksIn(dirname(file!), config.tasks) : config.tasks);
   }
   return merged;
 }

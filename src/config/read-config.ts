@@ -4,7 +4,7 @@ import { CmduxError, toFailure } from '../../common/errors.js';
 import { fields, isRecord, parseOrThrow } from '../../common/validation/check.js';
 import type { TaskList } from '../../middleware/tasks/definition.js';
 import { checkMappings, type Mapping } from '../../reducers/mapper/mapping.js';
-import type { RunOptions } from '../../reducers/options/run-options.js';
+import { mergeOptions, type RunOptions } from '../../reducers/options/run-options.js';
 import type { Policies } from '../../reducers/policy/policy.js';
 import { readDataFile, type DataFile, type Path } from './data-file.js';
 import { isCode } from './find.js';
@@ -18,7 +18,9 @@ import { configEntries, isBareMappings, schemaFor } from './schema.js';
  */
 export interface Config {
   mappings: Mapping[];
-  tasks: Record<string, TaskList>;
+  tasks: Record<string, TaskList | string>;
+  /** Only in a file. `loadConfig` gives it as part of `defaults`. */
+  envFile?: RunOptions['envFile'];
   defaults: RunOptions;
   /** With both a user's and a project's, it is an array of the two, and the stricter answer counts. */
   policy?: Policies;
@@ -38,18 +40,22 @@ export async function readConfig(file: string): Promise<Config> {
   const data = (above[0] && isRecord(source.data) ? source.data.cmdux : source.data) ?? {};
   const isBare = isBareMappings(data);
   try {
-    const {
-      mappings,
-      tasks,
-      defaults = {},
-      policy,
-    } = parseOrThrow(outerSchema, isBare ? { mappings: data } : data, '');
+    const { mappings, tasks, envFile, defaults, policy } = parseOrThrow(
+      outerSchema,
+      isBare ? { mappings: data } : data,
+      '',
+    );
     const checked = checkMappings(mappings);
     if (!checked.ok) throw new CmduxError(checked.error);
     if (Object.keys(tasks).length > 0) {
       (await import('../../middleware/tasks/prepare-list.js')).checkNamedLists(tasks, isCode(file) ? 'live' : 'plain');
     }
-    return { mappings: checked.mappings, tasks, defaults, ...(policy && { policy }) };
+    return {
+      mappings: checked.mappings,
+      tasks,
+      defaults: mergeOptions({ envFile }, defaults),
+      ...(policy && { policy }),
+    };
   } catch (thrown) {
     const { code, message } = toFailure(thrown, 'BAD_INPUT');
     const path = pathIn(message);

@@ -2,7 +2,7 @@ import * as v from 'valibot';
 import { fields, isRecord } from '../../common/validation/check.js';
 import { listSchema, plainTaskSchema } from '../../middleware/tasks/check-list.js';
 import { mappingSchema } from '../../reducers/mapper/mapping.js';
-import { runOptionsSchema } from '../../reducers/options/run-options.js';
+import { runOptionEntries, runOptionsSchema } from '../../reducers/options/run-options.js';
 import { policySchema } from '../../reducers/policy/policy.js';
 
 export const CONFIG_VERSION = 1;
@@ -12,6 +12,7 @@ export const configEntries = {
   version: v.optional(v.literal(CONFIG_VERSION, 'must be the number 1. A later version needs a later cmdux')),
   mappings: v.optional(v.union([v.array(mappingSchema), mappingSchema])),
   tasks: v.optional(v.record(v.string(), listSchema(plainTaskSchema))),
+  envFile: runOptionEntries.envFile,
   defaults: v.optional(runOptionsSchema),
   policy: v.optional(policySchema),
 };

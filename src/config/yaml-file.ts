@@ -3,7 +3,7 @@ import * as v from 'valibot';
 import { isAlias, isNode, isScalar, parseDocument, visit, type Document } from 'yaml';
 import { badInput, messageOf } from '../../common/errors.js';
 import { readText, withinStack, type DataFile, type Path } from './data-file.js';
-import { lineAt } from './decode.js';
+import { lineAt } from '../../middleware/text/decode.js';
 
 /** Reads YAML. Where `schema` wants text, an unquoted `1.10` or `true` is the text as it was written. */
 export function readYamlFile(file: string, schemaFor: (data: unknown) => v.GenericSchema): DataFile {
@@ -24,7 +24,7 @@ export function readYamlFile(file: string, schemaFor: (data: unknown) => v.Gener
         return isAlias(node) ? node.resolve(document) : node;
       }, document);
     const data = toData(document, file);
-    for (const path of refusedScalars(v.safeParse(schemaFor(data), data).issues, [])) {
+    for (const path of [...refusedScalars(v.safeParse(schemaFor(data), data).issues, []), ...numbersInEnv(data, [])]) {
       const node = nodeAt(path);
       if (isScalar(node)) node.value = node.source;
     }
@@ -56,6 +56,14 @@ function toData(document: Document, file: string): unknown {
   } catch (thrown) {
     throw badInput(`${file}: ${messageOf(thrown)}`);
   }
+}
+
+/** `env` takes a number, but `1.10` and `007` must not reach the command as `1.1` and `7`. */
+function numbersInEnv(data: unknown, path: Path, above: readonly unknown[] = []): Path[] {
+  if (typeof data === 'number') return path.at(-2) === 'env' && !path.includes('ipcInput') ? [path] : [];
+  // An alias can make data that holds itself.
+  if (typeof data !== 'object' || data === null || above.includes(data)) return [];
+  return Object.entries(data).flatMap(([key, value]) => numbersInEnv(value, [...path, key], [...above, data]));
 }
 
 /** The paths of numbers and booleans that stand where text is wanted. */

@@ -1,5 +1,6 @@
 import { escapeSingleQuotes } from '../../../reducers/mapper/quote.js';
 import type { Run } from '../../../reducers/runs/run.js';
+import { fileVariablesOf } from '../../live/file-variables.js';
 import type { Hunt } from './find-in-command.js';
 import { MAX_SECRETS, secretsOfEnv, secretsOfRun, type Finding } from './find-secrets.js';
 import type { LooseWord } from './loose-words.js';
@@ -25,7 +26,8 @@ export class Secrets implements Knowledge {
   #inheritedAt = -Infinity;
   /** The oldest come first. */
   readonly #learnt = new Map<string, Finding>();
-  readonly #findings = new WeakMap<Run['stages'], Finding[]>();
+  /** By a run's stages, or by the variables that one stage read from its `envFile`. */
+  readonly #findings = new WeakMap<object, Finding[]>();
 
   constructor(listed: readonly string[]) {
     this.#listed = listed.flatMap(formsOf);
@@ -38,6 +40,15 @@ export class Secrets implements Knowledge {
     // Runs that were refused may share one empty array.
     const findings = (run.stages.length > 0 && this.#findings.get(run.stages)) || secretsOfRun(run);
     this.#findings.set(run.stages, findings);
+    this.learn(findings);
+    for (const stage of run.stages) this.#learnFromFile(fileVariablesOf(stage));
+  }
+
+  #learnFromFile(variables: Record<string, string> | undefined): void {
+    if (!variables) return;
+    const findings =
+      this.#findings.get(variables) ?? secretsOfEnv(variables).map((value): Finding => ({ kind: 'value', value }));
+    this.#findings.set(variables, findings);
     this.learn(findings);
   }
 

@@ -24,13 +24,16 @@ export function listPosixCandidates(program: string, cwd: string, path = DEFAULT
   return directories.map((directory) => resolve(cwd, directory, program));
 }
 
-/** A stage's environment, with each `node_modules/.bin` from `localDir` upwards at the front of its PATH. */
+/** A stage's environment, with each `node_modules/.bin` from `localDir` upwards at the front of its PATH, and a project's at the end. */
 export function withLocalBins(stage: JobStage): Record<string, string> {
   const env = environmentOf(stage);
-  if (stage.localDir === undefined) return env;
+  const { cwd, localDir, projectDir } = stage;
+  if (localDir === undefined && projectDir === undefined) return env;
   const name = nameIn(env, 'PATH');
-  const path = env[name] ?? process.env.PATH;
-  return { ...env, [name]: [...localBins(stage.localDir), ...(path ? [path] : [])].join(delimiter) };
+  const first = localDir === undefined ? [] : localBins(localDir);
+  const path = env[name] ?? (localDir !== undefined || isWindows ? process.env.PATH : DEFAULT_PATH);
+  const last = projectDir === undefined ? [] : [cwd, projectDir].flatMap(localBins);
+  return { ...env, [name]: [...new Set([...first, ...(path ? [path] : []), ...last])].join(delimiter) };
 }
 
 function isWindowsFile(file: string): boolean {

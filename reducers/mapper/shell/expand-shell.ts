@@ -11,7 +11,7 @@ import { isPowerShell, placeInPowerShell, quoteForPowerShell } from './powershel
 import { scanSource } from './scan.js';
 
 // Others, such as fish, would read the words after the source as more source.
-const POSIX_SHELL = /(^|[\\/])(a|da|ba|[mo]?k|ya|z)?sh[\d.-]*(\.exe)?$/i;
+export const POSIX_SHELL = /(^|[\\/])(a|da|ba|[mo]?k|ya|z)?sh[\d.-]*(\.exe)?$/i;
 
 /** Gives `sh -c source name …words`, where the source holds references to the typed words and never the words. */
 export function expandShell(match: Match, shell: string, splitFlags?: boolean): Word[] {

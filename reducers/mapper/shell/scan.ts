@@ -10,6 +10,11 @@ export interface Scan extends Placed {
   readsParameters: boolean;
 }
 
+/** `stack` holds what is open at the mark, outermost first, and `next` is the character after it. */
+export type WriteMark = (position: string, stack: readonly Frame[], next: string) => string;
+
+const referToParameter: WriteMark = (position, stack) => quoteParameter(position, stack.at(-1)!.kind);
+
 const MARK = /\0-?\d+\0/y;
 const LONE_MISSING = /(["']?)\0-\d+\0\1(?![^\s;&|<>)`])/y;
 const PARAMETER = /\$(?:[1-9@*#]|\{[#!]?[1-9@*]|\{#\})/y;
@@ -24,9 +29,9 @@ const UNSURE = 'after quoting that shells read differently';
 
 /**
  * Follows the quoting and nesting of POSIX and Bash source, far enough to know what a reference means at each mark.
- * Typed text is never in the source, so where this is unsure it only has to refuse.
+ * Where this is unsure it refuses. `write` gives what stands for a mark, which is by default a parameter.
  */
-export function scanSource(text: string, shell: string): Scan {
+export function scanSource(text: string, shell: string, write: WriteMark = referToParameter): Scan {
   const scan: Scan = { source: '', readsParameters: false };
   const comparesNumbers = /\s-(eq|ne|[lg][te]|v)\s/.test(text);
   const root: Frame = { kind: 'commands', closer: '', word: '', cases: 0 };
@@ -105,7 +110,7 @@ export function scanSource(text: string, shell: string): Scan {
         scan.hazard ??= stack[depth + 1]?.isGroup ? open.hazard : hazardIn(open, comparesNumbers);
       });
     }
-    take(token, quoteParameter(position, frame.kind));
+    take(token, write(position, stack, text.charAt(at + token.length)));
   }
 
   function escape(): void {

@@ -35,6 +35,8 @@ interface TasksRule {
   tasks: string;
   /** Whether the client may send its context. */
   context?: boolean;
+  /** Whether the client may send `args`. A function gets them, and must return `true`. */
+  args?: AliasRule['args'];
   /** Whether the client may type into the runs of this list's tasks. */
   input?: boolean;
 }
@@ -45,8 +47,9 @@ export interface Grants extends Required<Omit<Access, 'allow'>> {
 }
 
 const flag = v.optional(v.boolean(), false);
-const aliasRule = fields({ alias: nameSchema, args: v.optional(v.union([v.boolean(), v.function()])), input: flag });
-const tasksRule = fields({ tasks: nameSchema, context: flag, input: flag });
+const args = v.optional(v.union([v.boolean(), v.function()]));
+const aliasRule = fields({ alias: nameSchema, args, input: flag });
+const tasksRule = fields({ tasks: nameSchema, context: flag, args, input: flag });
 
 const schema = fields({
   allow: v.optional(

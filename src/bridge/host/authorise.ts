@@ -20,6 +20,7 @@ const options = v.optional(v.custom<Record<string, unknown>>(isRecord, 'must be 
 const actionSchema = fields({ type: v.string(), payload: v.optional(v.unknown()) });
 const runSchema = fields({ command: v.union([v.string(), v.array(v.string())]), options });
 const tasksSchema = fields({ tasks: v.string('must be the name of a list'), options });
+const argsSchema = v.optional(v.array(v.string()), []);
 const cancelSchema = fields({ id: v.string() });
 const idsSchema = v.optional(fields({ ids: v.array(v.string()) }));
 
@@ -98,15 +99,20 @@ function allows({ words, args }: Grants['aliases'][number], { path, typed }: Exp
   const given = [...path, ...typed];
   if (path.length === 0 || path.length > words.length || words.some((word, index) => word !== given[index]))
     return false;
-  const extra = given.slice(words.length);
-  return typeof args === 'function' ? args(extra) === true : args === true || extra.length === 0;
+  return allowsArgs(args, given.slice(words.length));
+}
+
+function allowsArgs(rule: Grants['aliases'][number]['args'], args: string[]): boolean {
+  return typeof rule === 'function' ? rule(args) === true : rule === true || args.length === 0;
 }
 
 function authoriseTasks({ tasks: name, options }: v.InferOutput<typeof tasksSchema>, { lists }: Grants): Permitted {
   const rule =
     lists.find(({ tasks }) => tasks === name) ?? forbid(`The host does not allow the list "${excerpt(name)}".`);
-  const option = Object.keys(options ?? {}).find((key) => key !== 'context' || !rule.context);
+  const option = Object.keys(options ?? {}).find((key) => key !== 'args' && (key !== 'context' || !rule.context));
   if (option !== undefined) forbid(`The host does not allow the option "${excerpt(option)}".`);
+  if (!allowsArgs(rule.args, read(argsSchema, options?.args, 'options.args')))
+    forbid(`The host does not allow these arguments for the list "${excerpt(name)}".`);
   return { kind: 'tasks', name, options };
 }
 

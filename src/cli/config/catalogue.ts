@@ -1,4 +1,6 @@
+import type { TaskDefinition } from '../../../middleware/tasks/definition.js';
 import type { Mapping } from '../../../reducers/mapper/mapping.js';
+import { withSettings } from '../../config/anchor.js';
 import type { Layer } from '../../config/load-config.js';
 
 /** Something that can be run by name. */
@@ -22,11 +24,20 @@ export function catalogue(layers: readonly Layer[]): Item[] {
       items.set(`alias ${name}`, found);
     }
     for (const [name, list] of Object.entries(config.tasks)) {
-      const description = 'tasks' in list ? (list.description ?? list.title) : undefined;
+      const description = describeList(withSettings(list));
       items.set(`tasks ${name}`, [{ kind: 'tasks', name, description, file }]);
     }
   }
   return [...items.values()].flat();
+}
+
+/** A list that is one script, and says nothing of itself, is described by that script. */
+export function describeList({
+  description,
+  title,
+  tasks = [],
+}: TaskDefinition & { description?: string }): string | undefined {
+  return description ?? title ?? (tasks.length === 1 && typeof tasks[0] === 'string' ? tasks[0] : undefined);
 }
 
 function aliasesOf(mapping: Mapping, parents: Mapping[], file: string | undefined): Item[] {

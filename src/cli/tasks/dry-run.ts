@@ -1,9 +1,12 @@
-import type { Failure } from '../../../common/errors.js';
+import { toFailure, type Failure } from '../../../common/errors.js';
 import { isRegExp, isUrl } from '../../../common/validation/kinds.js';
+import type { LiveRunOptions } from '../../../middleware/live/live-options.js';
 import type { TaskDefinition } from '../../../middleware/tasks/definition.js';
+import { expandList } from '../../../middleware/tasks/expand/expand-list.js';
+import { overShared, rollbackOptions, type ExpandedTask } from '../../../middleware/tasks/expand/expanded-task.js';
+import { checkNamedLists } from '../../../middleware/tasks/prepare-list.js';
 import { formatStages, formatTyped } from '../../../reducers/mapper/quote.js';
 import type { Command } from '../../../reducers/mapper/resolve.js';
-import type { RunOptions } from '../../../reducers/options/run-options.js';
 import { forbidden } from '../../../reducers/policy/decide.js';
 import { planRun } from '../../../reducers/runs/plan.js';
 import { planTasks } from '../../../reducers/tasks/plan.js';
@@ -12,7 +15,9 @@ import { oneLine, spelledOut } from '../../renderers/text.js';
 import { stateOfConfig } from '../plan.js';
 
 const FLAGS =
-  'id needs concurrent onFailure ready keep restart skip enabled hold retry timeout allowFailure always'.split(' ');
+  'id use args needs concurrent onFailure ready keep restart skip enabled hold retry timeout allowFailure always'.split(
+    ' ',
+  );
 /** Stands for a function of a code config, since a preview calls none. */
 const FUNCTION = '(function)';
 
@@ -29,27 +34,43 @@ interface PreviewedTask extends Record<string, unknown> {
   run?: Resolved;
   rollback?: Resolved;
   tasks?: PreviewedTask[];
+  /** Why a list has no plan. */
+  error?: Failure;
 }
 
-/** Resolves every command of a checked list. Nothing runs. */
-export function previewList(list: TaskDefinition, config: Config): PreviewedTask {
+/** Resolves every command of a checked list, whose name is its `id`. Nothing runs. */
+export function previewList(list: TaskDefinition, config: Config, args: string[] = []): PreviewedTask {
+  const named = checkNamedLists(config.tasks, 'live');
+  const { settings } = stateOfConfig(config);
+  try {
+    const scope = { lists: list.id === undefined ? [] : [list.id] };
+    return previewGroup(expandList(list, { named, settings, scope, args }), config, new Set());
+  } catch (thrown) {
+    return { title: list.title ?? list.id ?? 'Tasks', error: toFailure(thrown, 'BAD_INPUT') };
+  }
+}
+
+/** `shown` holds the used lists whose members have been shown. */
+function previewGroup(group: ExpandedTask, config: Config, shown: Set<unknown>): PreviewedTask {
   // `planTasks` leaves out the members of a group with `retry`, so `retry` is removed here to have them planned.
-  const { plan, definitions } = planTasks<TaskDefinition>({ ...list, retry: undefined });
+  const { plan, definitions } = planTasks<ExpandedTask>({ ...group, retry: undefined, isDeferred: false });
   const previews = plan.map(({ title, kind }, at): PreviewedTask => {
     const definition = definitions[at]!;
-    const { run, options: { cwd, shell, hold } = {}, rollback } = definition;
+    const { run, options, rollback, tasks, scope } = definition;
     const flags = Object.entries(at === 0 ? { ...definition, id: undefined } : definition).flatMap(
       ([name, value]): [string, unknown][] =>
         FLAGS.includes(name) && value !== undefined ? [[name, asData(value)]] : [],
     );
     const preview: PreviewedTask = { title, ...Object.fromEntries(flags) };
-    // The other options may be streams or functions, and none of them changes what is shown.
-    const place = { cwd: cwd?.toString() };
-    if (run) preview.run = resolve(run, { ...place, shell: isUrl(shell) ? shell.href : shell, hold }, config);
-    if (rollback)
-      preview.rollback = typeof rollback === 'function' ? { command: FUNCTION } : resolve(rollback, place, config);
+    if (run) preview.run = resolve(run, options, config);
+    if (typeof rollback === 'function') preview.rollback = { command: FUNCTION };
+    else if (rollback)
+      preview.rollback = resolve(rollback, overShared(scope?.options, rollbackOptions(definition)), config);
     if (preview.run?.hold) preview.hold = true;
-    if (definition.tasks) preview.tasks = kind === 'group' ? [] : previewList(definition, config).tasks;
+    if (kind === 'group') preview.tasks = [];
+    else if (tasks && shown.has(tasks)) preview.repeated = true;
+    else if (tasks) preview.tasks = previewGroup(definition, config, shown).tasks;
+    shown.add(tasks);
     return preview;
   });
   plan.forEach(({ parent }, at) => previews[parent]?.tasks!.push(previews[at]!));
@@ -57,7 +78,8 @@ export function previewList(list: TaskDefinition, config: Config): PreviewedTask
 }
 
 /** Lists the commands that cannot be resolved, and why. Skipped and disabled tasks are left out. */
-export function faultsIn({ run, rollback, skip, enabled, tasks = [] }: PreviewedTask): string[] {
+export function faultsIn({ run, rollback, skip, enabled, error, tasks = [] }: PreviewedTask): string[] {
+  if (error) return [error.message];
   if ((skip && skip !== FUNCTION) || enabled === false) return [];
   const own = [run, rollback].flatMap((each) => (each?.error ? [`${each.command}: ${each.error.message}`] : []));
   return [...own, ...tasks.flatMap(faultsIn)];
@@ -74,7 +96,10 @@ function asData(value: unknown): unknown {
   return isRegExp(value) ? String(value) : value;
 }
 
-function resolve(command: Command, options: RunOptions, config: Config): Resolved {
+function resolve(command: Command, given: LiveRunOptions | undefined, config: Config): Resolved {
+  // The other options may be streams or functions, and none of them changes what is shown.
+  const { cwd, projectDir, shell, hold } = given ?? {};
+  const options = { cwd: cwd?.toString(), projectDir, shell: isUrl(shell) ? shell.href : shell, hold };
   const plan = planRun(stateOfConfig(config), { command, options }, { cwd: process.cwd() });
   if (!plan.ok) return { command: formatTyped(command), error: plan.error };
   const resolved = { command: formatStages(plan.stages), cwd: plan.options.cwd, hold: plan.options.hold };
@@ -83,7 +108,7 @@ function resolve(command: Command, options: RunOptions, config: Config): Resolve
 
 function formatFlag(name: string, value: unknown, title: string): string[] {
   if (name === 'enabled' && value !== FUNCTION) return value ? [] : ['disabled'];
-  if (value === false || (name === 'id' && value === title)) return [];
+  if (value === false || ((name === 'id' || name === 'use') && value === title)) return [];
   if (value === true) return [name];
   const text = typeof value === 'string' || Array.isArray(value) ? [value].flat().join(', ') : JSON.stringify(value);
   return [`${name}: ${oneLine(text)}${name === 'timeout' ? ' ms' : ''}`];

@@ -1,4 +1,5 @@
 import { constants } from 'node:os';
+import type { TaskList } from '../../../middleware/tasks/definition.js';
 import type { RendererName } from '../../../middleware/tasks/prepare-list.js';
 import type { Config } from '../../config/read-config.js';
 import { renderersOn } from '../../renderers/renderers.js';
@@ -25,16 +26,15 @@ const DUPLICATE_SIGNAL_MS = 100;
 /** How long a closed terminal may take to send its SIGHUPs: one from the shell, and one as the shell exits. */
 const HANG_UP_MS = 250;
 
-/** `directory` is that of a project's config file. */
+/** `directory` is where the functions of a code config expect to be. */
 export async function runList(
-  name: string,
+  { list, args }: { list: string | TaskList; args: string[] },
   config: Config,
   directory: string | undefined,
   flags: RunListFlags,
 ): Promise<void> {
   const { yes, renderer, json } = flags;
   const engine = startEngine(config, flags);
-  // A function, or the rollback of a group, has no options that could carry the directory.
   if (directory) process.chdir(directory);
   let stopped: { signal: Stopping; at: number } | undefined;
   const stop = (signal: Stopping): void => {
@@ -52,7 +52,7 @@ export async function runList(
   const shown = renderer === 'silent' ? renderer : renderersOn(json ? 'stderr' : 'stdout')[renderer];
   for (const signal of STOPPING) process.on(signal, stop);
   ignoreOutputErrors();
-  const handle = engine.runTasks(name, { renderer: shown });
+  const handle = engine.runTasks(list, { args, renderer: shown });
   const report = await handle;
   await engine.close();
   await lastHold();

@@ -1,6 +1,6 @@
 import { fail } from '../../../reducers/mapper/limits.js';
 import { badInput, CmduxError, messageOf } from '../../../common/errors.js';
-import { decodeText } from '../../config/decode.js';
+import { decodeText } from '../../../middleware/text/decode.js';
 
 const MAX_SOURCE_BYTES = 2 ** 21;
 

@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import iconv from 'iconv-lite';
 import type { Mapping } from '../../../reducers/mapper/mapping.js';
 import { badInput } from '../../../common/errors.js';
-import { encodingOf } from '../../config/decode.js';
+import { encodingOf } from '../../../middleware/text/decode.js';
 import { replaceFile } from '../../home/replace-file.js';
 import { isCode } from '../../config/find.js';
 import { readConfig } from '../../config/read-config.js';

@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import * as v from 'valibot';
 import { parseOrThrow } from '../../../common/validation/check.js';
 import { CmduxError, messageOf } from '../../../common/errors.js';
-import { decodeText } from '../../config/decode.js';
+import { decodeText } from '../../../middleware/text/decode.js';
 import { replaceFile } from '../../home/replace-file.js';
 
 /** A kind of file that cmdux keeps, as `{ format, version, data }`. */
