@@ -10,8 +10,6 @@ import {
   runOptionsSchema,
   textSchema,
 } from '../../reducers/options/run-options.js';
-import { unrecordedIn } from '../live/check-request.js';
-import { splitOptions } from '../live/split-options.js';
 import type { TaskDefinition } from './definition.js';
 
 const MAX_TASKS = 100_000;
@@ -93,7 +91,6 @@ export function checkList(list: unknown, name: string, kind: keyof typeof schema
   const checked = parseOrThrow(schemas[kind], list, name) as TaskDefinition | Members | string;
   if (typeof checked === 'string') return { tasks: [checked] };
   const root: TaskDefinition = Array.isArray(checked) ? { tasks: checked } : checked;
-  checkSharedOptions(root.options, name);
   checkKinds(root.tasks!, Array.isArray(checked) ? name : `${name}.tasks`);
   return root;
 }
@@ -112,7 +109,7 @@ function limitTasks(tasks: unknown, depth: number, seen: { count: number }): voi
 function checkKinds(tasks: Readonly<Members>, name: string): void {
   tasks.forEach((member, index) => {
     if (typeof member === 'string') return;
-    const { run, task, tasks: members, use, args, options, ready, keep, restart, concurrent } = member;
+    const { run, task, tasks: members, use, args, ready, keep, restart, concurrent } = member;
     const refuse = (fault: string): never => {
       throw badInput(`${name}[${index}] ${fault}.`);
     };
@@ -120,18 +117,9 @@ function checkKinds(tasks: Readonly<Members>, name: string): void {
       refuse('must have exactly one of run, task, tasks and use');
     if (!run && ready) refuse('has ready, which goes only with run');
     if (!use && args) refuse('has args, which goes only with use');
-    if (!run) checkSharedOptions(options, `${name}[${index}]`);
     if (!ready && (keep || restart))
       refuse(`has ${keep ? 'keep' : 'restart'}, which goes only with a service. Add ready, to say when it is up`);
     if (!members && concurrent) refuse('has concurrent, which goes only with tasks');
     if (members) checkKinds(members, `${name}[${index}].tasks`);
   });
-}
-
-/** A stream can be read or ended only once, so many commands cannot share it. */
-function checkSharedOptions(options: unknown, owner: string): void {
-  if (options === undefined) return;
-  const [stream] = unrecordedIn(splitOptions(options, `${owner}.options`).live);
-  if (stream)
-    throw badInput(`${owner}.options.${stream} must be plain data. Pass streams and transforms to each task.`);
 }

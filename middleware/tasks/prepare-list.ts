@@ -10,6 +10,7 @@ import { currentDirectory } from '../live/current-directory.js';
 import { cancelSignalSchema } from '../live/split-options.js';
 import { argsSchema, checkList, settingsEntries } from './check-list.js';
 import { checkRollbacks } from './check-rollbacks.js';
+import { checkSharedOptions } from './check-shared-options.js';
 import type { AnyContext, TaskDefinition } from './definition.js';
 import { expandList } from './expand/expand-list.js';
 import type { ExpandedTask } from './expand/expanded-task.js';
@@ -74,7 +75,7 @@ export function prepareList(
     // A group with `retry` and a deferred use add their own members, which have been expanded and checked.
     if (parent && tasks === parent.tasks) list = { tasks: parent.tasks };
     else {
-      const written = typeof tasks === 'string' ? findList(named, tasks) : checkList(tasks, 'tasks', kind);
+      const written = typeof tasks === 'string' ? findList(named, tasks) : checkWritten(tasks, 'tasks', kind);
       const scope = parent?.scope ?? { lists: typeof tasks === 'string' ? [tasks] : [] };
       list = expandList(written, { named, settings, scope, args: parent ? undefined : args });
       checkRollbacks(list, state);
@@ -90,7 +91,7 @@ export function prepareList(
 
 /** Checks the `tasks` option of an engine, or of a config file. */
 export function checkNamedLists(lists: Record<string, unknown>, kind: 'plain' | 'live'): Map<string, TaskDefinition> {
-  const named = new Map(Object.entries(lists).map(([name, list]) => [name, checkList(list, `tasks.${name}`, kind)]));
+  const named = new Map(Object.entries(lists).map(([name, list]) => [name, checkWritten(list, `tasks.${name}`, kind)]));
   for (const [name, list] of named) {
     try {
       planList(expandList(list, { named, settings: { defaults: {} }, scope: { lists: [name] }, isPartial: true }));
@@ -100,6 +101,12 @@ export function checkNamedLists(lists: Record<string, unknown>, kind: 'plain' | 
     }
   }
   return named;
+}
+
+function checkWritten(list: unknown, path: string, kind: 'plain' | 'live'): TaskDefinition {
+  const root = checkList(list, path, kind);
+  checkSharedOptions(root, path, Array.isArray(list) ? path : undefined);
+  return root;
 }
 
 /** What to ask for to run named lists one after another. */

@@ -10,7 +10,7 @@ import { warn } from '../exit.js';
 export function meansList(name: string, { tasks, mappings, defaults }: Config): boolean {
   if (!Object.hasOwn(tasks, name)) return false;
   const isAlias = mappings.some(({ alias }) => alias.normalize() === name.normalize());
-  if (!isAlias && !(isWindows && isBuiltIn(name)) && !findProgram(name, describeProcess(defaults))) return true;
+  if (!isAlias && !(isWindows && isBuiltIn(name)) && !findProgram(name, describeProcess(defaults, false))) return true;
   const winner = isAlias ? 'alias' : 'program';
   if (process.stderr.isTTY)
     warn(`Running the ${winner} "${name}". For the task list, use \`cmdux tasks ${quoteWord(name)}\`.`);

@@ -69,7 +69,7 @@ test('plain lists are dispatched, named ones may hold functions, and all that is
 const cyclic = { tasks: [] };
 cyclic.tasks.push(cyclic);
 test.each([
-  [[{ run: 'true' }, { title: 'x' }], 'tasks[1] must have exactly one of run, task and tasks'],
+  [[{ run: 'true' }, { title: 'x' }], 'tasks[1] must have exactly one of run, task, tasks and use'],
   [[{ run: 'true' }, { run: 'true', retyr: 1 }], 'tasks[1].retyr is not known. Did you mean "retry"?'],
   [[{ run: 'true' }, { task() {}, ready: 80 }], 'goes only with run'],
   [[{ run: 'true' }, { retry: 1, tasks: [{ run: 'true', needs: 'x' }] }], 'needs "x"'],

@@ -54,7 +54,7 @@ test('a bare name runs the list, unless an alias or a program has it', async () 
 terminalTest('a terminal is told when a program hides a list', async () => {
   const { argv, options } = scriptsProject();
   const terminal = await openTerminal([...argv, 'test'], { ...options, columns: 120 });
-  await terminal.shows('Running the program "test". For the task list, use `cmdux tasks test`.');
+  await terminal.waitFor('Running the program "test". For the task list, use `cmdux tasks test`.');
 });
 
 test('a dry run spells out uses and arguments, and the names show their scripts', async () => {
