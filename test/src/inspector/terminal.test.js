@@ -6,7 +6,13 @@ import { scratchDirectory } from '../../rig/processes.js';
 import { createPuppet } from '../../rig/puppet.js';
 import { openInspector } from './rig.js';
 
-const loadsOf = (page) => page.evaluate(() => performance.getEntriesByType('resource').map(({ name }) => name).join());
+const loadsOf = (page) =>
+  page.evaluate(() =>
+    performance
+      .getEntriesByType('resource')
+      .map(({ name }) => name)
+      .join(),
+  );
 
 test('the slider replays the screen, at the size that it had, live and from a recording', async () => {
   const dir = scratchDirectory();

@@ -49,7 +49,7 @@ export async function replay(track: Track, step: number, before: Replayed | unde
 
 function findEarliest(printed: readonly Printed[], end: number): number {
   let index = end;
-  for (let length = 0; index > 0 && length < MAX_REPLAYED_LENGTH; ) length += printed[--index]!.text.length;
+  for (let length = 0; index > 0 && length < MAX_REPLAYED_LENGTH;) length += printed[--index]!.text.length;
   return index;
 }
 
