@@ -8,6 +8,7 @@ import type { RunResult } from '../live/run-handle.js';
 import type { Exit } from '../runner/runner.js';
 import { SIGPIPE_EXIT_CODE } from '../runner/signals.js';
 import type { Attempt } from './attempt.js';
+import { quoteCause, quoteNamedCause } from './quote-cause.js';
 
 /** Decides how an attempt went, and shapes its output as the options ask. */
 export function buildResult(run: Run, live: LiveRun, attempt: Attempt): RunResult<unknown> {
@@ -36,7 +37,7 @@ export function buildResult(run: Run, live: LiveRun, attempt: Attempt): RunResul
   if (run.options.all) result.all = capture.shaped('all');
   if (usesIpc(run.options, live.options)) result.ipcOutput = live.mailbox.received;
 
-  let error = attempt.error ?? (failed && explainExit(failed, stages.indexOf(failed), stages.length, capture));
+  let error = attempt.error ?? (failed && explainExit(failed, stages.indexOf(failed), run, capture));
   if (run.options.json) {
     // A failing command may still say why in JSON, as npm does.
     const parsed = parseJson(capture);
@@ -58,11 +59,21 @@ function isSuccess({ exitCode, signal, brokenPipe }: Exit, { options, stages }: 
   return exitCode !== null && (exitCode === 0 || accepted?.includes(exitCode) === true);
 }
 
-function explainExit(stage: RunResult['stages'][number], index: number, count: number, capture: Capture): Failure {
+function explainExit(stage: RunResult['stages'][number], index: number, { stages, options }: Run, capture: Capture): Failure {
+  const count = stages.length;
   const name = `\`${excerpt(stage.command, 200)}\`${count > 1 ? `, stage ${index + 1} of ${count},` : ''}`;
-  if (stage.signal) return { code: 'SIGNAL', message: `${name} was ended by ${stage.signal}.` };
-  const said = capture.errorTail.trimEnd().split('\n').slice(-5).join('\n');
-  return { code: 'EXIT_CODE', message: `${name} exited with code ${stage.exitCode}${said ? `:\n${said}` : '.'}` };
+  const stderr = capture.tail('stderr');
+  if (stage.signal) {
+    return { code: 'SIGNAL', message: `${name} was ended by ${stage.signal}${endWith(quoteNamedCause(stderr))}` };
+  }
+  // The stdout that we have is the last stage's, unless every stage's stderr was sent there.
+  const stdout = index === count - 1 || options.stderr === 'stdout' ? capture.tail('stdout') : '';
+  const said = quoteCause(stderr, stdout);
+  return { code: 'EXIT_CODE', message: `${name} exited with code ${stage.exitCode}${endWith(said)}` };
+}
+
+function endWith(quote: string): string {
+  return quote ? `:\n${quote}` : '.';
 }
 
 function parseJson(capture: Capture): { json: unknown } | Failure {

@@ -1,4 +1,4 @@
-import { stripVTControlCharacters, TextDecoder } from 'node:util';
+import { TextDecoder } from 'node:util';
 import { LineSplitter } from '../../common/text/line-splitter.js';
 import type { RunOptions } from '../../reducers/options/run-options.js';
 import type { OutputStream } from '../../reducers/runs/run.js';
@@ -7,7 +7,8 @@ import { KeptBytes, withoutFinalNewline } from './kept-bytes.js';
 import { KeptText } from './kept-text.js';
 
 const DEFAULT_MAX_BUFFER = 100_000_000;
-const ERROR_TAIL_LENGTH = 1000;
+/** Enough for an error's own line to be found above a long stack and the error's properties. */
+const MAX_TAIL_LENGTH = 16 * 1024;
 
 type Name = OutputStream | 'all';
 
@@ -19,7 +20,7 @@ export class Capture {
   readonly #text: Partial<Record<Name, KeptText>> = {};
   readonly #bytes: Partial<Record<Name, KeptBytes>> = {};
   readonly #totals = { stdout: 0, stderr: 0, all: 0 };
-  #errorTail = '';
+  readonly #tails = { stdout: '', stderr: '' };
 
   constructor(options: RunOptions) {
     this.#options = options;
@@ -27,18 +28,15 @@ export class Capture {
     this.#limit = options.maxBuffer ?? DEFAULT_MAX_BUFFER;
   }
 
-  /** The end of stderr, for an error's message. It is kept apart, since reading a very long string would copy it. */
-  get errorTail(): string {
-    const tail = this.isBytes ? this.text('stderr') : this.#errorTail;
-    const plain = this.#options.pty ? stripVTControlCharacters(tail).replace(/\r+\n?/g, '\n') : tail;
-    return lastCharacters(plain, Math.min(this.#limit, ERROR_TAIL_LENGTH));
+  /** The end of a stream, for an error's message. It is kept apart, since reading a very long string would copy it. */
+  tail(stream: OutputStream): string {
+    // Under `buffer`, stdout may be anything, but stderr is still text.
+    const text = this.isBytes && stream === 'stderr' ? this.text(stream) : this.#tails[stream];
+    return lastCharacters(text, Math.min(this.#limit, MAX_TAIL_LENGTH));
   }
 
   add(stream: OutputStream, piece: string | Uint8Array): void {
-    const { stderr, pty } = this.#options;
-    if ((stream === 'stderr' || stderr === 'stdout' || pty) && typeof piece === 'string') {
-      this.#errorTail = this.#errorTail.slice(-ERROR_TAIL_LENGTH) + piece;
-    }
+    if (typeof piece === 'string') this.#tails[stream] = extendTail(this.#tails[stream], piece);
     for (const name of this.#options.all ? ([stream, 'all'] as const) : [stream]) {
       this.#totals[name] += piece.length;
       if (typeof piece === 'string') (this.#text[name] ??= new KeptText(this.#limit)).add(piece);
@@ -67,4 +65,10 @@ export class Capture {
     const splitter = new LineSplitter(!stripFinalNewline);
     return splitter.split(this.text(name)).concat(splitter.flush());
   }
+}
+
+/** Cuts seldom, since each cut copies the tail. */
+function extendTail(tail: string, piece: string): string {
+  if (piece.length >= MAX_TAIL_LENGTH) return piece;
+  return (tail.length > 4 * MAX_TAIL_LENGTH ? tail.slice(-MAX_TAIL_LENGTH) : tail) + piece;
 }

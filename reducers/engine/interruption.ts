@@ -9,7 +9,7 @@ const INTERRUPTED: Failure = {
 
 /** The record of a run whose process ended before the run did. */
 export function interruptRun(run: Run, at: number): Run {
-  const durationMs = at - (run.startedAt ?? at);
+  const durationMs = Math.max(0, at - (run.startedAt ?? at));
   return {
     ...run,
     status: 'interrupted',

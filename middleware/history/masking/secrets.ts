@@ -8,6 +8,7 @@ import { maskValue, type Knowledge } from './mask-value.js';
 import { findByPattern } from './patterns.js';
 import { findOccurrences, joinRanges, type Range } from './ranges.js';
 import { couldBeSecret, looksLikeTarget } from './strength.js';
+import { findUnderColor } from './under-color.js';
 
 const MIN_LINE_LENGTH = 8;
 const ENVIRONMENT_INTERVAL = 1000;
@@ -85,7 +86,7 @@ export class Secrets implements Knowledge {
 
   /** Where the secrets are in a text that no shell will read. With `isOpen`, more of it may follow. */
   findInOutput(text: string, isOpen = false): Range[] {
-    return joinRanges([...findByPattern(text, isOpen), ...findOccurrences(this.known, text)]);
+    return joinRanges(findUnderColor(text, (plain) => [...findByPattern(plain, isOpen), ...findOccurrences(this.known, plain)]));
   }
 
   /** The host's environment is never recorded, but a command may print it. */

@@ -30,7 +30,7 @@ function startJob(job: Job, pipes: JobPipes, emit: Emit, spawn: Spawn, onReaped?
   const children: Child[] = [];
   const tree = new ProcessTree(() => children.map((child) => ({ pid: child.pid, reaped: hasExited(child) })));
   // Before the spawn, so that no signal finds a child unguarded.
-  const unguard = job.detached ? () => {} : killOnHostExit(tree, job.killSignal);
+  const unguard = job.detached ? () => {} : killOnHostExit(tree, job.killSignal, job.interactive);
 
   const failure = spawnStages(job, pipes, children, spawn);
   if (failure) {

@@ -9,18 +9,20 @@ const FATAL_SIGNALS = [
 ] as NodeJS.Signals[];
 
 /** Marks our listeners, so that no copy of this module takes another's for a handler of the host's. */
-const IS_HOOK = Symbol.for('cmdux.exitHook');
+export const IS_HOOK = Symbol.for('cmdux.exitHook');
 
 /**
  * Calls `cleanUp` when the process exits, or just before it dies of a signal that the host does not handle.
- * The returned function removes the hook and leaves nothing behind.
+ * `hear` is told of each such signal, handled or not, before the host is. The returned function removes the
+ * hook and leaves nothing behind.
  */
-export function hookExit(cleanUp: () => void): () => void {
+export function hookExit(cleanUp: () => void, hear?: (signal: NodeJS.Signals) => void): () => void {
   const signals = FATAL_SIGNALS.filter(isSafeToListen);
   const justRemoved = new Set<string | symbol>();
   const onSignal = Object.assign(dieUnlessHandled, { [IS_HOOK]: true });
 
   function dieUnlessHandled(signal: NodeJS.Signals): void {
+    hear?.(signal);
     if (justRemoved.has(signal) || countHostListeners(signal) > 0) return;
     cleanUp();
     unhook();
@@ -52,7 +54,7 @@ export function hookExit(cleanUp: () => void): () => void {
  * A signal's first listener replaces its native handler, and Node never puts that back. Electron quits through such
  * handlers, and emits `exit` when it does. Its helper processes have none to lose.
  */
-function isSafeToListen(signal: NodeJS.Signals): boolean {
+export function isSafeToListen(signal: NodeJS.Signals): boolean {
   const isHelper = (process as { type?: string }).type === 'utility' || Boolean(process.env.ELECTRON_RUN_AS_NODE);
   return !process.versions.electron || isHelper || process.listenerCount(signal) > 0;
 }

@@ -2,21 +2,41 @@ import { realNow, setRealImmediate } from '../../async/real-timers.js';
 import { hookExit } from './exit-hook.js';
 import { readProcessTableSync } from './process-table.js';
 import type { ProcessTree } from './process-tree.js';
+import { hookSuspend } from './suspend-hook.js';
 import { isWindows, taskkillSync } from './windows.js';
 
 /** How long an exiting host waits for its commands to clean up. It waits no longer than they take. */
 export const EXIT_GRACE_MS = 500;
 const POLL_MS = 10;
+/** A terminal sends these to the host's whole process group. */
+const FROM_TERMINAL = new Set(['SIGINT', 'SIGQUIT', 'SIGHUP']);
+/** A stop that comes within this time of such a signal is taken to be the host's answer to it. */
+const MAX_ANSWER_MS = 1000;
 
-const guarded = new Map<ProcessTree, string | number>();
+interface Guard {
+  signal: string | number;
+  /** It is in the host's process group, so the terminal signals it along with the host. */
+  isInteractive: boolean;
+  signalledAt?: number;
+}
+
+const guarded = new Map<ProcessTree, Guard>();
 let holders = 0;
 let unhook: (() => void) | undefined;
 
-/** Kills a tree if the host exits, throws or dies of a signal before the returned function is called. */
-export function killOnHostExit(tree: ProcessTree, signal: string | number): () => void {
-  guarded.set(tree, signal);
+/**
+ * Kills a tree if the host exits, throws or dies of a signal before the returned function is called. Until then, Ctrl-Z
+ * also suspends the tree with the host.
+ */
+export function killOnHostExit(tree: ProcessTree, signal: string | number, isInteractive = false): () => void {
+  guarded.set(tree, { signal, isInteractive });
   const release = holdHook();
   return () => void (guarded.delete(tree) && release());
+}
+
+/** Whether the terminal has just signalled this tree, as with Ctrl-C. A second signal could cut its clean-up short. */
+export function wasJustSignalled(tree: ProcessTree): boolean {
+  return realNow() - (guarded.get(tree)?.signalledAt ?? -Infinity) < MAX_ANSWER_MS;
 }
 
 /**
@@ -34,7 +54,7 @@ export function holdHook({ renew = false } = {}): () => void {
   holders++;
   if (!unhook || renew) {
     const previous = unhook;
-    unhook = hookExit(killTrees);
+    unhook = hookHost();
     previous?.();
   }
   // The hook stays for a job that follows at once. Node drops a signal that has come but whose listener is removed
@@ -42,6 +62,29 @@ export function holdHook({ renew = false } = {}): () => void {
   return () => {
     if (--holders === 0) setRealImmediate(unhookIfIdle);
   };
+}
+
+function hookHost(): () => void {
+  const unhookExit = hookExit(killTrees, noteSignal);
+  // Not SIGTSTP, which the system drops for a process group that has no parent in its own session.
+  const unhookSuspend = hookSuspend(
+    () => signalOwnSessions('SIGSTOP'),
+    () => signalOwnSessions('SIGCONT'),
+  );
+  return () => {
+    unhookExit();
+    unhookSuspend();
+  };
+}
+
+function noteSignal(signal: NodeJS.Signals): void {
+  if (!FROM_TERMINAL.has(signal)) return;
+  for (const guard of guarded.values()) if (guard.isInteractive) guard.signalledAt = realNow();
+}
+
+function signalOwnSessions(signal: NodeJS.Signals): void {
+  const trees = [...guarded].flatMap(([tree, { isInteractive }]) => (isInteractive ? [] : [tree]));
+  sweep(trees, () => signal);
 }
 
 function unhookIfIdle(): void {
@@ -54,8 +97,12 @@ function killTrees(): void {
   if (guarded.size === 0) return;
   if (isWindows) return taskkillSync([...guarded.keys()].flatMap((tree) => tree.liveRoots));
 
-  const signalled = sweep([...guarded.keys()], (tree) => guarded.get(tree));
-  const stubborn = outwait(signalled);
+  const trees = [...guarded.keys()];
+  const cleaningUp = trees.filter(wasJustSignalled);
+  const signalFor = (tree: ProcessTree): string | number | undefined => guarded.get(tree)?.signal;
+  const signalled = sweep(trees.filter((tree) => !cleaningUp.includes(tree)), signalFor);
+  const signalledLate = sweep(outwait(cleaningUp), signalFor);
+  const stubborn = outwait([...signalled, ...signalledLate]);
   // Even a killed process lives until the system next runs it.
   outwait(stubborn, 'SIGKILL');
 }
@@ -74,6 +121,7 @@ function outwait(trees: ProcessTree[], signal?: string): ProcessTree[] {
 }
 
 function sweep(trees: ProcessTree[], signalFor: (tree: ProcessTree) => string | number | undefined): ProcessTree[] {
+  if (trees.length === 0) return [];
   const table = readProcessTableSync();
   return trees.filter((tree) => tree.sweep(table, signalFor(tree)));
 }

@@ -37,7 +37,7 @@ export class ProcessTree {
       for (const target of targets) sendSignal(target, signal);
     }
     // At every sweep, since a process may have been suspended between the reading of a table and its signal.
-    for (const { pid, state } of members) if (state === 'stopped') sendSignal(pid, 'SIGCONT');
+    for (const { pid, state } of members) if (state === 'stopped' && signal !== 'SIGSTOP') sendSignal(pid, 'SIGCONT');
     return members.length > 0;
   }
 

@@ -1,4 +1,5 @@
 import { setRealImmediate, setRealTimeout } from '../../async/real-timers.js';
+import { wasJustSignalled } from './host-exit.js';
 import { readProcessTable } from './process-table.js';
 import type { ProcessTree } from './process-tree.js';
 import { isWindows, taskkill } from './windows.js';
@@ -29,16 +30,23 @@ type Loop = { phase: 'idle' | 'due' } | { phase: 'reading'; again: boolean } | {
 const stops = new Set<Stop>();
 let loop: Loop = { phase: 'idle' };
 
-/** Sends `signal` to a whole tree, and `SIGKILL` to what is left of it after `forceAfter` milliseconds. */
+/**
+ * Sends `signal` to a whole tree, and `SIGKILL` to what is left of it after `forceAfter` milliseconds. A tree that has
+ * just had a Ctrl-C first gets that long to end by itself.
+ */
 export function stopTree(tree: ProcessTree, signal: string | number, forceAfter: number | false): Stopping {
   if (isWindows) return { gone: taskkill(() => tree.liveRoots), force: () => {} };
 
-  const stop: Stop = { tree, signal, done: () => {} };
-  const force = (): void => {
-    stop.signal = 'SIGKILL';
+  const stop: Stop = { tree, done: () => {} };
+  let cancelEscalation: (() => void) | undefined;
+  const send = (next: string | number): void => {
+    cancelEscalation?.();
+    stop.signal = next;
     if (stops.has(stop)) sweepSoon();
   };
-  let cancelEscalation: (() => void) | undefined;
+  const force = (): void => send('SIGKILL');
+  if (signal === 'SIGKILL' || !wasJustSignalled(tree)) send(signal);
+  else if (forceAfter !== false) cancelEscalation = setRealTimeout(() => send(signal), forceAfter);
   // The delay counts from the sweep, or a busy host could skip the first signal.
   if (forceAfter !== false) stop.onSignalled = () => void (cancelEscalation = setRealTimeout(force, forceAfter));
   const gone = new Promise<void>((resolve) => (stop.done = resolve)).then(() => cancelEscalation?.());

@@ -43,6 +43,13 @@ export class Canvas {
     return this.#pending + this.#prompt;
   }
 
+  /** Leaves the frame where it is, and draws the next one afresh. */
+  forget(): void {
+    this.#update.done();
+    this.#shown = [];
+    this.#prompt = '';
+  }
+
   /** A terminal that gets narrower wraps what it shows anew, which log-update does not know. */
   #rowsAt(columns: number): number {
     return [...this.#shown, this.#prompt].reduce((total, line) => {

@@ -1,3 +1,4 @@
+import { hookSuspend } from '../../../middleware/runner/tree/suspend-hook.js';
 import { plainText } from '../text.js';
 import { Canvas } from './canvas.js';
 import { FRAME_MS } from './look.js';
@@ -67,8 +68,11 @@ class Screen {
   #open(): () => void {
     const timer = setInterval(() => this.paint(), FRAME_MS).unref();
     const restorers = this.#terminals.map((stream) => this.#giveWayTo(stream));
+    // The shell writes under the frame while we are suspended, so the frame is no longer where we left it.
+    const unhook = hookSuspend(() => this.#canvas.forget());
     return () => {
       clearInterval(timer);
+      unhook();
       for (const restore of restorers) restore();
     };
   }
