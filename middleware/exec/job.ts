@@ -10,6 +10,7 @@ import type { Job, JobStage, JobStdio } from '../runner/runner.js';
 import { isSignal } from '../runner/signals.js';
 import { defaultNodePath, outsideArchive, unpackedPath } from './electron-paths.js';
 import { readEnvFiles, withFileVariables } from './env-file.js';
+import { forceColor } from './force-color.js';
 import { toPath, type Route, type Routes } from './stdio.js';
 import { withTerminalVariables } from './terminal.js';
 
@@ -30,7 +31,7 @@ export function describeJob(
   const stages = run.stages.map((stage) => describeStage(run, stage, isRemote));
   return {
     id: run.id,
-    stages: pty ? stages.map(withTerminalVariables) : stages,
+    stages: pty ? stages.map(withTerminalVariables) : run.color ? forceColor(stages, run, live, routes) : stages,
     stdin: describeStdio(routes.stdin.job),
     openStdin: routes.stdin.targets.some((target) => target === 'pipe' || target === 'inherit'),
     stdout: describeOutput(routes.stdout),

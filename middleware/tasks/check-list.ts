@@ -10,6 +10,7 @@ import {
   runOptionsSchema,
   textSchema,
 } from '../../reducers/options/run-options.js';
+import type { RendererName } from '../../reducers/tasks/definition.js';
 import type { TaskDefinition } from './definition.js';
 
 const MAX_TASKS = 100_000;
@@ -22,6 +23,7 @@ const HTTP_URL = 'must be a URL that starts with http:// or https://';
 const url = v.pipe(v.string(), v.regex(/^https?:\/\//, HTTP_URL), v.url(HTTP_URL));
 const readySigns = [nameSchema, port, fields({ url })] as const;
 
+export const rendererSchema = v.picklist(['default', 'verbose', 'silent']);
 export const argsSchema = v.optional(v.array(textSchema));
 
 export const settingsEntries = {
@@ -47,6 +49,7 @@ const plainEntries = {
   rollback: v.optional(v.union(command)),
   always: flag,
   hold: flag,
+  keepOutput: flag,
   keep: flag,
   restart: v.optional(v.union([countSchema, fields({ ...retryEntries, resetAfter: v.optional(delaySchema) })])),
 };
@@ -78,15 +81,18 @@ function membersOf(task: v.GenericSchema): v.GenericSchema {
 export function listSchema(task: v.GenericSchema, options: v.GenericSchema = plainEntries.options): v.GenericSchema {
   const text = v.optional(v.string());
   const tasks = membersOf(task);
-  return v.union([tasks, fields({ ...settingsEntries, title: text, description: text, options, tasks }), nameSchema]);
+  const renderer = v.optional(rendererSchema);
+  return v.union([tasks, fields({ ...settingsEntries, title: text, description: text, renderer, options, tasks }), nameSchema]);
 }
 
 const schemas = { plain: listSchema(plainTaskSchema), live: listSchema(liveTaskSchema, liveOptions) };
 
 type Members = (TaskDefinition | string)[];
 
+export type CheckedList = TaskDefinition & { renderer?: RendererName };
+
 /** Gives a checked copy of a list, as the group at its root. Throws `BAD_INPUT` or `LIMIT`. */
-export function checkList(list: unknown, name: string, kind: keyof typeof schemas): TaskDefinition {
+export function checkList(list: unknown, name: string, kind: keyof typeof schemas): CheckedList {
   limitTasks(isRecord(list) ? list.tasks : list, 1, { count: 0 });
   const checked = parseOrThrow(schemas[kind], list, name) as TaskDefinition | Members | string;
   if (typeof checked === 'string') return { tasks: [checked] };

@@ -57,7 +57,7 @@ export interface TaskControls<Context = AnyContext> {
 }
 
 /**
- * Tasks, alone or with `title`, `description`, `options`, `concurrent` and `onFailure`.
+ * Tasks, alone or with `title`, `description`, `options`, `renderer`, `concurrent` and `onFailure`.
  *
  * @example
  * const checks: TaskList = { concurrent: true, tasks: [{ run: 'npm run lint' }, { run: 'npm test' }] };

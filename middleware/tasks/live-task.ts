@@ -17,6 +17,8 @@ export interface TaskServices {
   submit: Submit;
   /** Lets a run start, or go on, outside the concurrency limit. */
   freeSlot: (runId: string) => void;
+  /** Whether the renderer of a task's list shows the colours of output. */
+  showsColor: (taskId: string) => boolean;
   addSubtasks: (tasks: unknown, settings: ListSettings | undefined, to: LiveTask) => TasksHandle;
   /** Aborts when the engine is closed by force, which is the only thing that stops a rollback. */
   forcedClose: AbortSignal;
@@ -85,6 +87,13 @@ export class LiveTask {
     return this.controller.signal;
   }
 
+  /** Whether a function of the app's may read the output of the run that the task starts now. */
+  get #isOutputRead(): boolean {
+    const { run, options, rollback } = this.definition;
+    if (this.state.phase === 'rollingBack') return typeof rollback === 'function';
+    return run === undefined || options?.onOutput !== undefined;
+  }
+
   update(changes: TaskChanges): void {
     this.services.store.dispatch(taskUpdated({ id: this.id, ...changes }));
   }
@@ -96,7 +105,8 @@ export class LiveTask {
 
   /** Dispatches a run that belongs to this task, and that the signal cancels. */
   run(command: unknown, options: unknown, signal: AbortSignal, links?: { service: true }): ProcessHandle {
-    const handle = this.services.submit(command, options, { links: { task: this.id, ...links } });
+    const color = !this.#isOutputRead && this.services.showsColor(this.id);
+    const handle = this.services.submit(command, options, { links: { task: this.id, ...links, ...(color && { color }) } });
     void handle.then(onAbort(signal, () => handle.cancel()));
     return handle;
   }

@@ -3,12 +3,12 @@ import * as v from 'valibot';
 import { CmduxError, excerpt, toFailure, type Failure } from '../../common/errors.js';
 import { fields, isRecord, parseOrThrow } from '../../common/validation/check.js';
 import type { CommandsState } from '../../reducers/state/state.js';
-import type { ListOf, ListSettings, TaskData } from '../../reducers/tasks/definition.js';
+import type { ListOf, ListSettings, RendererName, TaskData } from '../../reducers/tasks/definition.js';
 import { planTasks, type PlannedTask } from '../../reducers/tasks/plan.js';
 import type { ListRequest } from '../../reducers/tasks/task.js';
 import { currentDirectory } from '../live/current-directory.js';
 import { cancelSignalSchema } from '../live/split-options.js';
-import { argsSchema, checkList, settingsEntries } from './check-list.js';
+import { argsSchema, checkList, rendererSchema, settingsEntries, type CheckedList } from './check-list.js';
 import { checkRollbacks } from './check-rollbacks.js';
 import { checkSharedOptions } from './check-shared-options.js';
 import type { AnyContext, TaskDefinition } from './definition.js';
@@ -17,10 +17,8 @@ import type { ExpandedTask } from './expand/expanded-task.js';
 import { findList, type NamedLists } from './expand/named-lists.js';
 import type { Renderer } from './renderer.js';
 
-export type RendererName = 'default' | 'verbose' | 'silent';
-
 /**
- * The options of `runTasks`. `concurrent` and `onFailure` win over the list's own.
+ * The options of `runTasks`. `concurrent`, `onFailure` and `renderer` win over the list's own.
  *
  * @example
  * engine.runTasks('release', { context: { dry: true }, renderer: 'default' });
@@ -30,7 +28,7 @@ export interface RunTasksOptions<Context = AnyContext> extends ListSettings {
   context?: Context;
   /** Words for the list: appended if it is one command, and otherwise placed where `%args%` stands. */
   args?: readonly string[];
-  /** The default is `'silent'`. Off a terminal, `'default'` is `'verbose'`. */
+  /** The default is the list's own, or else `'silent'`. Off a terminal, `'default'` is `'verbose'`. */
   renderer?: RendererName | Renderer;
   cancelSignal?: AbortSignal;
 }
@@ -53,7 +51,7 @@ const optionSchemas = {
   plain: fields(plainOptions),
   live: fields({
     ...plainOptions,
-    renderer: v.optional(v.union([v.picklist(['default', 'verbose', 'silent']), v.function()])),
+    renderer: v.optional(v.union([rendererSchema, v.function()])),
     cancelSignal: cancelSignalSchema,
   }),
 };
@@ -75,7 +73,8 @@ export function prepareList(
     // A group with `retry` and a deferred use add their own members, which have been expanded and checked.
     if (parent && tasks === parent.tasks) list = { tasks: parent.tasks };
     else {
-      const written = typeof tasks === 'string' ? findList(named, tasks) : checkWritten(tasks, 'tasks', kind);
+      const written: CheckedList = typeof tasks === 'string' ? findList(named, tasks) : checkWritten(tasks, 'tasks', kind);
+      if (!parent) options = { ...options, renderer: options.renderer ?? written.renderer };
       const scope = parent?.scope ?? { lists: typeof tasks === 'string' ? [tasks] : [] };
       list = expandList(written, { named, settings, scope, args: parent ? undefined : args });
       checkRollbacks(list, state);

@@ -17,14 +17,21 @@ import type { StoreLink } from '../store/store-link.js';
 export type Renderer = (list: { id: string; getState: () => object }) => Rendering;
 
 export interface Rendering {
+  /** It shows the colours of output, so the list's commands are asked for them. */
+  color?: boolean;
   /** After every action, with this list's tasks that it changed. Output is in `RUN_OUTPUT` and `TASK_OUTPUT`. */
   update?(changed: readonly Task[], action: CommandsAction): void;
   /** The list has ended. Its handle waits for this. */
   end?(): void | Promise<void>;
 }
 
-/** Returns the function that ends the rendering. A renderer that throws is reported, and the tasks go on. */
-export function attachRenderer(renderer: Renderer, id: string, store: StoreLink): () => Promise<void> {
+export interface AttachedRenderer {
+  color: boolean;
+  end: () => Promise<void>;
+}
+
+/** A renderer that throws is reported, and the tasks go on. */
+export function attachRenderer(renderer: Renderer, id: string, store: StoreLink): AttachedRenderer {
   const guarded = async (call: () => unknown): Promise<void> => {
     try {
       await call();
@@ -39,8 +46,11 @@ export function attachRenderer(renderer: Renderer, id: string, store: StoreLink)
     changed.sort(compareIds);
     void guarded(() => rendering?.update?.(changed, action));
   });
-  return () => {
-    forget();
-    return guarded(() => rendering?.end?.());
+  return {
+    color: rendering?.color === true,
+    end() {
+      forget();
+      return guarded(() => rendering?.end?.());
+    },
   };
 }

@@ -17,12 +17,11 @@ export function explainList(state: CommandsState, members: readonly string[], en
 
 export function resultsOf(state: CommandsState, ids: readonly string[]): TaskResult[] {
   return ids.map((id) => {
-    const { name, title, status, children, startedAt, finishedAt, ...task } = getItem(state.tasks, id)!;
+    const { name, title, status, children, ...task } = getItem(state.tasks, id)!;
     const result: TaskResult = { id: name ?? id, title, status };
-    for (const key of ['reason', 'error', 'runId', 'rollback', 'rollbackError'] as const) {
+    for (const key of ['reason', 'error', 'runId', 'rollback', 'rollbackError', 'durationMs'] as const) {
       if (task[key] !== undefined) Object.assign(result, { [key]: task[key] });
     }
-    if (startedAt !== undefined && finishedAt !== undefined) result.durationMs = finishedAt - startedAt;
     if (children.length > 0) result.tasks = resultsOf(state, children);
     return result;
   });

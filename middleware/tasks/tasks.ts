@@ -1,8 +1,9 @@
 import { isRecord } from '../../common/validation/check.js';
 import type { CommandsAction } from '../../reducers/state/actions.js';
 import type { CommandsState } from '../../reducers/state/state.js';
-import { changedItems } from '../../reducers/state/table.js';
+import { changedItems, getItem } from '../../reducers/state/table.js';
 import { cancelTasks, taskFinished, type PlannedListAction, type TaskEnd } from '../../reducers/tasks/actions.js';
+import type { RendererName } from '../../reducers/tasks/definition.js';
 import type { ScheduleNode } from '../../reducers/tasks/schedule-node.js';
 import { abortWith, onAbort } from '../async/abort.js';
 import { defer, type Deferred } from '../async/deferred.js';
@@ -14,10 +15,11 @@ import { toHandle } from '../live/run-handle.js';
 import type { TaskReport, TasksHandle } from '../live/tasks-handle.js';
 import type { TaskDefinition } from './definition.js';
 import { LiveTask, type SharedByList, type TaskServices } from './live-task.js';
-import { prepareList, type PreparedList, type RendererName } from './prepare-list.js';
-import { attachRenderer, type Renderer } from './renderer.js';
+import { prepareList, type PreparedList } from './prepare-list.js';
+import { attachRenderer, type AttachedRenderer, type Renderer } from './renderer.js';
 import { explainList, resultsOf } from './report.js';
 import { runTask, TASK_CANCELLED } from './run-task.js';
+import { TaskClocks } from './task-clocks.js';
 
 export type Renderers = Partial<Record<RendererName, Renderer>>;
 
@@ -31,10 +33,10 @@ interface LiveList extends PreparedList, SharedByList {
   /** The function that added it, if one did. */
   parent?: string;
   report: Deferred<TaskReport>;
-  endRendering?: () => Promise<void>;
+  renderer?: AttachedRenderer;
 }
 
-interface Parts extends Omit<TaskServices, 'addSubtasks' | 'forcedClose'> {
+interface Parts extends Omit<TaskServices, 'addSubtasks' | 'forcedClose' | 'showsColor'> {
   ids: Ids;
   named: ReadonlyMap<string, TaskDefinition>;
   renderers: Renderers;
@@ -48,6 +50,7 @@ export class Tasks {
   readonly #tasks = new Map<string, LiveTask>();
   readonly #submitted = new Map<unknown, PlannedListAction>();
   readonly #forcedClose = new AbortController();
+  readonly #clocks = new TaskClocks();
   #closed = false;
 
   constructor(parts: Parts) {
@@ -55,6 +58,7 @@ export class Tasks {
     this.#services = {
       ...parts,
       forcedClose: this.#forcedClose.signal,
+      showsColor: (id) => this.#lists.get(getItem(parts.store.state.tasks, id)?.list ?? id)?.renderer?.color === true,
       addSubtasks: (tasks, settings, parent) => {
         const onFailure = settings?.onFailure ?? parent.links.onFailure;
         return this.submit(tasks, { ...settings, onFailure, context: parent.context }, { parent });
@@ -87,6 +91,7 @@ export class Tasks {
   }
 
   #react(action: CommandsAction, state: CommandsState, before: CommandsState): void {
+    for (const [, task] of changedItems(before.tasks, state.tasks)) if (task) this.#clocks.follow(task);
     if (action.type === 'TASK_APPROVED') this.#tasks.get(action.payload.id)?.answerHold(true);
     if (action.type === 'TASK_UPDATED' && action.payload.status === 'held' && this.#closed)
       this.discard(action.payload.id);
@@ -131,7 +136,7 @@ export class Tasks {
     const startedLists: SharedByList['startedLists'] = adder?.startedLists ?? new Map<never, never>();
     const list: LiveList = { ...prepared, context, startedLists, parent, report: defer() };
     const chosen = typeof renderer === 'string' ? renderers[renderer] : renderer;
-    if (chosen) list.endRendering = attachRenderer(chosen, id, store);
+    if (chosen) list.renderer = attachRenderer(chosen, id, store);
     // A signal that has already aborted is handled in `#react`, once the list has a record.
     if (cancelSignal && !cancelSignal.aborted)
       void list.report.promise.then(onAbort(cancelSignal, () => this.#cancel(id)));
@@ -174,8 +179,10 @@ export class Tasks {
     });
   }
 
-  #finish(task: LiveTask, end: TaskEnd, list: LiveList): void {
+  #finish(task: LiveTask, outcome: TaskEnd, list: LiveList): void {
     const { store } = this.#parts;
+    const durationMs = this.#clocks.read(task.id);
+    const end = durationMs === undefined ? outcome : { ...outcome, durationMs };
     this.#tasks.delete(task.id);
     if (task.links.index > 0) return store.dispatch(taskFinished(end));
 
@@ -197,6 +204,6 @@ export class Tasks {
       tasks: resultsOf(finished, links.members),
       ...(error && { error }),
     };
-    void Promise.resolve(list.endRendering?.()).then(() => list.report.resolve(report));
+    void Promise.resolve(list.renderer?.end()).then(() => list.report.resolve(report));
   }
 }

@@ -70,6 +70,8 @@ export interface RunLinks {
   task?: string;
   /** It is the command of a service. */
   service?: true;
+  /** Its task's renderer shows colours, so it is asked for them unless its output goes elsewhere too. */
+  color?: true;
   /** The run whose `requires` this one checks. */
   requiredBy?: string;
   /** The run that this one repeats. */

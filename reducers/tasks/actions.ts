@@ -43,6 +43,7 @@ export interface TaskEnd {
   status: FinalTaskStatus;
   reason?: string;
   error?: Failure;
+  durationMs?: number;
 }
 
 /**

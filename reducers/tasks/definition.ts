@@ -2,6 +2,7 @@ import type { Command } from '../mapper/resolve.js';
 import type { RetryOptions, RunOptions } from '../options/run-options.js';
 
 export type FailurePolicy = 'cancel' | 'finish' | 'continue';
+export type RendererName = 'default' | 'verbose' | 'silent';
 
 /** How a list, or a task with `tasks`, runs its members. */
 export interface ListSettings {
@@ -38,6 +39,8 @@ export interface TaskSettings extends ListSettings {
   always?: boolean;
   /** Waits for approval. */
   hold?: boolean;
+  /** The live tree prints its output at the end even if it succeeds. The members of a group inherit this. */
+  keepOutput?: boolean;
   /** For a service: it stays up, and keeps its list running, until it fails or the list is cancelled. */
   keep?: boolean;
   /** For a service: starts it again when it dies after it was ready. */
@@ -68,6 +71,7 @@ export type ListOf<Each extends { options?: unknown }> =
   | (ListSettings & {
       title?: string;
       description?: string;
+      renderer?: RendererName;
       options?: Each['options'];
       tasks: readonly (Each | string)[];
     });

@@ -22,6 +22,7 @@ export interface PlannedTask {
   always?: true;
   allowFailure?: true;
   keep?: true;
+  keepOutput?: true;
   /** Clean-up at the end of a list with kept services. It waits until they no longer keep the list running. */
   afterKept?: true;
   /** Known from the start not to run. It still takes its turn, so that order and needs pass through it. */
@@ -85,6 +86,7 @@ function flatten<Definition extends Plannable<Definition>>(
   if (always) item.always = true;
   if (allowFailure) item.allowFailure = true;
   if (keep) item.keep = true;
+  if (definition.keepOutput ?? items[parent]?.keepOutput) item.keepOutput = true;
   if (enabled === false || items[parent]?.disabled) item.disabled = true;
   if (typeof concurrent === 'number' && concurrent !== Infinity) item.limit = Math.floor(concurrent);
   const policy = onFailure ?? items[parent]?.onFailure;

@@ -77,10 +77,12 @@ function addList(
   const records = nodes.map(({ id: own, links }) => {
     const { title, kind, allowFailure, disabled, members: children, parent: group } = links;
     if (adder && group === null) return withChildren(adder, children);
-    const { name } = plan[links.index]!;
+    const { name, keep, keepOutput } = plan[links.index]!;
     const task: Task = { id: own, title, kind, status: 'waiting', list: adder?.list ?? id, children };
     if (name !== undefined) task.name = name;
     if (allowFailure) task.allowFailure = true;
+    if (keep) task.keep = true;
+    if (keepOutput || adder?.keepOutput) task.keepOutput = true;
     if (disabled) Object.assign(task, { status: 'disabled', finishedAt: at });
     if (group === null && request) task.request = request;
     if (group === null) task.order = order;

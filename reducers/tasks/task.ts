@@ -45,6 +45,8 @@ export interface Task {
   reason?: string;
   error?: Failure;
   allowFailure?: true;
+  keep?: true;
+  keepOutput?: true;
   /** How many times a function or a service has been tried again. A command's run counts its own attempts. */
   retries?: number;
   /** How many times a service has been restarted, after it died or on demand. It is `running` until it is ready again. */
@@ -53,6 +55,8 @@ export interface Task {
   rollbackError?: Failure;
   startedAt?: number;
   finishedAt?: number;
+  /** Measured apart from the two times above, so it is right even if the system's clock was set between them. */
+  durationMs?: number;
 }
 
 /** The last line that has anything in it. A progress bar's carriage return starts a new one. */

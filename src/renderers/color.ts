@@ -1,5 +1,5 @@
 /* eslint-disable no-control-regex */
-import { plainText } from './text.js';
+import { plainLine, plainText } from './text.js';
 
 /** A sequence that only sets a style. With a private marker, as in `ESC [ > 4 m`, it would set up the keyboard. */
 const STYLE = /\x1b\[([\d;:]{0,64})m/;
@@ -19,11 +19,22 @@ const KINDS: [sets: RegExp, end: number][] = [
   [/^(4[0-8]|10[0-7])$/, 49],
 ];
 
+/** Gives the function that cleans each line of one stream in turn. */
+export function createLineCleaner(keepsColor: boolean): (line: string) => string {
+  if (!keepsColor) return plainLine;
+  const lines = new ColoredLines();
+  return (line) => lines.clean(line);
+}
+
+export function cleanLines(text: string, keepsColor: boolean): string[] {
+  return text.trimEnd().split('\n').map(createLineCleaner(keepsColor));
+}
+
 /**
  * Cleans the lines of one stream, and keeps their colours. Each line ends with no style on, so that none spills into a
  * prefix or another task's line, and the next line takes the style up again.
  */
-export class ColoredLines {
+class ColoredLines {
   /** The parameter that is in force for each of `KINDS`. */
   #styles: (string | undefined)[] = [];
 
@@ -66,12 +77,4 @@ export class ColoredLines {
       });
     }
   }
-}
-
-export function coloredLines(text: string): string[] {
-  const lines = new ColoredLines();
-  return text
-    .trimEnd()
-    .split('\n')
-    .map((line) => lines.clean(line));
 }

@@ -2,12 +2,16 @@ import { selectTask } from '../../reducers/tasks/selectors.js';
 import type { Task } from '../../reducers/tasks/task.js';
 import { pathOf } from './list.js';
 import type { Paint } from './terminal.js';
-import { plainLines } from './text.js';
+import { plainLines, plainText } from './text.js';
 
-type OutputOf = (id: string) => string;
+/** A quote is not repeated when it is this near the end of the output. */
+const MAX_LINES_IN_SIGHT = 20;
+
+/** A task's output, as lines that are safe to print. */
+export type OutputOf = (id: string) => string[];
 
 /** A block for each failure of a list that has ended: the task, its output and its error. */
-export function describeFailures(state: object, list: Task, paint: Paint, outputOf: OutputOf = () => ''): string[] {
+export function describeFailures(state: object, list: Task, paint: Paint, outputOf: OutputOf = () => []): string[] {
   return failuresIn(state, list).flatMap((task) => {
     const { id, error, rollbackError, allowFailure } = task;
     const style = allowFailure ? 'yellow' : 'red';
@@ -19,7 +23,7 @@ export function describeFailures(state: object, list: Task, paint: Paint, output
     return [
       '',
       paint(style, `✗ ${paint('bold', pathOf(state, task))}${allowFailure ? ' (allowed to fail)' : ''}`),
-      ...(output.trim() ? plainLines(output) : []).map((line) => `  ${line}`),
+      ...output.map((line) => `  ${line}`),
       ...errors.flatMap(plainLines).map((line) => `  ${paint(style, line)}`),
     ];
   });
@@ -37,11 +41,10 @@ function failuresIn(state: object, task: Task): Task[] {
   return hasOwnError || task.rollbackError ? [...inner, task] : inner;
 }
 
-/**
- * A command's error message ends with the tail of its stderr. That part is removed when the output just above shows it.
- */
-function withoutQuote(message: string, output: string): string {
+/** A command's error message ends with a quote from its output. That is removed when the lines just above show it. */
+function withoutQuote(message: string, output: string[]): string {
   const end = message.indexOf(':\n');
-  const isQuote = end >= 0 && output.includes(message.slice(end + 2));
-  return isQuote ? `${message.slice(0, end)}.` : message;
+  const inSight = plainText(output.slice(-MAX_LINES_IN_SIGHT).join('\n'));
+  const isShown = end >= 0 && plainLines(message.slice(end + 2)).every((line) => line === '…' || inSight.includes(line));
+  return isShown ? `${message.slice(0, end)}.` : message;
 }

@@ -1,5 +1,7 @@
+import type { Failure } from '../../common/errors.js';
 import { formatCount } from '../../common/text/counts.js';
-import { isOver, type Task, type TaskStatus } from '../../reducers/tasks/task.js';
+import { TaskClocks } from '../../middleware/tasks/task-clocks.js';
+import type { Task, TaskStatus } from '../../reducers/tasks/task.js';
 import type { Row } from './list.js';
 import type { Paint, Style } from './terminal.js';
 import { formatDuration, oneLine } from './text.js';
@@ -18,6 +20,9 @@ export const MARKS: Record<TaskStatus, [Style, string]> = {
   waiting: ['dim', '·'],
   disabled: ['dim', '-'],
 };
+
+/** Of the tasks that a live tree shows. Ids differ between engines, so all lists can share it. */
+export const clocks = new TaskClocks();
 
 /** The last line of a list that has ended. */
 export function summarise(list: Task, rows: readonly Row[], paint: Paint): string {
@@ -40,6 +45,12 @@ export function tally(statuses: readonly TaskStatus[]): string {
 }
 
 export function elapsed(task: Task): number {
-  const end = isOver(task) ? task.finishedAt : Date.now();
-  return end === undefined || task.startedAt === undefined ? 0 : end - task.startedAt;
+  return task.durationMs ?? clocks.read(task.id) ?? 0;
+}
+
+/** Only the first line of the cause is given. The rest quotes output, which has been printed already. */
+export function describeRestart({ restarts }: Task, { delay, error }: { delay: number; error?: Failure }): string {
+  const wait = delay > 0 ? ` in ${formatDuration(delay)}` : '';
+  const cause = error ? `: ${oneLine(error.message.replace(/:\n.*/s, '.'))}` : '';
+  return `↻ restart ${restarts}${wait}${cause}`;
 }

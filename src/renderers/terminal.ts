@@ -6,7 +6,14 @@ const STYLES = {
   red: [31, 39],
   green: [32, 39],
   yellow: [33, 39],
+  blue: [34, 39],
+  magenta: [35, 39],
   cyan: [36, 39],
+  brightGreen: [92, 39],
+  brightYellow: [93, 39],
+  brightBlue: [94, 39],
+  brightMagenta: [95, 39],
+  brightCyan: [96, 39],
 } as const;
 
 export type Style = keyof typeof STYLES;
@@ -17,10 +24,14 @@ export function canRedraw(stream: NodeJS.WriteStream): boolean {
 }
 
 /** Node's own `hasColors` is not asked: it warns when both variables are set, and refuses terminals that it does not know. */
-export function paintFor(stream: NodeJS.WriteStream): Paint {
+export function hasColor(stream: NodeJS.WriteStream): boolean {
   const { NO_COLOR, FORCE_COLOR } = process.env;
   const wanted = FORCE_COLOR === undefined ? canRedraw(stream) : !['0', 'false'].includes(FORCE_COLOR);
-  if (NO_COLOR || !wanted) return (_, text) => text;
+  return wanted && !NO_COLOR;
+}
+
+export function paintFor(stream: NodeJS.WriteStream): Paint {
+  if (!hasColor(stream)) return (_, text) => text;
   return (style, text) => text && `\x1b[${STYLES[style][0]}m${text}\x1b[${STYLES[style][1]}m`;
 }
 

@@ -15,7 +15,7 @@ import { oneLine, spelledOut } from '../../renderers/text.js';
 import { stateOfConfig } from '../plan.js';
 
 const FLAGS =
-  'id use args needs concurrent onFailure ready keep restart skip enabled hold retry timeout allowFailure always'.split(
+  'id use args needs concurrent onFailure ready keep restart skip enabled hold retry timeout allowFailure always keepOutput'.split(
     ' ',
   );
 /** Stands for a function of a code config, since a preview calls none. */

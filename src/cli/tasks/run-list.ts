@@ -1,6 +1,6 @@
 import { constants } from 'node:os';
 import type { TaskList } from '../../../middleware/tasks/definition.js';
-import type { RendererName } from '../../../middleware/tasks/prepare-list.js';
+import type { RendererName } from '../../../reducers/tasks/definition.js';
 import type { Config } from '../../config/read-config.js';
 import { renderersOn } from '../../renderers/renderers.js';
 import { ignoreOutputErrors } from '../../renderers/terminal.js';
@@ -12,7 +12,7 @@ import { watchHolds } from '../holds.js';
 import { print } from '../print.js';
 
 export interface RunListFlags extends EngineFlags {
-  renderer: RendererName;
+  renderer?: RendererName;
   json?: boolean;
 }
 
@@ -33,7 +33,7 @@ export async function runList(
   directory: string | undefined,
   flags: RunListFlags,
 ): Promise<void> {
-  const { yes, renderer, json } = flags;
+  const { yes, renderer = 'default', json } = flags;
   const engine = startEngine(config, flags);
   if (directory) process.chdir(directory);
   let stopped: { signal: Stopping; at: number } | undefined;

@@ -41,9 +41,12 @@ export async function tasks(names: string[], args: string[], flags: TasksFlags, 
     return;
   }
 
-  const { error } = prepareList(named, { tasks: list, options: { args } }, 'plain', stateOfConfig(config));
+  const { error, options } = prepareList(named, { tasks: list, options: { args } }, 'plain', stateOfConfig(config));
   if (error) throw new CmduxError(error);
-  return (await import('./run-list.js')).runList({ list, args }, config, directoryForFunctions(names, layers), flags);
+  // With no option of ours, the renderer is the name that the list gives.
+  const renderer = flags.renderer ?? (options.renderer as RunListFlags['renderer']);
+  const { runList } = await import('./run-list.js');
+  return runList({ list, args }, config, directoryForFunctions(names, layers), { ...flags, renderer });
 }
 
 function nameLists(named: NamedLists, flags: TasksFlags): void {

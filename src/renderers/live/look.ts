@@ -1,6 +1,7 @@
 import { hasEnded, type Run } from '../../../reducers/runs/run.js';
 import { selectRun } from '../../../reducers/runs/selectors.js';
 import { isOver, lastLine, type Task, type TaskStatus } from '../../../reducers/tasks/task.js';
+import { cleanLines } from '../color.js';
 import { elapsed, MARKS } from '../summary.js';
 import type { Style } from '../terminal.js';
 import { formatDuration, oneLine, plainText } from '../text.js';
@@ -23,11 +24,13 @@ export function lookOf(state: object, task: Task): Look {
   const run = liveRunOf(state, task);
   const status = statusOf(state, task);
   const isTimed = ['running', 'succeeded', 'failed', 'cancelled'].includes(status) && elapsed(task) >= 100;
+  // A kept service has its logs above the tree.
+  const isLogging = task.keep && run?.status === 'running';
   return {
     mark: markOf(task, status),
     notes: notesOf(state, task, status),
     time: isTimed ? formatDuration(elapsed(task)) : '',
-    detail: oneLine(detailOf(task, run)),
+    detail: isLogging ? '' : coloredDetailOf(run) || oneLine(detailOf(task, run)),
   };
 }
 
@@ -47,7 +50,7 @@ function liveRunOf(state: object, task: Task): Run | undefined {
 function markOf({ allowFailure, rollback }: Task, status: TaskStatus): [Style, string] {
   if (status === 'failed' && allowFailure) return ['yellow', MARKS.failed[1]];
   if (status !== 'running') return MARKS[status];
-  return [rollback ? 'yellow' : 'cyan', SPINNER[Math.floor(Date.now() / FRAME_MS) % SPINNER.length]!];
+  return [rollback ? 'yellow' : 'cyan', SPINNER[Math.floor(performance.now() / FRAME_MS) % SPINNER.length]!];
 }
 
 function notesOf(state: object, task: Task, status: TaskStatus): string[] {
@@ -71,6 +74,11 @@ function notesOf(state: object, task: Task, status: TaskStatus): string[] {
 function retriesOf(state: object, { kind, runId, retries = 0, rollback }: Task): number {
   const run = kind === 'command' && runId !== undefined && !rollback ? selectRun(state, runId) : undefined;
   return run ? run.attempts - (run.error && !hasEnded(run) ? 0 : 1) : retries;
+}
+
+function coloredDetailOf(run: Run | undefined): string {
+  const line = run?.color && cleanLines(run.output, true).findLast((each) => plainText(each).trim());
+  return line ? line.replaceAll('\t', ' ').trim() : '';
 }
 
 function detailOf(task: Task, run: Run | undefined): string {

@@ -45,9 +45,9 @@ export class Transcripts {
     if (pieces) this.add(id, `${pieces.at(pieces.size - 1)!.text.endsWith('\n') ? '' : '\n'}${note}\n`);
   }
 
-  /** Forgets the output of a task that has ended without a failure. */
+  /** Forgets the output of a task that has ended without a failure, unless it has `keepOutput`. */
   follow(task: Task): void {
-    if (!isOver(task) || task.error || task.rollbackError) return;
+    if (!isOver(task) || task.error || task.rollbackError || task.keepOutput) return;
     this.#length -= this.#byTask.get(task.id)?.length ?? 0;
     this.#byTask.delete(task.id);
   }

@@ -1,21 +1,26 @@
 import { describeGap } from '../../../common/text/counts.js';
-import type { Failure } from '../../../common/errors.js';
 import type { Rendering } from '../../../middleware/tasks/renderer.js';
 import { selectTask } from '../../../reducers/tasks/selectors.js';
 import type { Task } from '../../../reducers/tasks/task.js';
+import { createLineCleaner } from '../color.js';
 import { describeFailures } from '../failures.js';
 import { pathOf, rowsOf, runOf, type List } from '../list.js';
-import { elapsed, MARKS, summarise } from '../summary.js';
-import { paintFor, printerFor, type Paint } from '../terminal.js';
-import { formatDuration, oneLine, plainLine } from '../text.js';
-import { RunLines } from './run-lines.js';
+import { Prefixes } from '../prefixes.js';
+import { RunLines } from '../run-lines.js';
+import { describeRestart, elapsed, MARKS, summarise } from '../summary.js';
+import { hasColor, paintFor, printerFor, type Paint } from '../terminal.js';
+import { formatDuration, oneLine } from '../text.js';
+import { disarm, gitHubLogFor, isGitHubActions } from './github-log.js';
 
 /** Prints a line for each event and each line of output, behind the task's name. */
 export function renderVerbose(list: List, stream: NodeJS.WriteStream): Rendering {
   const paint = paintFor(stream);
   const print = printerFor(stream);
   const seen = new Map<string, Task>();
-  const runs = new RunLines(paint);
+  const color = hasColor(stream);
+  const gitHub = isGitHubActions() ? gitHubLogFor(stream) : undefined;
+  const prefixes = new Prefixes(paint);
+  const runs = new RunLines(paint, color);
   /**
    * A task counts as running while `enabled` and `skip` are evaluated, so "started" is printed only once it does
    * something.
@@ -28,8 +33,9 @@ export function renderVerbose(list: List, stream: NodeJS.WriteStream): Rendering
     if (task?.list !== list.id || lines.length === 0) return;
     tellStart(task.parent);
     tellStart(id);
-    const prefix = paint('dim', `[${pathOf(state, task)}]`);
-    print(lines.map((line) => `${prefix} ${line}`));
+    const prefix = prefixes.of(state, task);
+    if (gitHub) gitHub.write(task, { title: pathOf(state, task), prefix }, lines);
+    else print(lines.map((line) => `${prefix} ${line}`));
   };
   const tellStart = (id: string | undefined): void => {
     if (unannounced.delete(id)) say(id, [paint(MARKS.running[0], `${MARKS.running[1]} started`)]);
@@ -48,12 +54,14 @@ export function renderVerbose(list: List, stream: NodeJS.WriteStream): Rendering
   };
 
   return {
+    color,
     update(changed, action) {
+      for (const task of changed) prefixes.follow(task);
       const run = runOf(list, action);
       if (run) say(run.task, runs.take(run, action));
       if (action.type === 'TASK_OUTPUT') {
         if (action.payload.skipped) say(action.payload.id, [describeGap(action.payload.skipped)]);
-        say(action.payload.id, action.payload.text.split('\n').slice(0, -1).map(plainLine));
+        say(action.payload.id, action.payload.text.split('\n').slice(0, -1).map(createLineCleaner(color)));
       }
       if (action.type === 'TASK_RESTARTING') {
         for (const task of changed) say(task.id, [paint('yellow', describeRestart(task, action.payload))]);
@@ -67,7 +75,9 @@ export function renderVerbose(list: List, stream: NodeJS.WriteStream): Rendering
       const state = list.getState();
       const root = selectTask(state, list.id)!;
       const failures = describeFailures(state, root, paint);
-      print([...failures, ...(failures.length > 0 ? [''] : []), summarise(root, rowsOf(state, root), paint)]);
+      const lines = [...failures, ...(failures.length > 0 ? [''] : []), summarise(root, rowsOf(state, root), paint)];
+      if (gitHub) gitHub.writeOutside(lines.map(disarm));
+      else print(lines);
     },
   };
 }
@@ -80,13 +90,6 @@ function describeChange(task: Task, before: Task | undefined, paint: Paint): str
   if (status === before?.status || status === 'waiting' || status === 'running') return news;
   const [style, mark] = MARKS[status];
   return [...news, paint(style, `${mark} ${describeStatus(task)}`)];
-}
-
-/** Only the first line of the cause is given. The rest quotes output, which has been printed already. */
-function describeRestart({ restarts }: Task, { delay, error }: { delay: number; error?: Failure }): string {
-  const wait = delay > 0 ? ` in ${formatDuration(delay)}` : '';
-  const cause = error ? `: ${oneLine(error.message.replace(/:\n.*/s, '.'))}` : '';
-  return `↻ restart ${restarts}${wait}${cause}`;
 }
 
 function describeStatus(task: Task): string {

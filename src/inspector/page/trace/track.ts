@@ -61,6 +61,6 @@ export function durationAt(track: Track, step: number, now: number): number | un
   const start = track.phases.find(({ status }) => isWorking(status));
   const phase = phaseAt(track, step);
   if (!start || !phase || start.step > step) return undefined;
-  if (isOpen(phase.status)) return now - start.at;
-  return (track.kind === 'run' ? track.record.durationMs : undefined) ?? phase.at - start.at;
+  if (isOpen(phase.status)) return Math.max(0, now - start.at);
+  return track.record.durationMs ?? Math.max(0, phase.at - start.at);
 }
