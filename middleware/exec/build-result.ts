@@ -59,7 +59,12 @@ function isSuccess({ exitCode, signal, brokenPipe }: Exit, { options, stages }: 
   return exitCode !== null && (exitCode === 0 || accepted?.includes(exitCode) === true);
 }
 
-function explainExit(stage: RunResult['stages'][number], index: number, { stages, options }: Run, capture: Capture): Failure {
+function explainExit(
+  stage: RunResult['stages'][number],
+  index: number,
+  { stages, options }: Run,
+  capture: Capture,
+): Failure {
   const count = stages.length;
   const name = `\`${excerpt(stage.command, 200)}\`${count > 1 ? `, stage ${index + 1} of ${count},` : ''}`;
   const stderr = capture.tail('stderr');

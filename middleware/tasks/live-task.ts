@@ -106,7 +106,9 @@ export class LiveTask {
   /** Dispatches a run that belongs to this task, and that the signal cancels. */
   run(command: unknown, options: unknown, signal: AbortSignal, links?: { service: true }): ProcessHandle {
     const color = !this.#isOutputRead && this.services.showsColor(this.id);
-    const handle = this.services.submit(command, options, { links: { task: this.id, ...links, ...(color && { color }) } });
+    const handle = this.services.submit(command, options, {
+      links: { task: this.id, ...links, ...(color && { color }) },
+    });
     void handle.then(onAbort(signal, () => handle.cancel()));
     return handle;
   }

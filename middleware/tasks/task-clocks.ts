@@ -8,7 +8,8 @@ export class TaskClocks {
   follow(task: Task): void {
     const { id, startedAt } = task;
     if (isOver(task) || startedAt === undefined) this.#starts.delete(id);
-    else if (this.#starts.get(id)?.startedAt !== startedAt) this.#starts.set(id, { startedAt, tick: performance.now() });
+    else if (this.#starts.get(id)?.startedAt !== startedAt)
+      this.#starts.set(id, { startedAt, tick: performance.now() });
   }
 
   /** Milliseconds since a task started, or nothing if it is not running. */

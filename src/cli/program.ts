@@ -90,7 +90,11 @@ function addRunningCommands(program: Command, { args, layers }: Invocation): voi
     .option('--dry-run', 'print the plan with its resolved commands, and run nothing')
     .option(...YES)
     .addOption(
-      new Option('--renderer <name>', 'how to show progress, in place of the list\'s own choice').choices(['default', 'verbose', 'silent']),
+      new Option('--renderer <name>', "how to show progress, in place of the list's own choice").choices([
+        'default',
+        'verbose',
+        'silent',
+      ]),
     )
     .option(...NO_HISTORY)
     .option('--json', 'print the report as JSON, and the progress on stderr')

@@ -45,6 +45,7 @@ function failuresIn(state: object, task: Task): Task[] {
 function withoutQuote(message: string, output: string[]): string {
   const end = message.indexOf(':\n');
   const inSight = plainText(output.slice(-MAX_LINES_IN_SIGHT).join('\n'));
-  const isShown = end >= 0 && plainLines(message.slice(end + 2)).every((line) => line === '…' || inSight.includes(line));
+  const isShown =
+    end >= 0 && plainLines(message.slice(end + 2)).every((line) => line === '…' || inSight.includes(line));
   return isShown ? `${message.slice(0, end)}.` : message;
 }

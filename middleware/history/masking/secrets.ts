@@ -86,7 +86,9 @@ export class Secrets implements Knowledge {
 
   /** Where the secrets are in a text that no shell will read. With `isOpen`, more of it may follow. */
   findInOutput(text: string, isOpen = false): Range[] {
-    return joinRanges(findUnderColor(text, (plain) => [...findByPattern(plain, isOpen), ...findOccurrences(this.known, plain)]));
+    return joinRanges(
+      findUnderColor(text, (plain) => [...findByPattern(plain, isOpen), ...findOccurrences(this.known, plain)]),
+    );
   }
 
   /** The host's environment is never recorded, but a command may print it. */

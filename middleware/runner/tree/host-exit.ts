@@ -100,7 +100,10 @@ function killTrees(): void {
   const trees = [...guarded.keys()];
   const cleaningUp = trees.filter(wasJustSignalled);
   const signalFor = (tree: ProcessTree): string | number | undefined => guarded.get(tree)?.signal;
-  const signalled = sweep(trees.filter((tree) => !cleaningUp.includes(tree)), signalFor);
+  const signalled = sweep(
+    trees.filter((tree) => !cleaningUp.includes(tree)),
+    signalFor,
+  );
   const signalledLate = sweep(outwait(cleaningUp), signalFor);
   const stubborn = outwait([...signalled, ...signalledLate]);
   // Even a killed process lives until the system next runs it.

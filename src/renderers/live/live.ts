@@ -70,7 +70,10 @@ export function renderLive(list: List, stream: NodeJS.WriteStream): Rendering {
         const text = transcripts.read(id);
         return text.trim() ? cleanLines(text, color) : [];
       };
-      const blocks = [...describeKeptOutput(state, rows, paint, outputOf), ...describeFailures(state, root, paint, outputOf)];
+      const blocks = [
+        ...describeKeptOutput(state, rows, paint, outputOf),
+        ...describeFailures(state, root, paint, outputOf),
+      ];
       hide?.();
       print([
         ...drawTree(state, list.id, screen.size, paint),

@@ -35,7 +35,17 @@ test.each([
   ['the last lines', numbered(7), '', 'line 3\nline 4\nline 5\nline 6\nline 7'],
   ['stderr before ordinary output', 'denied\n', '0 errors\n', 'denied'],
   ['no colours or old progress', '10%\r\x1b[31mbroke\x1b[0m\r\n', '', 'broke'],
-  ['a cause on stdout, and stderr too', 'npm error Error: failed\n', 'FAIL a.test\n', 'FAIL a.test\nnpm error Error: failed'],
-  ['a cause further up', `error: one\n${numbered(9)}`, '', 'error: one\nline 1\nline 2\nline 3\nline 4\n…\nline 8\nline 9'],
+  [
+    'a cause on stdout, and stderr too',
+    'npm error Error: failed\n',
+    'FAIL a.test\n',
+    'FAIL a.test\nnpm error Error: failed',
+  ],
+  [
+    'a cause further up',
+    `error: one\n${numbered(9)}`,
+    '',
+    'error: one\nline 1\nline 2\nline 3\nline 4\n…\nline 8\nline 9',
+  ],
   ['the start of a long cause', `Error: ${'x'.repeat(5000)}`, '', `Error: ${'x'.repeat(993)}…`],
 ])('%s', (_, stderr, stdout, quote) => expect(quoteCause(stderr, stdout)).toBe(quote));

@@ -26,7 +26,12 @@ test.each([
 test('no other control character gets through with the colours', () => {
   const unit = fc.constantFrom('\x1b[', '\x1b[31m', ...'\x1b[]\\;:>038mPJ\x07\x9b\r\n\0');
   // eslint-disable-next-line no-control-regex
-  const isClean = (text) => !/\p{Cc}/u.test(cleanLines(text, true).join('').replace(/\x1b\[[\d;:]+m/g, ''));
+  const isClean = (text) =>
+    !/\p{Cc}/u.test(
+      cleanLines(text, true)
+        .join('')
+        .replace(/\x1b\[[\d;:]+m/g, ''),
+    );
   fc.assert(fc.property(fc.string({ unit, maxLength: 30 }), isClean), { seed: 2, numRuns: 1000 });
 });
 
@@ -42,7 +47,9 @@ terminalTest('commands get colour, and keepOutput shows it after a success', asy
 });
 
 terminalTest('a cause that has scrolled away is repeated under the output', async () => {
-  const terminal = await openInColor([{ title: 'T', run: ['sh', '-c', 'printf "%s: early\\n" Error; seq 50; exit 1'] }]);
+  const terminal = await openInColor([
+    { title: 'T', run: ['sh', '-c', 'printf "%s: early\\n" Error; seq 50; exit 1'] },
+  ]);
   expect((await terminal.exited()).text).toMatch(/ {2}50\n.*exited with code 1:\n {2}Error: early\n/);
 });
 
