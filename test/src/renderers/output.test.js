@@ -1,3 +1,4 @@
+/* eslint-disable no-control-regex */
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { cleanLines } from '../../../src/renderers/color.js';
@@ -25,7 +26,6 @@ test.each([
 
 test('no other control character gets through with the colours', () => {
   const unit = fc.constantFrom('\x1b[', '\x1b[31m', ...'\x1b[]\\;:>038mPJ\x07\x9b\r\n\0');
-  // eslint-disable-next-line no-control-regex
   const isClean = (text) =>
     !/\p{Cc}/u.test(
       cleanLines(text, true)
