@@ -82,7 +82,11 @@ export function listSchema(task: v.GenericSchema, options: v.GenericSchema = pla
   const text = v.optional(v.string());
   const tasks = membersOf(task);
   const renderer = v.optional(rendererSchema);
-  return v.union([tasks, fields({ ...settingsEntries, title: text, description: text, renderer, options, tasks }), nameSchema]);
+  return v.union([
+    tasks,
+    fields({ ...settingsEntries, title: text, description: text, renderer, options, tasks }),
+    nameSchema,
+  ]);
 }
 
 const schemas = { plain: listSchema(plainTaskSchema), live: listSchema(liveTaskSchema, liveOptions) };

@@ -73,7 +73,8 @@ export function prepareList(
     // A group with `retry` and a deferred use add their own members, which have been expanded and checked.
     if (parent && tasks === parent.tasks) list = { tasks: parent.tasks };
     else {
-      const written: CheckedList = typeof tasks === 'string' ? findList(named, tasks) : checkWritten(tasks, 'tasks', kind);
+      const written: CheckedList =
+        typeof tasks === 'string' ? findList(named, tasks) : checkWritten(tasks, 'tasks', kind);
       if (!parent) options = { ...options, renderer: options.renderer ?? written.renderer };
       const scope = parent?.scope ?? { lists: typeof tasks === 'string' ? [tasks] : [] };
       list = expandList(written, { named, settings, scope, args: parent ? undefined : args });

@@ -8,7 +8,8 @@ import { node } from '../../rig/engine.js';
 import { createPuppet } from '../../rig/puppet.js';
 import { openTerminal, terminalTest } from '../../rig/terminal.js';
 
-const withList = (go) => project({ 'cmdux.json': { tasks: { go, count: [{ title: 'Count', run: node('console.log(42)') }] } } });
+const withList = (go) =>
+  project({ 'cmdux.json': { tasks: { go, count: [{ title: 'Count', run: node('console.log(42)') }] } } });
 const timeless = (text) => text.replace(/ (in |after )?\d+\.\ds/g, '');
 
 function openInColor(go) {
