@@ -71,7 +71,7 @@ export function prepareList(
     const { settings } = state;
     let list: ExpandedTask;
     // A group with `retry` and a deferred use add their own members, which have been expanded and checked.
-    if (parent && tasks === parent.tasks) list = { tasks: parent.tasks };
+    if (parent?.tasks && tasks === parent.tasks) list = { tasks: parent.tasks };
     else {
       const written: CheckedList =
         typeof tasks === 'string' ? findList(named, tasks) : checkWritten(tasks, 'tasks', kind);

@@ -14,7 +14,7 @@ test('init writes a config that lists, checks and runs, and never overwrites one
     'hello',
   ]);
   expect([(await cmdux(['check'])).exitCode, (await cmdux(['tasks', 'hello'])).exitCode]).toEqual([0, 0]);
-  expect((await cmdux(['hello'])).stderr).toContain('"cmdux tasks hello"');
+  expect((await cmdux(['run', 'hello'])).stderr).toContain('"cmdux tasks hello"');
   expect(await cmdux(['init'])).toMatchObject({ exitCode: 2, stderr: expect.stringContaining('there already') });
   await cmdux(['init', '--user']);
   expect(existsSync(join(home, 'cmdux.json'))).toBe(true);

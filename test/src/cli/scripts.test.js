@@ -1,4 +1,4 @@
-import { chmodSync } from 'node:fs';
+import { chmodSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { project } from '../../rig/cli.js';
@@ -72,4 +72,13 @@ test('an unknown use and a bad rollback are faults of check, and exit 2 when run
   const { cmdux } = scriptsProject('tasks:\n  a: [{ use: nope }]\n  b: [{ run: tool, rollback: a && b }]\n');
   expect((await cmdux(['check'])).stdout).toContain('tasks.a: There is no task list named "nope"');
   expect([(await cmdux(['tasks', 'a'])).exitCode, (await cmdux(['tasks', 'b'])).exitCode]).toEqual([2, 2]);
+});
+
+test('a secret among the arguments stays out of history', async () => {
+  const { printed, home } = scriptsProject();
+  expect(await printed(['tasks', 'test', '--', '--token', 'k9Qz7Lw2Xp'])).toContain('k9Qz7Lw2Xp');
+  const files = readdirSync(home, { recursive: true }).filter((name) => name.endsWith('.jsonl'));
+  const recorded = files.map((name) => readFileSync(join(home, name), 'utf8')).join('');
+  expect(recorded).toContain('--token');
+  expect(recorded).not.toContain('k9Qz7Lw2Xp');
 });

@@ -80,7 +80,7 @@ test("a code config's list can be previewed, runs beside the file, and is report
     `    $ echo up  (in ${cwd})`,
     '    rollback: $ (function)',
     '  Group  [skip: (function)]',
-    '    rollback: $ touch undone',
+    `    rollback: $ touch undone  (in ${cwd})`,
     '    Fail',
   ]);
   expect(JSON.parse((await go('--json')).stdout).status).toBe('failed');

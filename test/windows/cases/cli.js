@@ -35,3 +35,21 @@ test('a read-only list of packs is refused, and not waited for', () => {
   assert.notEqual(status, 0);
   assert.equal(readFileSync(list, 'utf8'), before);
 });
+
+test("a string list finds a project's program, reads its envFile, and takes words as data", () => {
+  const cmdux = cmduxIn(
+    folderWith({
+      'cmdux.json': JSON.stringify({
+        envFile: '.env',
+        tasks: { say: 'local && node say.js', plain: [{ run: 'local' }] },
+      }),
+      '.env': 'GREETING=hello\r\n',
+      'say.js': 'console.log(JSON.stringify([process.env.GREETING, ...process.argv.slice(2)]))',
+      'node_modules/.bin/local.cmd': '@echo found it\r\n',
+    }),
+  );
+  const words = ['a b', 'c&echo d', 'e|f', 'C:\\my dir\\'];
+  const { stdout } = cmdux('tasks', 'say', '--', ...words);
+  assert.ok(stdout.includes(JSON.stringify(['hello', ...words])), stdout);
+  assert.match(cmdux('plain').stdout, /found it/);
+});
