@@ -10,8 +10,8 @@ import { nodeGlobalsForExeca, quickStart, sharedJiti, unbundledImport } from './
 export const root = fileURLToPath(new URL('..', import.meta.url));
 
 const ENTRIES = ['index', 'core', 'bridge', 'electron', 'inspector', 'pack', 'pack-host', 'testing'];
-/** What every start of the CLI needs. Its other dependencies load from node_modules, when they are needed. */
-const BUILT_INTO_CLI = ['@reduxjs/toolkit', 'immer', 'valibot'];
+/** What most starts of the CLI need. Its other dependencies load from node_modules, when they are needed. */
+const BUILT_INTO_CLI = ['@reduxjs/toolkit', 'immer', 'valibot', 'which', 'yaml'];
 
 // Any other package that the source imports is built in. docs/bundling.md says which, and why.
 const { dependencies, peerDependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
@@ -83,8 +83,8 @@ function bundleHelper(format, name) {
 }
 
 /** One CommonJS file, since loading modules one by one would be most of a short command's time. */
-function bundleCli(define) {
-  return build({
+async function bundleCli(define) {
+  const result = await build({
     ...common,
     entryPoints: ['src/cli.ts'],
     outfile: 'dist/cli.cjs',
@@ -93,8 +93,13 @@ function bundleCli(define) {
     mainFields: ['module', 'main'],
     external: external.filter((name) => !BUILT_INTO_CLI.includes(name)),
     plugins: [quickStart, sharedJiti],
-    define,
+    // The toolkit's checks are for an app's own reducers and actions, and the CLI has none.
+    define: { ...define, 'process.env.NODE_ENV': '"production"' },
   });
+  // esbuild leaves regular expressions as they are, and one character beyond ASCII makes Node slower to read it all.
+  const escape = (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  const outputFiles = result.outputFiles.map(({ path, text }) => ({ path, text: text.replace(/[\x80-\uffff]/g, escape) }));
+  return { ...result, outputFiles };
 }
 
 /** jiti's own entry point loads its compiler in a way that no bundler can follow. */

@@ -11,6 +11,10 @@ export const quickStart = {
     onResolve({ filter: /^node:child_process$/ }, ({ path, importer }) =>
       /[\\/]commander[\\/]/.test(importer) ? { path, namespace: 'unused' } : undefined,
     );
+    // Loading execa takes a seventh of a short command's time, so the CLI spawns as a helper does.
+    onLoad({ filter: /spawn-with-execa\.ts$/ }, () => ({
+      contents: `export { spawnDirectly as spawnWithExeca } from './spawn-directly.js';`,
+    }));
     onLoad({ filter: /./, namespace: 'unused' }, () => ({ contents: '' }));
   },
 };
