@@ -98,7 +98,10 @@ async function bundleCli(define) {
   });
   // esbuild leaves regular expressions as they are, and one character beyond ASCII makes Node slower to read it all.
   const escape = (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  const outputFiles = result.outputFiles.map(({ path, text }) => ({ path, text: text.replace(/[\x80-\uffff]/g, escape) }));
+  const outputFiles = result.outputFiles.map(({ path, text }) => ({
+    path,
+    text: text.replace(/[\x80-\uffff]/g, escape),
+  }));
   return { ...result, outputFiles };
 }
 
