@@ -101,7 +101,78 @@ test("the nearest file is found past other tools' files, and stands over the use
     'cmdux.json': { mappings: { alias: 'a', command: 'too-far' } },
     'app/mapping.json': [{ alias: 'b', command: 'project' }],
     'app/src/package.json': { dependencies: { cmdux: '*' } },
-    'app/package.json': '{\n    { defaults: { env: { A: [] } } },
+    'app/package.json': '{\n<<<<<<< HEAD\n"dependencies": { "cmdux": "*" }',
+    'app/src/mapping.json': { properties: { alias: {} } },
+  };
+  const commands = async (options) =>
+    (await load(files, { cwd: 'app/src', ...options }).config).mappings.map(({ command }) => command);
+  expect(await commands()).toEqual(['user', 'project']);
+  expect(await commands({ user: false })).toEqual(['project']);
+  expect(await commands({ file: '../../cmdux.json' })).toEqual(['too-far']);
+});
+
+test('an accent matches however it is composed, and an extension in any case', async () => {
+  const engine = testEngine(await load({ 'A.YAML': YAML.normalize('NFD') }, { file: 'A.YAML' }).config);
+  expect(engine.map('\u00e9').command).toBe('echo 1.10');
+});
+
+test('relative paths are relative to the file', async () => {
+  const { config, cwd } = load(
+    {
+      'my app/cmdux.json': {
+        mappings: [
+          { alias: 'tool', command: './bin/tool.sh a' },
+          { alias: 'there', command: 'pwd', run: { cwd: 'bin' } },
+        ],
+        tasks: { where: [{ run: 'pwd' }, { run: 'there' }] },
+      },
+      'my app/bin/tool.sh': '#!/bin/sh\necho ran $1',
+    },
+    { cwd: 'my app/bin' },
+  );
+  chmodSync(join(cwd, 'my app/bin/tool.sh'), 0o755);
+  const engine = testEngine(await config);
+  expect((await engine.run('tool')).stdout).toBe('ran a');
+  const printed = [];
+  await engine.runTasks('where', {
+    renderer: () => ({
+      update: (_, { type, payload }) => type === 'RUN_OUTPUT' && printed.push(payload.chunks[0].text),
+    }),
+  });
+  expect(printed).toEqual([`${cwd}/my app\n`, `${cwd}/my app/bin\n`]);
+});
+
+test("a code config's tasks may have live options beside relative paths", async () => {
+  const source = `export default { tasks: { go: [{ run: 'echo hi', options: {
+    cwd: new URL('file:///'), stdout: [function* (line) { yield line + '!'; }, { file: 'out' }] } }] } };`;
+  const { config, cwd } = load({ 'cmdux.config.js': source });
+  await testEngine(await config)
+    .runTasks('go')
+    .unwrap();
+  expect(readFileSync(join(cwd, 'out'), 'utf8')).toBe('hi!\n');
+});
+
+test.runIf(process.getuid?.() === 0)("another user's file in a shared directory is refused", async () => {
+  const { cwd } = project({ 'cmdux.json': {} });
+  chownSync(join(cwd, 'cmdux.json'), 4321, 4321);
+  chmodSync(cwd, 0o1777);
+  await expect(loadConfig({ cwd, user: false, packs: false })).rejects.toThrow('belongs to another user');
+});
+
+test('the JSON Schema agrees with the validator', () => {
+  const valid = new Ajv({ strict: false }).compile(JSON.parse(readFileSync(built('schema.json'), 'utf8')));
+  expect(valid(data)).toBe(true);
+  const nested = (task) => ({ tasks: { a: { concurrent: 2, tasks: [{ tasks: [task] }] } } });
+  expect(valid(nested({ run: ['a'], options: { env: { A: null }, stdout: ['inherit', { file: 'a' }] } }))).toBe(true);
+  const service = { run: 'a', ready: { url: 'http://localhost' }, keep: true, restart: { count: 1, resetAfter: 5 } };
+  expect(valid(nested({ ...service, options: { queue: 'q' } }))).toBe(true);
+  expect(valid({ envFile: '.env', defaults: { env: { A: 1 } }, tasks: { a: 'tsc', b: ['tsc', { use: 'a' }] } })).toBe(
+    true,
+  );
+  const faults = [
+    { mapings: [] },
+    { mappings: [{ alias: 'a' }] },
+    { defaults: { env: { A: true } } },
     nested({ retry: 'x' }),
   ];
   expect(faults.map((each) => valid(each))).toEqual([false, false, false, false]);
