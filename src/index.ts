@@ -20,4 +20,5 @@ export type { Config } from './config/read-config.js';
 export { createCommandsMiddleware } from './engine/commands-middleware.js';
 export { createEngine, type Engine } from './engine/engine.js';
 export { openHistory, type RunFilter, type StoredHistory } from './history/open-history.js';
+export type { RecordedList, RecordedTask } from './history/recorded-list.js';
 export type { Recording } from './history/recording.js';

@@ -12,7 +12,7 @@ export const NO_TERMINAL: Failure = {
 };
 
 /** Throws `BAD_INPUT` for what cannot go with `pty`. */
-export function checkTerminalOptions({ options, stages }: Run, live: LiveValues): void {
+export function checkTerminalOptions({ options, stages }: Pick<Run, 'options' | 'stages'>, live: LiveValues): void {
   const uses = (stream: 'stdin' | 'stdout', target: string): boolean =>
     [options[stream]].flat().some((each) => each === target);
   const hasOwnStderr = [options.stderr ?? []].flat().some((target) => target !== 'pipe' && target !== 'stdout');

@@ -25,9 +25,9 @@ export type Renderers = Partial<Record<RendererName, Renderer>>;
 
 /**
  * `id` is set when the bridge has already told a window the list's id. `parent` is the function task that adds the list
- * as its subtasks.
+ * as its subtasks. `revise` lets the command line add to the request and skip tasks, once the list is planned.
  */
-type Origin = { id?: string; parent?: LiveTask };
+type Origin = { id?: string; parent?: LiveTask; revise?: (prepared: PreparedList) => PreparedList };
 
 interface LiveList extends PreparedList, SharedByList {
   /** The function that added it, if one did. */
@@ -72,7 +72,7 @@ export class Tasks {
     const { store, named } = this.#parts;
     store.start();
     const prepared = prepareList(named, { tasks, options, parent: origin?.parent?.definition }, 'live', store.state);
-    const { action, handle } = this.#open(prepared, origin);
+    const { action, handle } = this.#open(origin?.revise?.(prepared) ?? prepared, origin);
     // The plan joins the action at intake, so that the toolkit's checks, which come earlier, need not walk it.
     this.#submitted.set(handle.id, action);
     store.dispatch({ ...action, payload: { plan: [] } });

@@ -14,7 +14,7 @@ export interface TerminalSize {
 }
 
 /** Whoever shows a terminal keeps every cell of it in memory. */
-const MAX_TERMINAL_SIDE = 2000;
+export const MAX_TERMINAL_SIDE = 2000;
 const DEFAULT_SIZE: TerminalSize = { columns: 80, rows: 24 };
 
 const side = v.pipe(v.number(), v.integer('must be a whole number'), v.minValue(1), v.maxValue(MAX_TERMINAL_SIDE));

@@ -15,6 +15,12 @@ export interface ListRequest {
   args: string[];
   /** The host's directory. */
   cwd: string;
+  /** The command line adds the file that `--config` named, and the list that `cmdux rerun` repeated. */
+  config?: string;
+  rerunOf?: string;
+  onlyFailed?: boolean;
+  /** Outside the process, says that a secret in it was masked. It then cannot be run again. */
+  masked?: true;
 }
 
 /**

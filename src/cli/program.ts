@@ -4,7 +4,7 @@ import { VERSION } from '../home/version.js';
 import { routeArguments } from './built-ins.js';
 import { addConfigCommands } from './config/commands.js';
 import { reportThrown } from './exit.js';
-import { CONFIG, JSON_OUTPUT, NO_HISTORY, YES } from './flags.js';
+import { CONFIG, JSON_OUTPUT, NO_HISTORY, NO_RECORD, RECORD, YES } from './flags.js';
 import { addHistoryCommands } from './history/commands.js';
 import { addImportCommands } from './import/commands.js';
 import type { MapFlags } from './map.js';
@@ -68,6 +68,8 @@ function addRunningCommands(program: Command, { args, layers }: Invocation): voi
 
   takingWords('run', 'run a command on this terminal, and exit with its code')
     .option(...YES)
+    .option(...RECORD)
+    .option(...NO_RECORD)
     .option(...NO_HISTORY)
     .addOption(
       new Option('--trusted', 'leave out a project that is not trusted, as a bare alias does').conflicts('config'),

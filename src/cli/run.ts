@@ -1,8 +1,9 @@
 import { constants } from 'node:os';
 import { isatty } from 'node:tty';
 import { suggest } from '../../common/validation/suggest.js';
+import { currentDirectory } from '../../middleware/live/current-directory.js';
 import type { ProcessHandle } from '../../middleware/live/process-handle.js';
-import type { RunOptions } from '../../reducers/options/run-options.js';
+import { planRun } from '../../reducers/runs/plan.js';
 import type { Run } from '../../reducers/runs/run.js';
 import { selectRun } from '../../reducers/runs/selectors.js';
 import { loadLayers, mergeLayers, type Layer } from '../config/load-config.js';
@@ -13,11 +14,14 @@ import { startEngine, type EngineFlags } from './engine.js';
 import { failWith } from './exit.js';
 import type { ConfigFlag } from './flags.js';
 import { watchHolds } from './holds.js';
+import { stateOfConfig } from './plan.js';
+import { relayTerminal } from './record/relay-terminal.js';
+import { chooseRecording, terminalOptions, type RecordFlags } from './record/terminal-options.js';
 import { meansList } from './tasks/bare-name.js';
 import { loadTrustedConfig } from './trust/trusted-config.js';
 import { commandOf } from './words.js';
 
-export type RunFlags = EngineFlags & ConfigFlag & { trusted?: boolean };
+export type RunFlags = RecordFlags & ConfigFlag & { trusted?: boolean };
 
 /** A terminal sends these to the command as well as to us. */
 const FROM_KEYBOARD = ['SIGINT', 'SIGQUIT'];
@@ -30,13 +34,16 @@ export async function run(
   builtIns: string[],
   runAsList?: (layers: Layer[]) => Promise<unknown>,
 ): Promise<void> {
-  const layers = flags.trusted ? undefined : await loadLayers({ file: flags.config });
-  const config = layers ? mergeLayers(layers) : await loadTrustedConfig();
-  if (layers && runAsList && meansList(words[0]!, config)) return void (await runAsList(layers));
-  const engine = startEngine(config, flags);
+  const layers = await (flags.trusted ? loadTrustedConfig() : loadLayers({ file: flags.config }));
+  const config = mergeLayers(layers);
+  if (!flags.trusted && runAsList && meansList(words[0]!, config)) return void (await runAsList(layers));
+  const mode = chooseRecording(flags, layers);
   const command = commandOf(words);
-  const preview = engine.map(command);
-  const handle = engine.run(command, onTerminal(preview.ok ? preview.stages[0]?.run : undefined));
+  const plan = planRun(stateOfConfig(config), { command }, { cwd: currentDirectory() });
+  // A command that cannot be planned is still dispatched, so that its failure is reported and recorded as any other.
+  const options = plan.ok ? terminalOptions(plan, mode) : terminalOptions({ stages: [], options: {} }, 'never');
+  const engine = startEngine(config, flags);
+  const handle = engine.run(command, options);
   await superviseRun(engine, handle, flags, () => hintFor(words, config, builtIns));
 }
 
@@ -51,14 +58,6 @@ function hintFor([first = '', second]: string[], { mappings, tasks }: Config, bu
     : suggest(first, [...aliases, ...builtIns]);
 }
 
-/**
- * Output that goes straight to the terminal cannot be parsed, and needs no pseudo-terminal. A detached command must do
- * without the terminal.
- */
-export function onTerminal({ detached }: RunOptions = {}): RunOptions {
-  return detached ? {} : { interactive: true, json: false, pty: false };
-}
-
 /** Waits for a run as a shell would. It asks for approval, passes signals on, and exits as the command did. */
 export async function superviseRun(
   engine: Engine,
@@ -67,10 +66,15 @@ export async function superviseRun(
   hint = () => '',
 ): Promise<void> {
   const signals = passSignalsOn(engine, handle);
+  const restoreTerminal = relayTerminal(engine, handle, {
+    onSignalKey: signals.note,
+    onHangUp: () => signals.passOn('SIGHUP'),
+  });
   const lastHold = watchHolds(engine, (hold) =>
     settleHold(engine, hold, { yes: flags.yes, interrupt: signals.passOn }),
   );
   const { error, exitCode, signal } = await handle;
+  restoreTerminal();
   await engine.close();
   await lastHold();
   // Signals were caught up to here, so that the run's end reached the history before we exit.
@@ -78,11 +82,16 @@ export async function superviseRun(
   if (error?.code === 'EXIT_CODE') process.exitCode = exitCode ?? 1;
   else if (error?.code === 'SIGNAL') exitWithSignal(signal as NodeJS.Signals);
   else if (error?.code === 'CANCELLED' && received) exitWithSignal(received);
+  // The reader of a recorded command has left, as in `| head`, which would have ended the command quietly.
+  else if (error?.code === 'IO_ERROR' && error.message.includes('EPIPE') && 'SIGPIPE' in constants.signals)
+    exitWithSignal('SIGPIPE');
   else if (error) failWith(error.code === 'NOT_FOUND' ? { ...error, message: error.message + hint() } : error);
 }
 
 interface SignalRelay {
   passOn: (signal: NodeJS.Signals) => void;
+  /** Takes note of a signal that reaches the command by another way. */
+  note: (signal: NodeJS.Signals) => void;
   /** Gives the latest signal that came. */
   stop: () => NodeJS.Signals | undefined;
 }
@@ -104,10 +113,13 @@ function passSignalsOn({ store }: Engine, handle: ProcessHandle<unknown>): Signa
     unsubscribe();
     handle.cancel();
   };
-  const passOn = (signal: NodeJS.Signals): void => {
+  const note = (signal: NodeJS.Signals): void => {
     received = signal;
-    if (!(sharesTerminal && FROM_KEYBOARD.includes(signal))) handle.kill(signal);
     cancelIfWaiting();
+  };
+  const passOn = (signal: NodeJS.Signals): void => {
+    if (!(sharesTerminal && FROM_KEYBOARD.includes(signal))) handle.kill(signal);
+    note(signal);
   };
   const unsubscribe = store.subscribe(cancelIfWaiting);
   for (const signal of PASSED_ON) process.on(signal, passOn);
@@ -116,7 +128,7 @@ function passSignalsOn({ store }: Engine, handle: ProcessHandle<unknown>): Signa
     unsubscribe();
     return received;
   };
-  return { passOn, stop };
+  return { passOn, note, stop };
 }
 
 /** A shell stops a loop only when its child died of the signal. An exit code of 130 is not enough. */

@@ -24,6 +24,8 @@ export interface Config {
   defaults: RunOptions;
   /** With both a user's and a project's, it is an array of the two, and the stricter answer counts. */
   policy?: Policies;
+  /** Only in a file, for the command line: it keeps the output of a run. `loadConfig` leaves it out. */
+  record?: boolean;
 }
 
 /** Mappings and lists have checks of their own, which know their limits. */
@@ -40,7 +42,7 @@ export async function readConfig(file: string): Promise<Config> {
   const data = (above[0] && isRecord(source.data) ? source.data.cmdux : source.data) ?? {};
   const isBare = isBareMappings(data);
   try {
-    const { mappings, tasks, envFile, defaults, policy } = parseOrThrow(
+    const { mappings, tasks, envFile, defaults, policy, record } = parseOrThrow(
       outerSchema,
       isBare ? { mappings: data } : data,
       '',
@@ -55,6 +57,7 @@ export async function readConfig(file: string): Promise<Config> {
       tasks,
       defaults: mergeOptions({ envFile }, defaults),
       ...(policy && { policy }),
+      ...(record !== undefined && { record }),
     };
   } catch (thrown) {
     const { code, message } = toFailure(thrown, 'BAD_INPUT');

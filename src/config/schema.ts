@@ -15,6 +15,7 @@ export const configEntries = {
   envFile: runOptionEntries.envFile,
   defaults: v.optional(runOptionsSchema),
   policy: v.optional(policySchema),
+  record: v.optional(v.boolean()),
 };
 
 /** The JSON Schema that the package ships is made from this. */

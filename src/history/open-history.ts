@@ -1,25 +1,26 @@
 import * as v from 'valibot';
 import type { Failure } from '../../common/errors.js';
 import { dateSchema, fields, parseOrThrow } from '../../common/validation/check.js';
-import { FILE_NAME, isOpenName, timeInName } from '../../middleware/history/disk/format.js';
 import type { RecordingFiles } from '../../middleware/history/disk/files.js';
 import type { RecordingReader } from '../../middleware/history/disk/reader.js';
 import type { RecordedOutput } from '../../reducers/history/output.js';
 import { countSchema, nameSchema } from '../../reducers/options/run-options.js';
 import type { Run, RunStatus } from '../../reducers/runs/run.js';
-import { ReaderCache } from './reader-cache.js';
+import { findLatest, readLists, readRuns, readRunsAndLists } from './find-latest.js';
+import { holds, ReaderCache } from './reader-cache.js';
+import { viewList, viewTasks, type RecordedList, type RecordedTask } from './recorded-list.js';
 import { RecordingDirectory } from './recording-directory.js';
 import { viewRecording, type Recording } from './recording.js';
 
 /**
- * Which recorded runs to give. All that is set must hold.
+ * Which recorded runs or lists to give. All that is set must hold.
  *
  * @example
  * history.runs({ status: ['failed', 'interrupted'], since: Date.now() - 3_600_000, limit: 20 });
  */
 export interface RunFilter {
   status?: RunStatus | readonly RunStatus[];
-  /** In what was typed, what it resolved to, or the directory. Case is ignored. */
+  /** In what was typed, what it resolved to, a list's name or title, or the directory. Case is ignored. */
   text?: string;
   /** When it was requested. */
   since?: number | Date;
@@ -39,9 +40,16 @@ export interface StoredHistory {
   runs(filter?: RunFilter): Run[];
   run(id: string): Run | undefined;
   output(runId: string): RecordedOutput | undefined;
+  /** Task lists, oldest first. */
+  lists(filter?: RunFilter): RecordedList[];
+  list(id: string): RecordedList | undefined;
+  /** A list's own tasks, each with its subtasks and runs. */
+  tasks(listId: string): RecordedTask[] | undefined;
+  /** Both in one order. `taskRuns: false` leaves out the runs that belong to a list. */
+  runsAndLists(filter?: RunFilter & { taskRuns?: boolean }): (Run | RecordedList)[];
   /** Oldest first. */
   recordings(filter?: { limit?: number }): Recording[];
-  /** By its own id, or by that of one of its runs. */
+  /** By its own id, or by that of one of its runs or lists. */
   recording(id: string): Recording | undefined;
   /** The damage met in the files read so far. */
   readonly problems: readonly Failure[];
@@ -50,13 +58,15 @@ export interface StoredHistory {
 const status = v.picklist(['held', 'queued', 'running', 'succeeded', 'failed', 'cancelled', 'interrupted']);
 const time = v.optional(v.pipe(v.union([v.number(), dateSchema]), v.transform(Number)));
 const limit = v.optional(countSchema);
-const filterSchema = fields({
+const filterEntries = {
   status: v.optional(v.union([v.array(status), status])),
   text: v.optional(v.string()),
   since: time,
   until: time,
   limit,
-});
+};
+const filterSchema = fields(filterEntries);
+const mixedFilterSchema = fields({ ...filterEntries, taskRuns: v.optional(v.boolean(), true) });
 
 /**
  * Opens a directory of recordings, or one recording, for reading. Nothing runs.
@@ -77,15 +87,31 @@ function viewDirectory(directory: RecordingDirectory): StoredHistory {
   ): RecordingReader | undefined => {
     for (const files of directory.holding(id)) {
       const reader = read(files);
-      if (reader?.replay.runs.has(id) || reader?.header?.id === id) return reader;
+      if (reader && (holds(reader.replay, id) || reader.header?.id === id)) return reader;
     }
     return undefined;
   };
-  const withRun = (id: string): RecordingReader | undefined => search(id, (files) => cache.readRun(files, id));
+  const withRequest = (id: string): RecordingReader | undefined => search(id, (files) => cache.readRequest(files, id));
   return {
-    runs: (filter = {}) => findRuns(directory, cache, parseOrThrow(filterSchema, filter, 'filter')),
-    run: (id) => withRun(id)?.replay.runs.get(id),
-    output: (id) => withRun(id)?.replay.outputOf(id),
+    runs: (filter = {}) => findLatest(directory, readRuns(cache), parseOrThrow(filterSchema, filter, 'filter')),
+    run: (id) => withRequest(id)?.replay.runs.get(id),
+    output(id) {
+      const replay = withRequest(id)?.replay;
+      return replay?.tasks.has(id) ? undefined : replay?.outputOf(id);
+    },
+    lists: (filter = {}) => findLatest(directory, readLists(cache), parseOrThrow(filterSchema, filter, 'filter')),
+    list(id) {
+      const list = withRequest(id)?.replay.lists.get(id);
+      return list && viewList(list);
+    },
+    tasks(id) {
+      const replay = withRequest(id)?.replay;
+      return replay?.lists.has(id) ? viewTasks(replay, id) : undefined;
+    },
+    runsAndLists(filter = {}) {
+      const { taskRuns, ...rest } = parseOrThrow(mixedFilterSchema, filter, 'filter');
+      return findLatest(directory, readRunsAndLists(cache, taskRuns), rest);
+    },
     recordings(filter = {}) {
       const latest = [...directory.recordings()].slice(0, parseOrThrow(fields({ limit }), filter, 'filter').limit);
       const recordings = latest.flatMap((files) => cache.readSteps(files) ?? []).map(viewRecording);
@@ -99,38 +125,4 @@ function viewDirectory(directory: RecordingDirectory): StoredHistory {
       return [...directory.problems.values()].flat();
     },
   };
-}
-
-function findRuns(
-  directory: RecordingDirectory,
-  cache: ReaderCache,
-  filter: v.InferOutput<typeof filterSchema>,
-): Run[] {
-  const { since = 0, until = Infinity, limit = Infinity } = filter;
-  const statuses = filter.status && [filter.status].flat();
-  const text = filter.text?.toLowerCase();
-  const matches = (run: Run): boolean =>
-    run.requestedAt >= since &&
-    run.requestedAt <= until &&
-    (!statuses || statuses.includes(run.status)) &&
-    (!text || [[run.typed].flat().join(' '), run.command, run.cwd].some((part) => part.toLowerCase().includes(text)));
-  const inOrder = (runs: Run[]): Run[] =>
-    runs
-      .sort((one, other) => one.requestedAt - other.requestedAt || one.order - other.order)
-      .slice(Math.max(0, runs.length - limit));
-
-  let found: Run[] = [];
-  for (const files of directory.recordings()) {
-    const name = files.names.at(-1)!;
-    if (found.length >= limit) found = inOrder(found);
-    // Files are read latest first, and a closed recording's name begins with the time of its last request. So the
-    // search can stop at a name that is too early.
-    const earliest = found.length >= limit ? (found[0]?.requestedAt ?? Date.now()) + 1 : since;
-    if (FILE_NAME.test(name) && !isOpenName(name) && name < timeInName(Math.max(0, earliest))) break;
-    const isEnough = (runs: Run[]): boolean =>
-      runs.some((run) => run.requestedAt < earliest - 1) || runs.filter(matches).length >= limit;
-    const reader = limit === Infinity && since === 0 ? cache.readAllRuns(files) : cache.readEnd(files, isEnough);
-    for (const run of reader?.replay.runs.values() ?? []) if (matches(run)) found.push(run);
-  }
-  return inOrder(found);
 }

@@ -1,8 +1,10 @@
 import { findRecording, isMissing, type RecordingFiles } from '../../middleware/history/disk/files.js';
 import { isOpenName } from '../../middleware/history/disk/format.js';
 import { RecordingReader } from '../../middleware/history/disk/reader.js';
-import { findRequest, measureFiles, placeAt, type Extent } from '../../middleware/history/disk/seek.js';
-import { hasEnded, type Run } from '../../reducers/runs/run.js';
+import type { Replay } from '../../middleware/history/disk/replay.js';
+import { findListIds, findRequest, measureFiles, placeAt, type Extent } from '../../middleware/history/disk/seek.js';
+import { hasEnded } from '../../reducers/runs/run.js';
+import { isOver } from '../../reducers/tasks/task.js';
 import type { RecordingDirectory } from './recording-directory.js';
 
 /** A recording up to this size is always read whole. */
@@ -20,7 +22,7 @@ interface Cached {
   extents: Extent[];
   /** A reader of the whole recording or of its end, and the position where it started. */
   end?: { reader: RecordingReader; from: number };
-  /** A reader of the run that was last asked for. */
+  /** A reader of the run or the list that was last asked for. */
   run?: { reader: RecordingReader; id: string };
 }
 
@@ -50,32 +52,40 @@ export class ReaderCache {
     return this.#use(files, (cached) => readFrom(cached, 0));
   }
 
-  /** Reads back from the end until the runs requested there are enough. */
-  readEnd(files: RecordingFiles, isEnough: (runs: Run[]) => boolean): RecordingReader | undefined {
+  /** Reads back from the end until what was requested there is enough. */
+  readEnd(files: RecordingFiles, isEnough: (replay: Replay) => boolean): RecordingReader | undefined {
     return this.#use(files, (cached) => {
       const size = sizeOf(cached);
       for (let bytes = FIRST_END_BYTES; ; bytes = GROWTH * (size - cached.end!.from)) {
         const reader = readFrom(cached, size <= Math.max(2 * bytes, SMALL_RECORDING_BYTES) ? 0 : size - bytes);
-        if (reader.isWhole || isEnough([...reader.replay.runs.values()])) return reader;
+        if (reader.isWhole || isEnough(reader.replay)) return reader;
       }
     });
   }
 
-  /** Reads from a run's request to its end. */
-  readRun(files: RecordingFiles, id: string): RecordingReader | undefined {
+  /** Oldest first. */
+  readListIds(files: RecordingFiles): string[] {
+    let ids: string[] = [];
+    this.#use(files, (cached) => {
+      ids = findListIds(cached.extents);
+      return readFrom(cached, cached.end?.from ?? 0);
+    });
+    return ids;
+  }
+
+  /** Reads from the request of a run or a list to its end. */
+  readRequest(files: RecordingFiles, id: string): RecordingReader | undefined {
     return this.#use(files, (cached) => {
       const { end, extents } = cached;
-      if (end && (end.reader.isWhole || end.reader.replay.runs.has(id))) return readFrom(cached, end.from);
-      if (cached.run?.id !== id) {
+      if (end && (end.reader.isWhole || holds(end.reader.replay, id))) return readFrom(cached, end.from);
+      // The reader of a list also has its runs.
+      if (cached.run?.id !== id && !(cached.run && holds(cached.run.reader.replay, id))) {
         const place = sizeOf(cached) > SMALL_RECORDING_BYTES ? findRequest(extents, id) : undefined;
         cached.run = place && { id, reader: new RecordingReader(cached.files, { start: place }) };
       }
       const reader = cached.run?.reader;
-      reader?.refresh(() => {
-        const run = reader.replay.runs.get(id);
-        return reader.problems.length > 0 || (!!run && hasEnded(run));
-      });
-      return reader?.replay.runs.has(id) && reader.problems.length === 0 ? reader : readFrom(cached, 0);
+      reader?.refresh(() => reader.problems.length > 0 || hasEndOf(reader.replay, id));
+      return reader && holds(reader.replay, id) && reader.problems.length === 0 ? reader : readFrom(cached, 0);
     });
   }
 
@@ -113,6 +123,17 @@ export class ReaderCache {
     this.#cached.set(cached.files.id, cached);
     this.#bytes += weigh(cached);
   }
+}
+
+/** Whether the request of this run or list is among the steps that were read. */
+export function holds({ runs, tasks }: Replay, id: string): boolean {
+  return runs.has(id) || tasks.has(id);
+}
+
+function hasEndOf({ runs, tasks }: Replay, id: string): boolean {
+  const run = runs.get(id);
+  const list = tasks.get(id);
+  return run ? hasEnded(run) : list !== undefined && isOver(list);
 }
 
 /** An up-to-date reader that started at this position or before it. */

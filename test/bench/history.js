@@ -40,6 +40,10 @@ export function report() {
       target(`${name}, ${state} recording, 40,000 runs ÷ 4,000`, ms / table['4,000 runs'][name], '≤', 2);
   }
 
+  const { long } = compare(import.meta.url, { long: ['latestList', 5000] }, { rounds: Math.min(ROUNDS, 3) });
+  console.table({ 'a list of 5,000 tasks': long });
+  target('latest list ÷ latest run', long['latest list, ms'] / long['latest run, ms'], '≤', 1.5);
+
   const held = compare(import.meta.url, { '1,000 runs': ['subscriber', 1000], '10,000 runs': ['subscriber', 10_000] });
   console.table(held);
   const cost = (name) => held[name]['µs a run'];
@@ -49,7 +53,7 @@ export function report() {
 export async function measure(name, argument) {
   const dir = mkdtempSync(join(tmpdir(), 'cmdux-bench-'));
   try {
-    return await { recording, travel, list, latest, subscriber }[name](dir, argument);
+    return await { recording, travel, list, latest, latestList, subscriber }[name](dir, argument);
   } finally {
     rmSync(dir, { recursive: true });
   }
@@ -129,6 +133,22 @@ async function latest(home, { runs, state }) {
   };
   await engine.close();
   return figures;
+}
+
+/** The recording is one list of this many commands. */
+async function latestList(dir, count) {
+  const engine = createEngine({ runner: instantRunner, history: { dir } });
+  const { id } = await engine.runTasks(Array.from({ length: count }, () => ({ run: 'echo a' })));
+  await engine.close();
+  const sample = async (find) => {
+    const times = [];
+    while (times.length < 41) times.push(await timed(async () => find(await openHistory(dir))));
+    return median(times);
+  };
+  return {
+    'latest run, ms': await sample((history) => assert.ok(history.runs({ limit: 1 })[0].task)),
+    'latest list, ms': await sample((history) => assert.equal(history.lists({ limit: 1 })[0].id, id)),
+  };
 }
 
 async function subscriber(_, count) {

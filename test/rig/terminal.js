@@ -55,6 +55,7 @@ export async function openTerminal(argv, { cwd, env, columns = 80, rows = 24, ig
     waitFor,
     styledText: () => capture('-e', '-S', '-'),
     press: (...keys) => tmux('send-keys', ...keys),
+    resize: (width, height) => tmux('resize-window', '-x', String(width), '-y', String(height)),
     /** Closes the terminal under the program, as closing its window does. */
     hangUp: () => tmux('respawn-pane', '-k', 'cat'),
     /** One of tmux's format variables, such as `cursor_flag` or `pane_title`. */

@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { codeOf } from '../../../common/errors.js';
-import type { Change } from '../../../reducers/history/changes.js';
+import type { Change, Step } from '../../../reducers/history/changes.js';
+import type { Task } from '../../../reducers/tasks/task.js';
 import { readProcStat } from '../../runner/tree/proc-stat.js';
 
 export const FORMAT = 'cmdux-recording';
@@ -17,6 +18,14 @@ export interface Header {
   id: string;
   startedAt: number;
   writer: Writer;
+}
+
+/**
+ * The step that ends a list repeats its record, so that a reader of the file's end need not go back to its request. It
+ * does so only if nothing else has been requested since, which tells that reader that it has missed no later entry.
+ */
+export interface RecordedStep extends Step {
+  list?: Task;
 }
 
 /** The second line of each file but the first: what is still under way after `step`, so that earlier files can go. */

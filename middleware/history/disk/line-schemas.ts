@@ -40,6 +40,9 @@ const task = v.looseObject({
   list: text,
   children: texts,
   error: v.optional(failure),
+  startedAt: v.optional(time),
+  finishedAt: v.optional(time),
+  request: v.optional(v.looseObject({ names: texts, args: texts, cwd: text, config: v.optional(text) })),
 });
 
 const unset = (fields: string[]): v.GenericSchema => v.optional(v.array(v.pipe(text, v.notValues(fields))));
@@ -82,6 +85,7 @@ export const stepSchema = v.object({
   at: time,
   action: v.looseObject({ type: text }),
   changes,
+  list: v.optional(task),
   checkpoint: v.optional(v.unknown()),
 });
 

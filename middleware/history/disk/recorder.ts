@@ -62,14 +62,14 @@ export class Recorder {
     if (given.step === 1) this.#start(given.at);
     else this.#rollOverIfDue(given.at);
     const { type } = given.action;
-    if (type === 'MAP_AND_RUN') this.#nameTime = Math.max(this.#nameTime, given.at);
+    if (type === 'MAP_AND_RUN' || type === 'RUN_TASKS') this.#nameTime = Math.max(this.#nameTime, given.at);
     const step = type === 'STORE_SYNCED' ? withoutRestoredRecords(given) : given;
     this.#state.apply(step.changes);
     this.#lastStep = step.step;
     if (!this.#file) return;
 
     if (!this.#unwritten) inMicrotask(() => this.#flush());
-    this.#unwritten += this.#lineOf(step);
+    this.#unwritten += this.#lineOf(this.#state.withEndedList(step));
     this.#firstStepAt = Math.min(this.#firstStepAt, step.at);
     if (WRITTEN_AT_ONCE.has(type)) this.#flush();
   }

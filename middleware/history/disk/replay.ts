@@ -5,8 +5,8 @@ import { Timeline } from '../../../reducers/history/timeline.js';
 import { hasEnded, type Run } from '../../../reducers/runs/run.js';
 import { initialState, type CommandsState } from '../../../reducers/state/state.js';
 import { allItems, getItem } from '../../../reducers/state/table.js';
-import { isOver } from '../../../reducers/tasks/task.js';
-import type { Carried } from './format.js';
+import { isOver, type Task } from '../../../reducers/tasks/task.js';
+import type { Carried, RecordedStep } from './format.js';
 
 /** How many steps of output are joined before they are applied. */
 const MAX_WAITING_CHANGES = 1000;
@@ -18,6 +18,12 @@ export class Replay {
   timeline = new Timeline(applyStep, initialState);
   /** Every run as it last stood, with those that the state has since forgotten. */
   readonly runs = new Map<string, Run>();
+  /** The same for tasks, lists among them. */
+  readonly tasks = new Map<string, Task>();
+  /** Every list, with those that only the step that ended them has told of. */
+  readonly lists = new Map<string, Task>();
+  /** The first title of each task that changed its own. */
+  readonly plannedTitles = new Map<string, string>();
   readonly #outputs = new Map<string, { step: number; change: OutputChange }[]>();
   /** How many characters each unfinished run has printed. */
   readonly #printed = new Map<string, number>();
@@ -36,7 +42,8 @@ export class Replay {
     this.#index(step, at, carried);
   }
 
-  add(step: Step): void {
+  add({ list, ...step }: RecordedStep): void {
+    if (list) this.lists.set(list.id, list);
     const [change] = step.changes;
     if (!this.keepsSteps && change?.op === 'output' && step.changes.length === 1) {
       this.timeline.append(step, this.timeline.latest, 0);
@@ -103,6 +110,8 @@ export class Replay {
   #index(step: number, at: number, changes: Change[]): void {
     this.#lastAt = at;
     for (const change of changes) {
+      if (change.op === 'add-task' || change.op === 'task')
+        this.#indexTask(change.op === 'task' ? change.id : change.set.id);
       if (change.op !== 'add-run' && change.op !== 'run' && change.op !== 'output') continue;
       const id = change.op === 'add-run' ? change.set.id : change.id;
       if (change.op === 'output') {
@@ -113,5 +122,14 @@ export class Replay {
       if (run) this.runs.set(id, run);
       if (run && hasEnded(run)) this.#printed.delete(id);
     }
+  }
+
+  #indexTask(id: string): void {
+    const task = getItem(this.timeline.latest.tasks, id);
+    if (!task) return;
+    const { title } = this.tasks.get(id) ?? task;
+    if (title !== task.title && !this.plannedTitles.has(id)) this.plannedTitles.set(id, title);
+    this.tasks.set(id, task);
+    if (task.list === id) this.lists.set(id, task);
   }
 }

@@ -9,8 +9,14 @@ import type { Place } from './reader.js';
 const MIN_RANGE_BYTES = 16 * 1024;
 /** Each look narrows the range by at least this share. */
 const MIN_SHARE = 1 / 16;
-const REQUEST = Buffer.from('"action":{"type":"MAP_AND_RUN"');
-const ADDED_ID = /"op":"add-run","set":\{"id":"([^"]+)"/;
+const RUN_REQUEST = Buffer.from('"action":{"type":"MAP_AND_RUN"');
+const LIST_REQUEST = Buffer.from('"action":{"type":"RUN_TASKS"');
+const CARRIED = Buffer.from('"carried":[');
+const ADDED_RUN = /"op":"add-run","set":\{"id":"([^"]+)"/;
+/** A task's id is that of its list, a dot and a number. */
+const ADDED_LISTS = /"op":"add-task","set":\{"id":"([^"]+)(?<!\.\d+)"/g;
+/** What a line is shows within this many bytes. */
+const HEAD_BYTES = 100;
 
 /** A file's place among the bytes of its whole recording. */
 export interface Extent {
@@ -36,7 +42,7 @@ export function placeAt(extents: Extent[], position: number): Place {
 }
 
 /**
- * Finds the line that requests a run. Ids with one stem (an engine's, or a window's) count up, so the search needs no
+ * Finds the line that requests a run or a list. Ids with one stem (an engine's, or a window's) count up, so the search needs no
  * index. If it fails, a look at every line is still much quicker than parsing them.
  */
 export function findRequest(extents: Extent[], id: string): Place | undefined {
@@ -61,6 +67,18 @@ export function findRequest(extents: Extent[], id: string): Place | undefined {
   return request && placeAt(extents, request.position);
 }
 
+/** The ids of a recording's lists, oldest first, found without parsing a line. */
+export function findListIds(extents: Extent[]): string[] {
+  const ids = new Set<string>();
+  for (const { path } of extents) {
+    for (const { bytes } of readLines(path, 0)) {
+      const head = bytes.subarray(0, HEAD_BYTES);
+      if (head.includes(LIST_REQUEST) || head.includes(CARRIED)) for (const id of listsAddedBy(bytes)) ids.add(id);
+    }
+  }
+  return [...ids];
+}
+
 function firstRequest(
   extents: Extent[],
   from: number,
@@ -69,11 +87,21 @@ function firstRequest(
 ): { id: string; position: number } | undefined {
   for (const extent of extents.filter(({ start, end }) => end > from && start < to)) {
     for (const { bytes, start } of readLines(extent.path, Math.max(0, from - extent.start), to - extent.start)) {
-      const id = bytes.subarray(0, 100).includes(REQUEST) && ADDED_ID.exec(bytes.toString('latin1'))?.[1];
+      const id = requestedBy(bytes);
       if (id && isWanted(id)) return { id, position: extent.start + start };
     }
   }
   return undefined;
+}
+
+function requestedBy(line: Buffer): string | undefined {
+  const head = line.subarray(0, HEAD_BYTES);
+  if (head.includes(RUN_REQUEST)) return ADDED_RUN.exec(line.toString('latin1'))?.[1];
+  return head.includes(LIST_REQUEST) ? listsAddedBy(line)[0] : undefined;
+}
+
+function listsAddedBy(line: Buffer): string[] {
+  return Array.from(line.toString('latin1').matchAll(ADDED_LISTS), ([, id]) => id!);
 }
 
 function stemOf(id: string): string {

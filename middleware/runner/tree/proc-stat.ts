@@ -6,6 +6,8 @@ export interface ProcStat {
   parent: number;
   group: number;
   session: number;
+  /** The group that has its terminal, or -1. */
+  foregroundGroup: number;
   threads: number;
   /** In clock ticks since the system started. */
   started: string;
@@ -23,6 +25,7 @@ export function readProcStat(pid: number): ProcStat {
     parent: Number(parent),
     group: Number(group),
     session: Number(session),
+    foregroundGroup: Number(fields[5]),
     threads: Number(fields[17]),
     started: fields[19] ?? '',
   };

@@ -13,6 +13,8 @@ export interface HistoryFlags extends JsonFlag {
   since?: string;
   until?: string;
   limit: string;
+  runs?: boolean;
+  lists?: boolean;
 }
 
 const UNITS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000, w: 604_800_000 };
@@ -20,15 +22,22 @@ const UNITS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_
 export async function listRuns(words: string[], flags: HistoryFlags): Promise<void> {
   if (!/^\d+$/.test(flags.limit)) throw badInput(`--limit takes a whole number, not "${flags.limit}".`);
   const history = await openHistory(historyDirectory());
-  const runs = history.runs({
+  const filter = {
     text: words.join(' '),
     status: flags.status?.split(',').map(readStatus),
     since: readTime(flags.since, '--since'),
     until: readTime(flags.until, '--until'),
     limit: Number(flags.limit),
-  });
+  };
+  // A list stands for its runs, except in a search, and for scripts, which have always been given every run.
+  const taskRuns = flags.json === true || filter.text !== '';
+  const runs = flags.runs
+    ? history.runs(filter)
+    : flags.lists
+      ? history.lists(filter)
+      : history.runsAndLists({ ...filter, taskRuns });
   for (const { message } of history.problems) warn(message);
-  if (runs.length === 0 && !flags.json) warn('No recorded run matches.');
+  if (runs.length === 0 && !flags.json) warn(`No recorded ${flags.lists ? 'list' : 'run'} matches.`);
 
   const paint = paintFor(process.stdout);
   const rows = runs.map((run) =>
@@ -41,7 +50,7 @@ export async function listRuns(words: string[], flags: HistoryFlags): Promise<vo
     ].map(spelledOut),
   );
   const style = (cell: string, column: number, row: number): string =>
-    column === 4 ? cell : paint(column === 2 ? (STATUS_STYLES[runs[row]!.status] ?? 'dim') : 'dim', cell);
+    column === 4 ? cell : paint(column === 2 ? (STATUS_STYLES[runs[row]!.status as RunStatus] ?? 'dim') : 'dim', cell);
   print(flags, runs, columns(rows, style));
 }
 

@@ -1,16 +1,25 @@
 import { describeGap } from '../../../common/text/counts.js';
 import { formatTyped } from '../../../reducers/mapper/quote.js';
+import type { Run } from '../../../reducers/runs/run.js';
+import type { StoredHistory } from '../../history/open-history.js';
+import { isList } from '../../history/recorded-list.js';
 import { paintFor } from '../../renderers/terminal.js';
-import { plainLines, spelledOut } from '../../renderers/text.js';
-import { columns, print, type JsonFlag } from '../print.js';
-import { describeDuration, describeStatus, describeTime } from './describe.js';
-import { findRun } from './find-run.js';
+import { plainLines } from '../../renderers/text.js';
+import { print, type JsonFlag } from '../print.js';
+import { describeDuration, describeStatus, describeTime, formatFacts, withOutput } from './describe.js';
+import { findRecorded } from './find-recorded.js';
+import { showList } from './show-list.js';
 
 export async function show(id: string, flags: JsonFlag): Promise<void> {
-  const { run, history } = await findRun(id);
-  const output = history.output(run.id)!;
+  const { found, history } = await findRecorded(id);
+  if (isList(found)) showList(found, history, flags);
+  else showRun(found, history, flags);
+}
+
+function showRun(run: Run, history: StoredHistory, flags: JsonFlag): void {
+  const whole = withOutput(run, history);
   const paint = paintFor(process.stdout);
-  const facts = Object.entries({
+  const facts = {
     Run: run.id,
     Typed: formatTyped(run.typed),
     Command: run.command,
@@ -23,15 +32,15 @@ export async function show(id: string, flags: JsonFlag): Promise<void> {
     Policy: run.policy && `${run.policy.decision}. ${run.policy.reason}`,
     'Rerun of': run.rerunOf,
     Error: run.error?.code !== 'EXIT_CODE' && run.error?.message,
-  }).flatMap(([name, value]) => (value ? [[name, spelledOut(value)]] : []));
-
-  const note = run.options.interactive
-    ? 'Its output went straight to the terminal, and was not recorded.'
-    : 'No output.';
-  print(flags, { ...run, stdout: output.stdout, stderr: output.stderr, output: output.all, skipped: output.skipped }, [
-    ...columns(facts, (cell, column) => (column === 0 ? paint('dim', cell) : cell)),
+  };
+  const note =
+    run.options.interactive && run.options.stdout === undefined && run.attempts > 0
+      ? 'Its output went straight to the terminal, and was not recorded. `cmdux run --record` keeps it.'
+      : 'No output.';
+  print(flags, whole, [
+    ...formatFacts(facts, paint),
     '',
-    ...(output.all ? plainLines(output.all) : [paint('dim', note)]),
-    ...(output.skipped > 0 ? [paint('dim', describeGap(output.skipped))] : []),
+    ...(whole.output ? plainLines(whole.output) : [paint('dim', note)]),
+    ...(whole.skipped > 0 ? [paint('dim', describeGap(whole.skipped))] : []),
   ]);
 }

@@ -1,4 +1,5 @@
 import { constants } from 'node:os';
+import { internalsOf } from '../../../middleware/engine/internals.js';
 import type { TaskList } from '../../../middleware/tasks/definition.js';
 import type { RendererName } from '../../../reducers/tasks/definition.js';
 import type { Config } from '../../config/read-config.js';
@@ -8,10 +9,11 @@ import { plainLines } from '../../renderers/text.js';
 import { settleHold } from '../approve.js';
 import { startEngine, type EngineFlags } from '../engine.js';
 import { warn } from '../exit.js';
+import { completeRequest, type RequestFlags } from '../history/complete-request.js';
 import { watchHolds } from '../holds.js';
 import { print } from '../print.js';
 
-export interface RunListFlags extends EngineFlags {
+export interface RunListFlags extends EngineFlags, RequestFlags {
   renderer?: RendererName;
   json?: boolean;
 }
@@ -35,6 +37,7 @@ export async function runList(
 ): Promise<void> {
   const { yes, renderer = 'default', json } = flags;
   const engine = startEngine(config, flags);
+  const revise = completeRequest(flags);
   if (directory) process.chdir(directory);
   let stopped: { signal: Stopping; at: number } | undefined;
   const stop = (signal: Stopping): void => {
@@ -52,7 +55,7 @@ export async function runList(
   const shown = renderer === 'silent' ? renderer : renderersOn(json ? 'stderr' : 'stdout')[renderer];
   for (const signal of STOPPING) process.on(signal, stop);
   ignoreOutputErrors();
-  const handle = engine.runTasks(list, { args, renderer: shown });
+  const handle = internalsOf(engine).submitTasks(list, { args, renderer: shown }, { revise });
   const report = await handle;
   await engine.close();
   await lastHold();
