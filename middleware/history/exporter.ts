@@ -4,8 +4,8 @@ import { hasEnded, type OutputStream, type Run } from '../../reducers/runs/run.j
 import type { CommandsAction } from '../../reducers/state/actions.js';
 import type { CommandsState } from '../../reducers/state/state.js';
 import { getItem } from '../../reducers/state/table.js';
-import type { Task } from '../../reducers/tasks/task.js';
 import { secretsOfCommand, secretsOfMappings, secretsOfRun } from './masking/find-secrets.js';
+import { maskTask } from './masking/mask-task.js';
 import type { Secrets } from './masking/secrets.js';
 import { maskCutStart, StreamMask } from './masking/stream-mask.js';
 
@@ -66,7 +66,7 @@ export class Exporter {
 
   #maskChange(change: Change, state: CommandsState): Change {
     if (change.op === 'add-run') return { op: change.op, set: this.#maskRun(change.set) };
-    if (change.op === 'add-task') return { op: change.op, set: this.#maskTask(change.set) };
+    if (change.op === 'add-task') return { op: change.op, set: maskTask(change.set, state, this.#secrets) };
     if (change.op !== 'engine' || !change.set.preview) return this.#secrets.mask(change);
     const { preview, ...set } = change.set;
     return { op: change.op, set: { ...this.#secrets.mask(set), preview: this.#maskPreviewed(preview, state) } };
@@ -95,11 +95,6 @@ export class Exporter {
       masked = { ...masked, stdout, stderr, output: this.#maskTail(run, 'output') };
     }
     return isWhole ? masked : { ...masked, masked: true };
-  }
-
-  #maskTask(task: Task): Task {
-    const masked = this.#secrets.mask(task);
-    return masked.request === task.request ? masked : { ...masked, request: { ...masked.request!, masked: true } };
   }
 
   #maskTail(run: Run, name: OutputStream | 'output'): string {

@@ -13,9 +13,7 @@ export interface Knowledge {
 
 /** Ids and fixed words, which readers rely on and which hold nothing of the user's. */
 const STRUCTURAL = new Set(
-  'id type op status decision stream kind code signal list parent task runId rerunOf decision children ids unset'.split(
-    ' ',
-  ),
+  'id type op status decision stream kind code signal list parent task runId rerunOf children ids unset'.split(' '),
 );
 
 /** These fields hold a program's data. Any other text may be a command, and is masked as one. */

@@ -29,13 +29,14 @@ export async function listRuns(words: string[], flags: HistoryFlags): Promise<vo
     until: readTime(flags.until, '--until'),
     limit: Number(flags.limit),
   };
-  // A list stands for its runs, except in a search, and for scripts, which have always been given every run.
-  const taskRuns = flags.json === true || filter.text !== '';
-  const runs = flags.runs
-    ? history.runs(filter)
-    : flags.lists
-      ? history.lists(filter)
-      : history.runsAndLists({ ...filter, taskRuns });
+  const isSearch = filter.text !== '';
+  // A script gets lists only by asking or by searching. For a person, a list stands for its runs, except in a search.
+  const runs =
+    flags.runs || (flags.json && !flags.lists && !isSearch)
+      ? history.runs(filter)
+      : flags.lists
+        ? history.lists(filter)
+        : history.runsAndLists({ ...filter, taskRuns: isSearch });
   for (const { message } of history.problems) warn(message);
   if (runs.length === 0 && !flags.json) warn(`No recorded ${flags.lists ? 'list' : 'run'} matches.`);
 

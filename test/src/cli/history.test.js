@@ -12,7 +12,7 @@ test('runs and tasks are recorded, listed, filtered, shown and run again', async
   const { cmdux, cwd } = project({ 'cmdux.json': config });
   await cmdux(['run', 'e', 'one\x1b]0;title\x07']);
   await cmdux(['tasks', 'check']);
-  const listed = async (...flags) => JSON.parse((await cmdux(['history', '--json', '--runs', ...flags])).stdout);
+  const listed = async (...flags) => JSON.parse((await cmdux(['history', '--json', ...flags])).stdout);
   const [first, second] = await listed();
   expect((await cmdux(['history'])).stdout.split('\n')).toEqual([
     expect.stringMatching(/^\w{6}-1 {2}[\d-]+ [\d:]+ {2}succeeded +\S+s +echo 'one\\u001b]0;title\\u0007'$/),

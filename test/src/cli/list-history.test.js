@@ -31,8 +31,8 @@ test('a list is listed, found by its name, and shown with the cause of its failu
   const [list, ...others] = await json('history', 'release');
   expect([list, others]).toMatchObject([{ kind: 'list', name: 'release', status: 'failed', cwd }, []]);
   const all = await json('history');
-  expect(all.map(({ kind, exitCode }) => kind ?? exitCode)).toEqual([0, 'list', 0, 3]);
-  expect(await json('history', '--runs')).toEqual(all.filter(({ kind }) => !kind));
+  expect(all.map(({ exitCode }) => exitCode)).toEqual([0, 0, 3]);
+  expect(await json('history', '--runs')).toEqual(all);
   expect(await json('history', '--lists')).toEqual([list]);
   expect((await cmdux(['show', 'last'])).stdout).toMatch(
     /✓ build .*\n✗ checks .*\n {2}✗ test .*\n■ publish .*cancelled.*\n\n✗ checks › test\n {2}the cause\n.*code 3/,
@@ -120,4 +120,11 @@ test('a list with a secret in its arguments is masked, and is not run again', as
   await cmdux(['tasks', 'go', '--', '--token', 'abcdef123']);
   expect((await cmdux(['show', 'last', '--json'])).stdout).not.toContain('abcdef123');
   expect(await cmdux(['rerun', 'last'])).toMatchObject({ exitCode: 2, stderr: expect.stringContaining('secret') });
+});
+
+test('an argument that is a secret only in its command is masked in the list too', async () => {
+  const { cmdux } = project({ 'cmdux.json': { tasks: { db: 'mysql --version' } } });
+  await cmdux(['tasks', 'db', '--', '-phunter']);
+  const { stdout } = await cmdux(['history', '--json', 'tasks']);
+  expect([JSON.parse(stdout)[0].command, stdout.includes('hunter')]).toEqual(["tasks db -- '***'", false]);
 });
