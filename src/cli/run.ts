@@ -37,8 +37,10 @@ export async function run(
   const layers = await (flags.trusted ? loadTrustedConfig() : loadLayers({ file: flags.config }));
   const config = mergeLayers(layers);
   if (!flags.trusted && runAsList && meansList(words[0]!, config)) return void (await runAsList(layers));
-  const mode = chooseRecording(flags, layers);
   const command = commandOf(words);
+  const asksForHelp = words.some((word) => word.includes('--help'));
+  if (asksForHelp && (await import('./packs/help.js')).printPackHelp(command, config.mappings)) return;
+  const mode = chooseRecording(flags, layers);
   const plan = planRun(stateOfConfig(config), { command }, { cwd: currentDirectory() });
   // A command that cannot be planned is still dispatched, so that its failure is reported and recorded as any other.
   const options = plan.ok ? terminalOptions(plan, mode) : terminalOptions({ stages: [], options: {} }, 'never');

@@ -17,6 +17,15 @@ export interface PackMap {
   file: string;
   /** Descriptions by name. */
   commands: Map<string, string>;
+  help: Map<string, CommandHelp>;
+}
+
+export interface CommandHelp {
+  /** Such as `<x> [y]`. */
+  usage: string;
+  summary: string;
+  /** The name and the text of each argument that has a text. */
+  args: [string, string][];
 }
 
 const objectSchema = v.custom<Record<string, unknown>>(isRecord, 'must be an object');
@@ -46,12 +55,13 @@ export function readMap(folder: string): PackMap {
 
   const entries = Object.entries(take(objectSchema, map.commands, 'commands'));
   if (entries.length > MAX_COMMANDS) refuse(['commands'], `There are over ${MAX_COMMANDS} commands.`);
-  const commands = entries.map(([name, entry]): [string, string] => {
+  const help = entries.map(([name, entry]): [string, CommandHelp] => {
     if (!isCommandName(name))
       refuse(['commands', name], `"${excerpt(name)}" is no command name. Use words joined by "/", without spaces.`);
     return [name, describe(take(commandSchema, entry, 'commands', name))];
   });
-  return { namespace, file, commands: new Map(commands) };
+  const commands = new Map(help.map(([name, { usage, summary }]) => [name, `${usage} ${summary}`.trim()]));
+  return { namespace, file, commands, help: new Map(help) };
 }
 
 function findMapFile(folder: string): string {
@@ -71,10 +81,10 @@ function findCodeFile(path: string): string | undefined {
 }
 
 /** Arguments are a list of names, where `y?` is optional, or texts by name, where one that starts `optional:` is. */
-function describe({ desc, args }: v.InferOutput<typeof commandSchema>): string {
+function describe({ desc, args }: v.InferOutput<typeof commandSchema>): CommandHelp {
   const names = Array.isArray(args)
     ? args
     : Object.entries(args).map(([name, text]) => (/^optional\b/i.test(text) ? `${name}?` : name));
   const usage = names.map((name) => (name.endsWith('?') ? `[${name.slice(0, -1)}]` : `<${name}>`));
-  return [...usage, desc].join(' ').trim();
+  return { usage: usage.join(' '), summary: desc, args: Array.isArray(args) ? [] : Object.entries(args) };
 }

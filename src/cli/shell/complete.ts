@@ -6,12 +6,13 @@ import { print } from '../print.js';
 import { checkProjectTrust } from '../trust/project-trust.js';
 import { isPlainName, loadQuietly } from './names.js';
 
-type Candidate = [word: string, description: string | undefined];
+export type Candidate = [word: string, description: string | undefined];
 
 /** Prints what the last word, which may be empty, could become. */
 export async function complete(words: string[], program: Command): Promise<void> {
   const typed = words.at(-1) ?? '';
-  const found = candidates(words.slice(0, -1), typed, program, catalogue(await loadQuietly(checkProjectTrust())));
+  const items = catalogue(await loadQuietly(checkProjectTrust()));
+  const found = await candidates(words.slice(0, -1), typed, program, items);
   const lines = found.filter(([word]) => word.startsWith(typed) && isPlainName(word));
   print(
     {},
@@ -20,7 +21,7 @@ export async function complete(words: string[], program: Command): Promise<void>
   );
 }
 
-function candidates(before: string[], typed: string, command: Command, items: Item[]): Candidate[] {
+async function candidates(before: string[], typed: string, command: Command, items: Item[]): Promise<Candidate[]> {
   if (!command.parent && before[0] === '--builtin') return candidates(before.slice(1), typed, command, []);
   const isReplaced = (builtIn: string): boolean =>
     !command.parent && yieldsToAlias(builtIn) && items.some(({ kind, name }) => kind === 'alias' && name === builtIn);
@@ -39,10 +40,12 @@ function candidates(before: string[], typed: string, command: Command, items: It
   const option = takesValue(command, before.at(-1));
   if (option) return (option.argChoices ?? []).map((choice) => [choice, undefined]);
   if (typed.startsWith('-')) return command.options.map(({ long = '', description }) => [long, description]);
-  if (words.length > 0) return [];
+  const [argument] = command.registeredArguments;
+  if (words.length > 0 && !argument?.variadic) return [];
+  if (argument?.name() === 'id') return (await import('./recorded-ids.js')).recordedIds();
   return [
     ...builtIns.map((each): Candidate => [each.name(), each.description()]),
-    ...(command.registeredArguments[0]?.argChoices ?? []).map((choice): Candidate => [choice, undefined]),
+    ...(argument?.argChoices ?? []).map((choice): Candidate => [choice, undefined]),
     ...(takesWords ? aliasesAfter([], items) : []),
     ...items.flatMap(({ kind, name, description }): Candidate[] =>
       kind === 'tasks' && command.name() === kind ? [[name, description]] : [],

@@ -19,6 +19,7 @@ export async function answerHook({ trusted }: { trusted?: boolean }): Promise<vo
   const watched = (await filesToWatch(trust)).filter((file) => !/[\r\n]/.test(file));
   print({}, undefined, [
     ...aliasLines(layers),
+    ...parentLines(layers),
     ...watched.map((file) => `watch ${file}`),
     ...(notice ? [`notice cmdux: ${notice}`] : []),
   ]);
@@ -39,8 +40,20 @@ function answerOlderHook(layers: Layer[], notice: string | undefined): void {
 
 function aliasLines(layers: Layer[]): string[] {
   return layers.flatMap(({ from, config }) =>
-    config.mappings.flatMap(({ alias }) => (isPlainName(alias) && !/^-|\//.test(alias) ? [`${from} ${alias}`] : [])),
+    config.mappings.flatMap(({ alias }) => (canBeBare(alias) ? [`${from} ${alias}`] : [])),
   );
+}
+
+/** Only an alias with sub-commands has words to offer, so Tab after any other need not start Node. */
+function parentLines(layers: Layer[]): string[] {
+  const parents = layers
+    .flatMap(({ config }) => config.mappings)
+    .filter(({ alias, mappings = [] }) => mappings.length > 0 && canBeBare(alias));
+  return [...new Set(parents.map(({ alias }) => `parent ${alias}`))];
+}
+
+function canBeBare(alias: string): boolean {
+  return isPlainName(alias) && !/^-|\//.test(alias);
 }
 
 /** The files whose content decides the answer. Some may not exist yet. */

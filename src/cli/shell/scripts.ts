@@ -4,27 +4,32 @@ export type Shell = 'bash' | 'zsh' | 'fish';
 
 // Names from a config reach these scripts only as lines that are read, and never as code that is evaluated.
 
-/** `cmdux __complete` prints a word, a tab and a description on each line. With nothing from it, files are offered. */
-export const COMPLETION: Record<Shell, string> = {
-  bash: `_cmdux_complete() {
+/** bash completes a bare alias as it was typed, and so does zsh with `complete_aliases`. Otherwise it is expanded first. */
+const BASH_COMPLETER = `_cmdux_complete() {
   local word description words line=\${COMP_LINE:0:COMP_POINT}
   # COMP_WORDS is cut at colons too, which names such as test:unit have.
   read -ra words <<<"$line"
   [[ $line == *[[:space:]] ]] && words+=('')
+  [[ \${_cmdux_completed-} == *" $1 "* ]] && words=(cmdux run -- "\${words[@]}")
   local typed=\${words[\${#words[@]}-1]}
   COMPREPLY=()
   while IFS=$'\\t' read -r word description; do
     COMPREPLY+=("\${word:\${#typed}-\${#2}}")
   done < <(command cmdux __complete -- "\${words[@]:1}" 2>/dev/null)
-}
+}`;
+
+/** `cmdux __complete` prints a word, a tab and a description on each line. With nothing from it, files are offered. */
+export const COMPLETION: Record<Shell, string> = {
+  bash: `${BASH_COMPLETER}
 complete -o default -F _cmdux_complete cmdux
 `,
   zsh: `_cmdux_complete() {
   local word description
-  local -a found
+  local -a found typed=("\${(@Q)words[2,CURRENT]}")
+  [[ $service == cmdux ]] || typed=(run -- "$service" "\${(@)typed}")
   while IFS=$'\\t' read -r word description; do
     found+=("\${word//:/\\\\:}\${description:+:$description}")
-  done < <(command cmdux __complete -- "\${(@)words[2,CURRENT]}" 2>/dev/null)
+  done < <(command cmdux __complete -- "\${(@)typed}" 2>/dev/null)
   if (( $#found )); then _describe cmdux found; else _files; fi
 }
 (( $+functions[compdef] )) || { autoload -Uz compinit && compinit -i }
@@ -61,12 +66,14 @@ const FINGERPRINT = `/bin/sh -c '
     exec cksum "$@" </dev/null' sh`;
 
 /**
- * Each line of `cmdux __aliases` is `user` or `project` and a name, `watch` and a file, or `notice` and a message. A
- * project's alias never takes the name of a real command. They are aliases and abbreviations, because a function with
- * the right name would be called by the prompt. Loading a script again replaces the aliases of the one before.
+ * Each line of `cmdux __aliases` is `user` or `project` and a name, `parent` and a name that has sub-commands, `watch`
+ * and a file, or `notice` and a message. A project's alias never takes the name of a real command. They are aliases and
+ * abbreviations, because a function with the right name would be called by the prompt. Loading a script again replaces
+ * the aliases of the one before. A completion that an alias displaces comes back when the alias goes.
  */
 export const HOOK: Record<Shell, string> = {
-  bash: `_cmdux_seen=unread
+  bash: `${BASH_COMPLETER}
+_cmdux_seen=unread
 _cmdux_watched=()
 _cmdux_fingerprint() {
   ${FINGERPRINT} \${_cmdux_watched[@]+"\${_cmdux_watched[@]}"} 2>/dev/null
@@ -75,7 +82,9 @@ _cmdux_aliases() {
   local last=$? IFS=' ' kind name notice=
   [[ $(_cmdux_fingerprint) == "$_cmdux_seen" ]] && return $last
   for name in \${_cmdux_names-}; do unalias -- "$name" 2>/dev/null; done
-  _cmdux_names=
+  for name in \${_cmdux_completed-}; do complete -r -- "$name" 2>/dev/null; done
+  eval "\${_cmdux_displaced-}"
+  _cmdux_names= _cmdux_completed= _cmdux_displaced=
   _cmdux_watched=()
   while read -r kind name; do
     case $kind in
@@ -85,6 +94,10 @@ _cmdux_aliases() {
         alias -- "$name" &>/dev/null && continue
         [[ $kind == project ]] && type -- "$name" &>/dev/null && continue
         alias -- "$name=command cmdux run --trusted -- '$name'" && _cmdux_names+=" $name" ;;
+      parent)
+        [[ "$_cmdux_names " == *" $name "* && $name != cmdux ]] || continue
+        _cmdux_displaced+=$(complete -p -- "$name" 2>/dev/null)$'\\n'
+        complete -o default -F _cmdux_complete -- "$name" && _cmdux_completed+=" $name " ;;
     esac
   done < <(command cmdux __aliases --trusted 2>/dev/null)
   _cmdux_seen=$(_cmdux_fingerprint)
@@ -95,6 +108,7 @@ _cmdux_aliases() {
 [[ \${PROMPT_COMMAND-} == *_cmdux_aliases* ]] || PROMPT_COMMAND="_cmdux_aliases\${PROMPT_COMMAND:+;$PROMPT_COMMAND}"
 `,
   zsh: `typeset -ga _cmdux_names _cmdux_watched
+typeset -gA _cmdux_displaced
 typeset -g _cmdux_seen=unread _cmdux_notice=
 _cmdux_fingerprint() {
   ${FINGERPRINT} $_cmdux_watched 2>/dev/null
@@ -104,7 +118,8 @@ _cmdux_aliases() {
   local kind name notice=
   [[ $(_cmdux_fingerprint) == "$_cmdux_seen" ]] && return
   for name in $_cmdux_names; do unalias -- $name 2>/dev/null; done
-  _cmdux_names=()
+  for name in \${(k)_cmdux_displaced}; do _comps[$name]=$_cmdux_displaced[$name]; done
+  _cmdux_names=() _cmdux_displaced=()
   _cmdux_watched=()
   while IFS=' ' read -r kind name; do
     case $kind in
@@ -114,6 +129,10 @@ _cmdux_aliases() {
         alias -- $name &>/dev/null && continue
         [[ $kind == project ]] && whence -- $name &>/dev/null && continue
         alias -- "$name=command cmdux run --trusted -- '$name'" && _cmdux_names+=($name) ;;
+      parent)
+        [[ -o complete_aliases && " $_cmdux_names " == *" $name "* ]] && (( $+functions[_cmdux_complete] )) || continue
+        _cmdux_displaced[$name]=$_comps[$name]
+        _comps[$name]=_cmdux_complete ;;
     esac
   done < <(command cmdux __aliases --trusted 2>/dev/null)
   _cmdux_seen=$(_cmdux_fingerprint)

@@ -7,6 +7,7 @@ const POSIX_KEYWORD = /^(if|then|elif|else|fi|for|while|until|do|done|case|esac|
 const POSIX_COMPUTED = /^(`|\$\((?!<)|\$\{#?\w+(\}|:?[-=?+]|[#%]))/;
 const SHELL_VARIABLE =
   /^(RANDOM|SECONDS|E?UID|HOST(NAME|TYPE)?|OSTYPE|MACHTYPE|COLUMNS|LINES|REPLY|PIPESTATUS|EPOCH\w+|BASH\w*|ZSH_\w+)$/;
+const DOT_PATTERN = /(?:^|\/)\.\.?[*?[]/;
 /** Builtins that dash also has, each with the arguments that dash reads differently. */
 const DIFFERING = new Map(
   Object.entries({
@@ -27,11 +28,20 @@ export function chooseShell(outermost: Token[], dialect: Dialect): boolean | str
   if (names.some((name) => ZSH_BUILTINS.has(name) && dialect === 'zsh')) return 'zsh';
   const isExtended =
     names.some((name) => BASH_BUILTINS.has(name)) ||
+    hasDotPattern(outermost) ||
     tokens.some((token, index) => isBeyondPosix(token, tokens[index - 1], dialect, needsShell)) ||
     ((needsShell || dialect !== 'bash' || names[0] === 'printf') && hasDifferingBuiltin(tokens));
   if (!isExtended || dialect === 'fish') return needsShell;
   // Aliases that came from dash can run in `sh` as they are.
   return dialect === 'sh' || dialect;
+}
+
+/** Whether a word has a pattern such as `.*`, which in `sh` also matches `.` and `..`. */
+export function hasDotPattern(tokens: Token[]): boolean {
+  // Quotes stop a wildcard, but a dot or a slash means the same inside them.
+  const patternOf = ({ kind, text, quote }: Part): string =>
+    kind !== 'text' ? '/' : quote ? text.replace(/[*?[]/g, '_') : text;
+  return withInner(tokens).some(({ parts }) => DOT_PATTERN.test(parts.map(patternOf).join('')));
 }
 
 function needsAnyShell(token: Token): boolean {

@@ -26,6 +26,8 @@ export class Definitions {
   readonly functions = new Set<string>();
   readonly variables = new Map<string, Variable>();
   readonly notes: Note[] = [];
+  /** The line and name of each definition that was read, as `3 ll`, whatever became of it. */
+  readonly read = new Set<string>();
 
   constructor(readonly dialect: Dialect) {}
 
@@ -35,6 +37,7 @@ export class Definitions {
    */
   define(alias: Omit<Alias, 'branch'>, { branch, inFunction, inSubshell }: Place): void {
     const { name, kind, line } = alias;
+    this.read.add(`${line} ${name}`);
     if (inFunction || inSubshell) {
       return this.note(line, leftOut(name, `is defined inside a ${inFunction ? 'function' : 'subshell'}.`));
     }

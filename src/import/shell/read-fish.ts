@@ -1,3 +1,4 @@
+import { excerpt } from '../../../common/errors.js';
 import { leftOut } from '../imported.js';
 import { Definitions } from './definitions.js';
 import { lineCounter } from './lines.js';
@@ -35,6 +36,8 @@ export function readFish(text: string): Definitions {
     else if (command === 'end') blocks.pop();
     else if (command === 'abbr')
       definitions.note(lineOf(start), 'This abbreviation is left out: only aliases are read.');
+    else if (command === 'source' && rest[0] && !outer.inFunction)
+      definitions.note(lineOf(start), `${excerpt(rest[0])} is not read. Import it too if it has aliases.`);
     if (command !== 'alias') continue;
 
     const [first = '', ...more] = rest.filter((word, index) => index > 0 || !/^(-s|--save|--)$/.test(word));

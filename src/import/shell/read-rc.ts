@@ -66,6 +66,9 @@ function readCommand(words: Token[], definitions: Definitions, lineOf: LineOf): 
     );
   } else if (name === 'eval' && operands.some((word) => /^alias\b/.test(textOf(word)))) {
     definitions.note(lineOf(command.start), 'This alias is left out: eval defines it.');
+  } else if (name === 'eval' && operands.some(({ inner }) => inner.length > 0) && !command.place.inFunction) {
+    const message = 'This eval is not run. If it defines aliases, pipe in the output of `alias`.';
+    definitions.note(lineOf(command.start), message);
   }
 }
 

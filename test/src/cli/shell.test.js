@@ -42,7 +42,7 @@ test.each([
   [['map', '--ex'], ['--explain']],
   [
     ['import', ''],
-    ['shell', 'git', 'help'],
+    ['shell', 'git', 'npm', 'help'],
   ],
   [['run', '$'], []],
 ])('%j completes to %j', async (words, expected) => {
@@ -101,6 +101,30 @@ describe.each(Object.keys(SHELLS))('in %s', (name) => {
     await terminal.press('C-u');
     expect(await enter('here')).not.toContain('project-alias');
     expect(['data', 'code'].filter((directory) => existsSync(join(cwd, directory, 'ran')))).toEqual([]);
+  });
+
+  shellTest('a bare alias completes its sub-commands and then files, and show completes ids', async () => {
+    const { cwd, options, cmdux, write } = place();
+    write('data/some-file.txt', '');
+    await cmdux(['trust', 'data']);
+    await cmdux(['true']);
+    const [{ id }] = JSON.parse((await cmdux(['history', '--json'])).stdout);
+    const { terminal, enter } = await openShell(cwd, options);
+    if (name === 'bash') await enter('complete -W displaced here');
+    await enter(`${load('shell-init')}; ${load('completion')}; cd data`);
+    await terminal.press('clear', 'Enter', 'here ', 'nes', 'Tab');
+    await terminal.waitFor(/here nested:one/);
+    await terminal.press('some-', 'Tab');
+    await terminal.waitFor('nested:one some-file.txt');
+    await terminal.press('C-u', `cmdux show ${id.slice(0, 3)}`, 'Tab');
+    await terminal.waitFor(`cmdux show ${id}`);
+    await terminal.press('C-u');
+    await enter('cd ..');
+    if (name === 'bash') expect(await enter('complete -p here')).toContain("complete -W 'displaced' here");
+    if (name !== 'zsh') return;
+    await enter('setopt complete_aliases; cd data');
+    await terminal.press('clear', 'Enter', 'here n', 'Tab');
+    await terminal.waitFor(/here nested:one *$/m);
   });
 
   shellTest('a project gets the aliases only while it is trusted, and one line says when it is not', async () => {

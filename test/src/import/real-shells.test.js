@@ -50,6 +50,16 @@ describe.each([
   });
 });
 
+test.skipIf(lacks('zsh')).each([
+  ['an rc file', "alias dots='show .* sub/.?*'", '.zshrc'],
+  ['a listing', "dots='show .* sub/.?*'", undefined],
+])('`.*` from %s of zsh does not gain . and ..', (_, text, file) => {
+  const rig = stubbedProject();
+  for (const name of ['.hidden', 'sub/.inner']) rig.write(name, '');
+  const { mappings } = importShellAliases(text, { file, isInstalled: () => true });
+  expect(rig.mapped(mappings, ['dots']).stdout).toBe('show()<.hidden><sub/.inner>\n');
+});
+
 test('`cmdux run` of a written import does what bash does, from a directory that is not the config’s', async () => {
   const rig = stubbedProject();
   const config = join(rig.home, 'elsewhere.json');

@@ -16,6 +16,9 @@ test.each([
   ['command ls', true, true],
   ['ls $DIR', true, 'zsh'],
   ['ls {a,b}', 'bash', 'zsh'],
+  ['ls .*', 'bash', 'zsh'],
+  ['du ~/"."?*/x', 'bash', 'zsh'],
+  ['grep ".*" ./*.* ../*', true, true],
   ['make |& less', 'bash', 'zsh'],
 ])('`%s` gets the plainest shell that will do', (value, inBash, inZsh) => {
   const shellIn = (file) => importText(`alias x='${value}'`, file).mappings.map(({ shell }) => shell);
@@ -53,6 +56,14 @@ test.each([
   ['(alias x=ls)', 'inside a subshell'],
   ["alias x='ls", "unclosed '"],
   ['source ~/.aliases', 'is not read'],
+  ['eval "$(tool init)"', 'eval is not run'],
+  ['eval "true; alias x=ls"', '"x" is left out'],
+  ['aliases[x]=ls', '"x" is left out'],
+  ['aliases+=(x ls)', '"x" is left out'],
+  ['BASH_ALIASES[x]=ls', '"x" is left out'],
+  ['noglob alias x=ls', '"x" is left out'],
+  ['repeat 1 alias x=ls', '"x" is left out'],
+  ['y=$(alias x=ls)', '"x" is left out'],
 ])('`%s` is listed with its line, and the rest is imported', (line, reason) => {
   const imported = importText(`alias a=ls\n${line}\nalias b='ls -l'\n`, '.zshrc');
   expect(imported.notes).toEqual([{ line: 2, message: expect.stringContaining(reason) }]);
@@ -88,6 +99,24 @@ test('a missing program is said, and leaves the alias out only if another comman
     expect.stringContaining('the PATH has no gone'),
     expect.stringContaining('needs the output of gone'),
   ]);
+});
+
+test('a missing program is said once, however many aliases call it', () => {
+  const rc = Array.from({ length: 38 }, (_, index) => `alias k${index}='gone ${index}'`).join('\n');
+  const { mappings, notes } = importShellAliases(rc, { isInstalled: () => false });
+  expect(mappings).toHaveLength(38);
+  expect(notes).toEqual([
+    { line: 1, message: expect.stringContaining('"k0", "k1", "k2" and 35 more are imported, but the PATH has no gone') },
+  ]);
+});
+
+test.each([
+  ['.bashrc', "echo it's\nalias x=ls\n# don't\n# alias old=ls"],
+  ['.bashrc', 'cat <<END\nalias x=ls\nEND'],
+  ['config.fish', "echo it's\nalias x ls\necho don't"],
+  ['config.fish', 'true\nnot alias x ls'],
+])('an alias that is not read in %s is named: %j', (file, text) => {
+  expect(importText(text, file).notes).toEqual([{ line: 2, message: expect.stringContaining('"x" is left out') }]);
 });
 
 test('fish’s own syntax is left out', () => {

@@ -42,10 +42,32 @@ test('the demo pack keeps notes', async () => {
 });
 
 test('typed words arrive unchanged', async () => {
-  const words = ['-abc', '--help', '-c', '', 'a b', '$(x)', '%1%', '|', 'A=1', '--', '--eval', 'é\n"'];
+  const words = ['-abc', '-h', '-c', '', 'a b', '$(x)', '%1%', '|', 'A=1', '--', '--help', '--eval', 'é\n"'];
   const { cmdux } = await linked(packFiles('log.log(JSON.stringify([args, process.argv.slice(2)]))'));
   const { stdout } = await cmdux(['p/go', ...words]);
   expect(JSON.parse(stdout)).toEqual([words, ['p/go', ...words]]);
+});
+
+test('--help describes a command, and runs none of the pack', async () => {
+  const commands = { go: { desc: 'Go there', args: { place: 'Where', pace: 'optional: How fast' } }, 'go/back': {} };
+  const { cmdux } = await linked({
+    'pack/cmdux.map.json': { namespace: 'p', file: './index.js', commands },
+    'pack/index.js': "console.log('loaded'); module.exports = { go() {} };",
+  });
+  const stdout = `Usage: cmdux p/go <place> [pace]
+
+Go there
+
+Arguments:
+  place  Where
+  pace   optional: How fast
+
+Commands:
+  p/go/back`;
+  for (const words of [['p/go', '--help'], ['run', 'p/go home --help -f']]) {
+    expect(await cmdux(words)).toMatchObject({ exitCode: 0, stdout });
+  }
+  expect((await cmdux(['history', '--json'])).stdout).toBe('[]');
 });
 
 test('self shares state, returns a value, and reaches a nested default', async () => {
