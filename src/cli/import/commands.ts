@@ -8,7 +8,7 @@ const WRITE = [
 ] as const;
 
 export function addImportCommands(program: Command): void {
-  const parent = program.command('import').description('turn your shell or git aliases into mappings');
+  const parent = program.command('import').description('convert shell aliases, git aliases or npm scripts');
   parent
     .command('shell')
     .description('read the aliases of bash, zsh, dash or fish, and execute nothing')
@@ -23,4 +23,10 @@ export function addImportCommands(program: Command): void {
     .option('--alias <name>', 'what to call git itself (default: g, or its name in the config)')
     .option(...WRITE)
     .action(async (flags: GitFlags) => (await import('./git.js')).importGit(flags));
+  parent
+    .command('npm')
+    .description('turn the scripts of a package.json into task lists')
+    .argument('[package]', 'a package.json or its directory. The default is the nearest')
+    .option(WRITE[0], "add them to this JSON config, or else to the package's, instead of printing them")
+    .action(async (path: string | undefined, flags: ImportFlags) => (await import('./npm.js')).importNpm(path, flags));
 }

@@ -3,6 +3,7 @@ import type { Mapping } from '../../../reducers/mapper/mapping.js';
 import { userConfigFile } from '../../config/find.js';
 import type { Note } from '../../import/imported.js';
 import { addToConfig } from '../../import/write/add-to-config.js';
+import type { Merged } from '../../import/write/merge.js';
 import { spelledOut } from '../../renderers/text.js';
 import { warn } from '../exit.js';
 import { print } from '../print.js';
@@ -20,9 +21,12 @@ export function targetOf({ write }: ImportFlags): string | undefined {
 /** Prints the mappings, or adds them to the config. */
 export async function deliver(mappings: Mapping[], target: string | undefined): Promise<void> {
   if (!target) return print({ json: true }, mappings, []);
-  const { added, kept } = await addToConfig(target, mappings);
-  for (const alias of kept) warn(spelledOut(`"${alias}" is in the config already, and stays as it is.`));
-  print({}, null, [`Added ${added.length} ${added.length === 1 ? 'alias' : 'aliases'} to ${target}.`]);
+  reportWritten(await addToConfig(target, mappings), target, ['alias', 'aliases']);
+}
+
+export function reportWritten({ added, kept }: Omit<Merged, 'text'>, target: string, [one, many]: [string, string]): void {
+  for (const name of kept) warn(spelledOut(`"${name}" is in the config already, and stays as it is.`));
+  print({}, null, [`Added ${added.length} ${added.length === 1 ? one : many} to ${target}.`]);
 }
 
 export function report(notes: Note[], source: string): void {

@@ -40,3 +40,11 @@ export const BASH_BUILTINS = names(
   'builtin let help mapfile readarray disown caller source declare typeset shopt pushd popd',
 );
 export const ZSH_BUILTINS = names('noglob nocorrect print whence where repeat setopt unsetopt emulate integer float');
+/** Built into every shell, and programs too. */
+const ALSO_PROGRAMS = names('echo printf test true false pwd kill');
+
+/** Whether some shell runs this name by itself, so that it need not be on the PATH. */
+export function isShellBuiltIn(name: string): boolean {
+  const lists = [CHANGING, INTERACTIVE, POSIX_BUILTINS, BASH_BUILTINS, ZSH_BUILTINS, ALSO_PROGRAMS];
+  return lists.some((list) => list.has(name));
+}

@@ -1,6 +1,6 @@
 import { excerpt } from '../../../common/errors.js';
 import { leaveOut } from '../imported.js';
-import { BASH_BUILTINS, callsIn, CHANGING, INTERACTIVE, POSIX_BUILTINS, ZSH_BUILTINS } from './calls.js';
+import { callsIn, CHANGING, INTERACTIVE, isShellBuiltIn } from './calls.js';
 import type { Definitions } from './definitions.js';
 import type { Parsed } from '../../../common/shell/parse.js';
 import { textOf, withInner, type Token } from '../../../common/shell/token.js';
@@ -39,8 +39,7 @@ export function refuseShellBound(
     }
     if (/^(\.\.?|~)$|\/\.{0,2}$/.test(name))
       leaveOut('changes directory, which a child process cannot do for your shell.');
-    const isBuiltIn = [CHANGING, POSIX_BUILTINS, BASH_BUILTINS, ZSH_BUILTINS].some((names) => names.has(name));
-    if (isBuiltIn || !/^[\w.+:-]+$/.test(name) || isInstalled(name)) continue;
+    if (isShellBuiltIn(name) || !/^[\w.+:-]+$/.test(name) || isInstalled(name)) continue;
     // The command around it would still run, and with a word missing.
     if (word.place.substitution) leaveOut(`needs the output of ${shown}, which is not on the PATH.`);
     missing.add(shown);

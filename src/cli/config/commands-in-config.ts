@@ -1,0 +1,66 @@
+import { checkRequest } from '../../../middleware/live/check-request.js';
+import { expandList } from '../../../middleware/tasks/expand/expand-list.js';
+import { overShared, rollbackOptions, type ExpandedTask } from '../../../middleware/tasks/expand/expanded-task.js';
+import type { NamedLists } from '../../../middleware/tasks/expand/named-lists.js';
+import type { Mapping } from '../../../reducers/mapper/mapping.js';
+import type { Command } from '../../../reducers/mapper/resolve.js';
+import { planRun } from '../../../reducers/runs/plan.js';
+import type { CommandsState } from '../../../reducers/state/state.js';
+import { CmduxError, excerpt } from '../../../common/errors.js';
+import type { OwnedPlan } from './programs.js';
+
+export interface ConfigCommand extends OwnedPlan {
+  /** The command lines that were written for it, and that no shell reads. */
+  plainLines: string[];
+  /** How to give it a shell. */
+  shellSetting: string;
+}
+
+/** Each alias and sub-command that can run with no further words. */
+export function commandsOfMappings(state: CommandsState, mappings = state.mappings, parents: Mapping[] = []): ConfigCommand[] {
+  return mappings.flatMap((mapping) => {
+    const chain = [...parents, mapping];
+    const words = chain.map(({ alias }) => alias);
+    const plan = planRun(state, { command: words }, { cwd: process.cwd() });
+    const hasShell = chain.findLast(({ shell }) => shell !== undefined)?.shell;
+    const lines = [mapping.command, mapping.default, mapping.always, mapping.formula, ...Object.values(mapping.options ?? {})];
+    const plainLines = hasShell ? [] : lines.filter((line) => line !== undefined);
+    const owner = `alias ${excerpt(words.join(' '))}`;
+    const own = plan.ok ? [{ owner, plan, plainLines, shellSetting: 'shell: true' }] : [];
+    return [...own, ...commandsOfMappings(state, mapping.mappings ?? [], chain)];
+  });
+}
+
+/** The commands and rollbacks of the lists. What cannot be resolved is left out, since the preview reports it. */
+export function commandsOfLists(state: CommandsState, named: NamedLists): ConfigCommand[] {
+  return [...named].flatMap(([name, list]) => {
+    try {
+      const root = expandList(list, { named, settings: state.settings, scope: { lists: [name] }, args: [] });
+      return commandsOfTask(state, root, new Set());
+    } catch (thrown) {
+      if (thrown instanceof CmduxError) return [];
+      throw thrown;
+    }
+  });
+}
+
+/** The uses of a list share its members, which `seen` holds. */
+function commandsOfTask(state: CommandsState, task: ExpandedTask, seen: Set<unknown>): ConfigCommand[] {
+  const { run, rollback, options, scope, skip, enabled, tasks = [] } = task;
+  if (enabled === false || (skip && typeof skip !== 'function')) return [];
+  const owner = `tasks.${excerpt(scope?.lists.at(-1) ?? '')}`;
+  const describe = (command: Command, given: unknown): ConfigCommand[] => {
+    const { request, error } = checkRequest({ command, options: given });
+    const plan = planRun(state, request, { cwd: process.cwd(), error });
+    if (!plan.ok) return [];
+    const plainLines = typeof command === 'string' && !plan.stages[0]?.shell ? [command] : [];
+    return [{ owner, plan, plainLines, shellSetting: 'options: { shell: true }' }];
+  };
+  const members = seen.has(tasks) ? [] : tasks;
+  seen.add(tasks);
+  return [
+    ...(run ? describe(run, options) : []),
+    ...(rollback && typeof rollback !== 'function' ? describe(rollback, overShared(scope?.options, rollbackOptions(task))) : []),
+    ...members.flatMap((member) => commandsOfTask(state, member, seen)),
+  ];
+}
