@@ -27,14 +27,17 @@ export function parseOrThrow<Value>(schema: v.GenericSchema<unknown, Value>, inp
 
 const UNKNOWN_FIELD = 'is not known.';
 
-/** An object with these fields and no other. */
+/** An object with these fields and no other. `nested` names a field that holds others, which users may put one level too high. */
 export function fields<const Entries extends v.ObjectEntries>(
   entries: Entries,
+  nested?: { field: string; entries: v.ObjectEntries },
 ): v.StrictObjectSchema<Entries, v.ErrorMessage<v.StrictObjectIssue>> {
+  const advise = (key: string): string =>
+    nested && Object.hasOwn(nested.entries, key)
+      ? ` It goes in ${nested.field}: { "${nested.field}": { "${key}": … } }.`
+      : suggest(key, Object.keys(entries));
   return v.strictObject(entries, (issue) =>
-    issue.expected === 'never'
-      ? UNKNOWN_FIELD + suggest(String(issue.input), Object.keys(entries))
-      : expectation(issue),
+    issue.expected === 'never' ? UNKNOWN_FIELD + advise(String(issue.input)) : expectation(issue),
   );
 }
 

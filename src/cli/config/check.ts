@@ -8,11 +8,17 @@ import { createEngine } from '../../engine/engine.js';
 import { paintFor } from '../../renderers/terminal.js';
 import { oneLine } from '../../renderers/text.js';
 import type { ConfigFlag } from '../flags.js';
+import { stateOfConfig } from '../plan.js';
 import { print, type JsonFlag } from '../print.js';
 import { faultsIn, previewList } from '../tasks/dry-run.js';
+import { commandsOfLists, commandsOfMappings, type ConfigCommand } from './commands-in-config.js';
+import { findMissingPrograms } from './programs.js';
+import { findUnexpanded } from './unexpanded.js';
 
-interface Finding {
+export interface Finding {
   ok: boolean;
+  /** It may be meant, so it does not fail the check. */
+  warning?: true;
   message: string;
 }
 
@@ -20,9 +26,9 @@ export async function check(flags: ConfigFlag & JsonFlag): Promise<void> {
   const findings = await loadLayers({ file: flags.config }).then(examine, (thrown) => [failed(thrown)]);
   const ok = findings.every((finding) => finding.ok);
   const paint = paintFor(process.stdout);
-  const lines = findings.map(
-    ({ ok, message }) => `${ok ? paint('green', '✓') : paint('red', '✗')} ${oneLine(message)}`,
-  );
+  const markOf = ({ ok, warning }: Finding): string =>
+    warning ? paint('yellow', '!') : ok ? paint('green', '✓') : paint('red', '✗');
+  const lines = findings.map((finding) => `${markOf(finding)} ${oneLine(finding.message)}`);
   print(flags, { ok, findings }, lines);
   if (!ok) process.exitCode = 1;
 }
@@ -31,7 +37,8 @@ async function examine(layers: Layer[]): Promise<Finding[]> {
   const config = mergeLayers(layers);
   const files = layers.flatMap(({ file }) => (file ? [{ ok: true, message: `${file} is valid` }] : []));
   // A task's command is otherwise read only when its turn comes.
-  const lists = [...checkNamedLists(config.tasks, 'live')].flatMap(([name, list]) =>
+  const named = checkNamedLists(config.tasks, 'live');
+  const lists = [...named].flatMap(([name, list]) =>
     faultsIn(previewList(list, config)).map((fault) => failed(`tasks.${name}: ${fault}`)),
   );
   const required = new Map(
@@ -40,7 +47,23 @@ async function examine(layers: Layer[]): Promise<Finding[]> {
   const programs = await Promise.all(
     [...required.values()].map(([requirement, options]) => checkProgram(requirement, options)),
   );
-  return [...(files.length > 0 ? files : [{ ok: true, message: 'There is no config file' }]), ...lists, ...programs];
+  const state = stateOfConfig(config);
+  const commands = [...commandsOfMappings(state), ...commandsOfLists(state, named)];
+  const reported = new Set([...required.values()].flatMap(([each], at) => (programs[at]!.ok ? [] : each.split(/[\s<>=^~]/, 1))));
+  return [
+    ...(files.length > 0 ? files : [{ ok: true, message: 'There is no config file' }]),
+    ...lists,
+    ...warnOfUnexpanded(commands),
+    ...programs,
+    ...findMissingPrograms(commands, reported),
+  ];
+}
+
+function warnOfUnexpanded(commands: ConfigCommand[]): Finding[] {
+  const messages = commands.flatMap(({ owner, plainLines, shellSetting }) =>
+    plainLines.flatMap(findUnexpanded).map((text) => `${owner}: ${text} Set ${shellSetting}, or put it in single quotes.`),
+  );
+  return [...new Set(messages)].map((message) => ({ ok: true, warning: true, message }));
 }
 
 /** Lists each requirement, with those options of its mapping that decide where programs are found. */

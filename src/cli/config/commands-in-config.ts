@@ -4,9 +4,9 @@ import { overShared, rollbackOptions, type ExpandedTask } from '../../../middlew
 import type { NamedLists } from '../../../middleware/tasks/expand/named-lists.js';
 import type { Mapping } from '../../../reducers/mapper/mapping.js';
 import type { Command } from '../../../reducers/mapper/resolve.js';
-import { planRun } from '../../../reducers/runs/plan.js';
+import { planRun, type Plan } from '../../../reducers/runs/plan.js';
 import type { CommandsState } from '../../../reducers/state/state.js';
-import { CmduxError, excerpt } from '../../../common/errors.js';
+import { CmduxError, excerpt, type Outcome } from '../../../common/errors.js';
 import type { OwnedPlan } from './programs.js';
 
 export interface ConfigCommand extends OwnedPlan {
@@ -16,13 +16,18 @@ export interface ConfigCommand extends OwnedPlan {
   shellSetting: string;
 }
 
-/** Each alias and sub-command that can run with no further words. */
+/** For a mapping that cannot be resolved without its `%1%` and so on. */
+const SAMPLE_WORDS = Array<string>(9).fill('a word');
+
+/** Each alias and each of its sub-commands. */
 export function commandsOfMappings(state: CommandsState, mappings = state.mappings, parents: Mapping[] = []): ConfigCommand[] {
   return mappings.flatMap((mapping) => {
     const chain = [...parents, mapping];
     const words = chain.map(({ alias }) => alias);
-    const plan = planRun(state, { command: words }, { cwd: process.cwd() });
-    const hasShell = chain.findLast(({ shell }) => shell !== undefined)?.shell;
+    const planWith = (typed: string[]): Outcome<Plan> => planRun(state, { command: [...words, ...typed] }, { cwd: process.cwd() });
+    const bare = planWith([]);
+    const plan = bare.ok ? bare : planWith(SAMPLE_WORDS);
+    const hasShell = chain.some(({ shell, run }) => shell ?? run?.shell);
     const lines = [mapping.command, mapping.default, mapping.always, mapping.formula, ...Object.values(mapping.options ?? {})];
     const plainLines = hasShell ? [] : lines.filter((line) => line !== undefined);
     const owner = `alias ${excerpt(words.join(' '))}`;

@@ -17,7 +17,7 @@ export function addConfigCommands(program: Command): void {
     .action(async (words: string[], flags: ConfigFlag & JsonFlag) => (await import('./list.js')).list(words, flags));
   program
     .command('check')
-    .description('check the config, and that the programs it requires are there')
+    .description('check the config, and that the programs it uses are there')
     .option(...CONFIG)
     .option(...JSON_OUTPUT)
     .action(async (flags: ConfigFlag & JsonFlag) => (await import('./check.js')).check(flags));

@@ -27,15 +27,15 @@ interface Need {
   isCertain: boolean;
 }
 
-/** Gives one finding for each program that is missing, however many commands start it. */
-export function findMissingPrograms(plans: OwnedPlan[]): Finding[] {
+/** Gives one finding for each program that is missing, however many commands start it, unless it has been `reported`. */
+export function findMissingPrograms(plans: OwnedPlan[], reported: ReadonlySet<string>): Finding[] {
   const found = new Map<string, boolean>();
   const missing = new Map<string, { owners: Set<string>; isCertain: boolean }>();
   for (const { owner, plan } of plans) {
     for (const { program, place, isCertain } of needsOf(plan)) {
       const key = JSON.stringify([program, place]);
       if (!found.has(key)) found.set(key, !!findProgram(program, place) || (isWindows && isCmdBuiltIn(program)));
-      if (found.get(key)) continue;
+      if (found.get(key) || reported.has(program)) continue;
       const earlier = missing.get(program) ?? { owners: new Set(), isCertain };
       missing.set(program, { owners: earlier.owners.add(owner), isCertain: earlier.isCertain || isCertain });
     }

@@ -23,6 +23,7 @@ const MAY_ASSIGN = /\$\{\w+:?=|\$\(\(/;
 export function readScript(source: string, scripts: Scripts, remark: Reading['remark']): Step {
   const reading: Reading = { scripts, remark, read: (inner) => readScript(inner, scripts, remark) };
   const { tokens, faults, grammar } = parse(source, 'sh');
+  if (source.trim() === '') return { kind: 'group', steps: [] };
   if (faults[0] || grammar.stray || grammar.isDangling || !isChain(tokens)) {
     for (const command of splitAt(withInner(tokens), ({ role }) => role === 'separator' || role === 'keyword')) {
       const runner = findRunner(command);
