@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { nameSchema, runOptionsSchema, textSchema, type RunOptions } from '../options/run-options.js';
+import { nameSchema, runOptionEntries, runOptionsSchema, textSchema, type RunOptions } from '../options/run-options.js';
 import { parseOrThrow, fields, isRecord } from '../../common/validation/check.js';
 import { toFailure, type Outcome } from '../../common/errors.js';
 import { MAX_DEPTH, fail, MAX_MAPPINGS } from './limits.js';
@@ -76,7 +76,7 @@ export const mappingSchema: v.GenericSchema<unknown, Mapping> = fields({
   hold: flag,
   requires: v.optional(v.union([nameSchema, v.array(nameSchema)])),
   run: v.optional(runOptionsSchema),
-});
+}, { field: 'run', entries: runOptionEntries });
 
 function copyMappings(input: unknown): Mapping[] {
   const list = isRecord(input) ? [input] : input;
