@@ -68,7 +68,7 @@ export class ListBuilder {
     const callers = [...outer.callers, name];
     if (outer.callers.includes(name)) leaveOut(`leads to a loop: ${excerpt(callers.join(' → '), 200)}.`);
     if (callers.length > MAX_DEPTH) leaveOut(`calls scripts over ${MAX_DEPTH} deep.`);
-    const place = { ...outer, callers, continues: false };
+    const place = { ...outer, callers };
     return [...this.#expandHook(`pre${name}`, place), ...this.#expand(main, place), ...this.#expandHook(`post${name}`, place)];
   }
 

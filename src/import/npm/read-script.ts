@@ -34,14 +34,17 @@ export function readScript(source: string, scripts: Scripts, remark: Reading['re
 
   const steps: Step[] = [];
   let start = 0;
+  let isConverted = false;
   for (const command of splitAt(tokens, ({ raw }) => raw === '&&')) {
     const converted = readCommand(command, reading);
+    isConverted ||= !!converted;
     if (!converted && steps.at(-1)?.kind === 'shell') steps.pop();
     else start = command[0]!.start;
     const last = command.at(-1)!;
     steps.push(converted ?? { kind: 'shell', source: source.slice(start, last.start + last.raw.length) });
   }
-  return steps.length === 1 ? steps[0]! : { kind: 'group', steps };
+  if (steps.length !== 1) return { kind: 'group', steps };
+  return isConverted ? steps[0]! : { kind: 'shell', source };
 }
 
 /** Whether these are pipelines joined by `&&`, none of which leaves anything in the shell for the next. */

@@ -23,7 +23,7 @@ export function hasPlace(list: TaskList | string): boolean {
 }
 
 export function takesWords(list: TaskList | string): boolean {
-  return typeof list === 'string' || hasPlace(list);
+  return typeof list === 'string' ? endsInWord(list) : hasPlace(list);
 }
 
 function endsInWord(source: string): boolean {

@@ -20,7 +20,7 @@ test.each([
   ['tsc -b && vite build # fast', 'tsc -b && vite build # fast'],
   ['npm publish --tag test', 'npm publish --tag test'],
   ['x | y && z && npm run -s a && w > log', ['x | y && z', { use: 'a' }, 'w > log %args%']],
-  ['npm run a -- -w "b c"', [{ use: 'a', args: ['-w', 'b c'] }]],
+  ['npm run a -- -w "b c"', [{ use: 'a', args: ['-w', 'b c', '%args%'] }]],
   ['x && npm run a --', ['x', { use: 'a', args: ['%args%'] }]],
   ['npm run ab && npm run a', [{ use: 'ab', args: [] }, 'one']],
   ['npm run none --if-present && npm run a', use('a')],
