@@ -62,21 +62,24 @@ export function indexOfAliases(mappings: Mapping | readonly Mapping[]): AliasInd
 const text = v.optional(textSchema);
 const flag = v.optional(v.boolean());
 
-export const mappingSchema: v.GenericSchema<unknown, Mapping> = fields({
-  command: nameSchema,
-  alias: v.pipe(nameSchema, v.regex(/^\S+$/, 'must be one word. Nest mappings for more')),
-  default: text,
-  always: text,
-  options: v.optional(v.record(v.string(), textSchema)),
-  mappings: v.optional(v.array(v.lazy(() => mappingSchema))),
-  formula: v.optional(nameSchema),
-  description: v.optional(v.string()),
-  splitFlags: flag,
-  shell: v.optional(v.union([v.boolean(), nameSchema])),
-  hold: flag,
-  requires: v.optional(v.union([nameSchema, v.array(nameSchema)])),
-  run: v.optional(runOptionsSchema),
-}, { field: 'run', entries: runOptionEntries });
+export const mappingSchema: v.GenericSchema<unknown, Mapping> = fields(
+  {
+    command: nameSchema,
+    alias: v.pipe(nameSchema, v.regex(/^\S+$/, 'must be one word. Nest mappings for more')),
+    default: text,
+    always: text,
+    options: v.optional(v.record(v.string(), textSchema)),
+    mappings: v.optional(v.array(v.lazy(() => mappingSchema))),
+    formula: v.optional(nameSchema),
+    description: v.optional(v.string()),
+    splitFlags: flag,
+    shell: v.optional(v.union([v.boolean(), nameSchema])),
+    hold: flag,
+    requires: v.optional(v.union([nameSchema, v.array(nameSchema)])),
+    run: v.optional(runOptionsSchema),
+  },
+  { field: 'run', entries: runOptionEntries },
+);
 
 function copyMappings(input: unknown): Mapping[] {
   const list = isRecord(input) ? [input] : input;

@@ -49,7 +49,9 @@ async function examine(layers: Layer[]): Promise<Finding[]> {
   );
   const state = stateOfConfig(config);
   const commands = [...commandsOfMappings(state), ...commandsOfLists(state, named)];
-  const reported = new Set([...required.values()].flatMap(([each], at) => (programs[at]!.ok ? [] : each.split(/[\s<>=^~]/, 1))));
+  const reported = new Set(
+    [...required.values()].flatMap(([each], at) => (programs[at]!.ok ? [] : each.split(/[\s<>=^~]/, 1))),
+  );
   return [
     ...(files.length > 0 ? files : [{ ok: true, message: 'There is no config file' }]),
     ...lists,
@@ -61,7 +63,9 @@ async function examine(layers: Layer[]): Promise<Finding[]> {
 
 function warnOfUnexpanded(commands: ConfigCommand[]): Finding[] {
   const messages = commands.flatMap(({ owner, plainLines, shellSetting }) =>
-    plainLines.flatMap(findUnexpanded).map((text) => `${owner}: ${text} Set ${shellSetting}, or put it in single quotes.`),
+    plainLines
+      .flatMap(findUnexpanded)
+      .map((text) => `${owner}: ${text} Set ${shellSetting}, or put it in single quotes.`),
   );
   return [...new Set(messages)].map((message) => ({ ok: true, warning: true, message }));
 }

@@ -20,15 +20,26 @@ export interface ConfigCommand extends OwnedPlan {
 const SAMPLE_WORDS = Array<string>(9).fill('a word');
 
 /** Each alias and each of its sub-commands. */
-export function commandsOfMappings(state: CommandsState, mappings = state.mappings, parents: Mapping[] = []): ConfigCommand[] {
+export function commandsOfMappings(
+  state: CommandsState,
+  mappings = state.mappings,
+  parents: Mapping[] = [],
+): ConfigCommand[] {
   return mappings.flatMap((mapping) => {
     const chain = [...parents, mapping];
     const words = chain.map(({ alias }) => alias);
-    const planWith = (typed: string[]): Outcome<Plan> => planRun(state, { command: [...words, ...typed] }, { cwd: process.cwd() });
+    const planWith = (typed: string[]): Outcome<Plan> =>
+      planRun(state, { command: [...words, ...typed] }, { cwd: process.cwd() });
     const bare = planWith([]);
     const plan = bare.ok ? bare : planWith(SAMPLE_WORDS);
     const hasShell = chain.some(({ shell, run }) => shell ?? run?.shell);
-    const lines = [mapping.command, mapping.default, mapping.always, mapping.formula, ...Object.values(mapping.options ?? {})];
+    const lines = [
+      mapping.command,
+      mapping.default,
+      mapping.always,
+      mapping.formula,
+      ...Object.values(mapping.options ?? {}),
+    ];
     const plainLines = hasShell ? [] : lines.filter((line) => line !== undefined);
     const owner = `alias ${excerpt(words.join(' '))}`;
     const own = plan.ok ? [{ owner, plan, plainLines, shellSetting: 'shell: true' }] : [];
@@ -65,7 +76,9 @@ function commandsOfTask(state: CommandsState, task: ExpandedTask, seen: Set<unkn
   seen.add(tasks);
   return [
     ...(run ? describe(run, options) : []),
-    ...(rollback && typeof rollback !== 'function' ? describe(rollback, overShared(scope?.options, rollbackOptions(task))) : []),
+    ...(rollback && typeof rollback !== 'function'
+      ? describe(rollback, overShared(scope?.options, rollbackOptions(task)))
+      : []),
     ...members.flatMap((member) => commandsOfTask(state, member, seen)),
   ];
 }

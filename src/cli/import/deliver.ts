@@ -24,7 +24,11 @@ export async function deliver(mappings: Mapping[], target: string | undefined): 
   reportWritten(await addToConfig(target, mappings), target, ['alias', 'aliases']);
 }
 
-export function reportWritten({ added, kept }: Omit<Merged, 'text'>, target: string, [one, many]: [string, string]): void {
+export function reportWritten(
+  { added, kept }: Omit<Merged, 'text'>,
+  target: string,
+  [one, many]: [string, string],
+): void {
   for (const name of kept) warn(spelledOut(`"${name}" is in the config already, and stays as it is.`));
   print({}, null, [`Added ${added.length} ${added.length === 1 ? one : many} to ${target}.`]);
 }

@@ -24,7 +24,9 @@ function describeCommand(home: string, alias: string): string[] {
   const name = path.join('/');
   const { help, commands } = readMap(folderOf(home, findPack(readPacks(home), namespace)));
   const { usage, summary, args } = help.get(name) ?? UNLISTED;
-  const below = [...commands].flatMap(([each, text]) => (each.startsWith(`${name}/`) ? [[`${namespace}/${each}`, text]] : []));
+  const below = [...commands].flatMap(([each, text]) =>
+    each.startsWith(`${name}/`) ? [[`${namespace}/${each}`, text]] : [],
+  );
   return [
     oneLine(`Usage: cmdux ${alias} ${usage}`).trimEnd(),
     ...(summary ? ['', oneLine(summary)] : []),

@@ -37,6 +37,8 @@ async function candidates(before: string[], typed: string, command: Command, ite
   const words = start < 0 ? [] : before.slice(start);
   const takesWords = ['cmdux', 'run', 'map'].includes(command.name());
   if (takesWords && words.length > 0) return aliasesAfter(words, items);
+  // What follows the names of lists and `--` is for the lists.
+  if (words.includes('--')) return [];
   const option = takesValue(command, before.at(-1));
   if (option) return (option.argChoices ?? []).map((choice) => [choice, undefined]);
   if (typed.startsWith('-')) return command.options.map(({ long = '', description }) => [long, description]);
@@ -48,7 +50,7 @@ async function candidates(before: string[], typed: string, command: Command, ite
     ...(argument?.argChoices ?? []).map((choice): Candidate => [choice, undefined]),
     ...(takesWords ? aliasesAfter([], items) : []),
     ...items.flatMap(({ kind, name, description }): Candidate[] =>
-      kind === 'tasks' && command.name() === kind ? [[name, description]] : [],
+      kind === 'tasks' && ['cmdux', 'tasks'].includes(command.name()) ? [[name, description]] : [],
     ),
   ];
 }

@@ -8,7 +8,8 @@ export interface ImportedScripts {
   notes: { script: string; message: string }[];
 }
 
-const LIFECYCLE = /^((pre|post)?(install|publish|version)|(pre|post)?prepare|prepublishOnly|(pre|post)pack|dependencies)$/;
+const LIFECYCLE =
+  /^((pre|post)?(install|publish|version)|(pre|post)?prepare|prepublishOnly|(pre|post)pack|dependencies)$/;
 
 /**
  * Turns the `scripts` of a package.json into task lists, and runs nothing. `cwd` is the package's directory as seen from

@@ -69,13 +69,18 @@ export class ListBuilder {
     if (outer.callers.includes(name)) leaveOut(`leads to a loop: ${excerpt(callers.join(' → '), 200)}.`);
     if (callers.length > MAX_DEPTH) leaveOut(`calls scripts over ${MAX_DEPTH} deep.`);
     const place = { ...outer, callers };
-    return [...this.#expandHook(`pre${name}`, place), ...this.#expand(main, place), ...this.#expandHook(`post${name}`, place)];
+    return [
+      ...this.#expandHook(`pre${name}`, place),
+      ...this.#expand(main, place),
+      ...this.#expandHook(`post${name}`, place),
+    ];
   }
 
   #expandHook(name: string, place: Place): Member[] {
     if (!this.scripts.has(name)) return [];
     // npm does not run the hooks of a hook.
-    if (this.#hooksOf(name).length > 0) return this.#expand(this.#read(name, '', place), { ...place, callers: [...place.callers, name] });
+    if (this.#hooksOf(name).length > 0)
+      return this.#expand(this.#read(name, '', place), { ...place, callers: [...place.callers, name] });
     return this.#expand({ kind: 'script', name, words: [], isOpen: false }, place);
   }
 
@@ -99,7 +104,9 @@ export class ListBuilder {
     const tasks = isSequence ? branches.flat() : branches.flatMap((branch) => toGroup(branch, continues));
     if (isSequence && !env) return tasks;
     const onFailure = continues ? 'continue' : outer.continues ? 'cancel' : undefined;
-    return [{ ...(concurrent && { concurrent }), ...(onFailure && { onFailure }), ...(env && { options: { env } }), tasks }];
+    return [
+      { ...(concurrent && { concurrent }), ...(onFailure && { onFailure }), ...(env && { options: { env } }), tasks },
+    ];
   }
 
   #expandCall(call: ScriptStep, place: Place): Member[] {
@@ -133,7 +140,11 @@ export class ListBuilder {
   /** npm appends words to the text of a script. Without any, its remarks are made under its own name. */
   #read(name: string, words: string, { built }: Place): Step {
     const hasWords = words.replace(ARGS, '').trim() !== '';
-    const step = readScript(this.scripts.get(name)! + (hasWords ? words : ''), this.scripts, (text) => hasWords && built.remarks.add(text));
+    const step = readScript(
+      this.scripts.get(name)! + (hasWords ? words : ''),
+      this.scripts,
+      (text) => hasWords && built.remarks.add(text),
+    );
     return words && !hasWords ? withArgs(step) : step;
   }
 }

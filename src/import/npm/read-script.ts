@@ -68,15 +68,22 @@ function splitAt(tokens: Token[], isBoundary: (token: Token) => boolean): Token[
 
 /** Gives nothing for a command that is to stay as it is. */
 function readCommand(command: Token[], reading: Reading): Step | undefined {
-  const runner = splitAt(command, ({ raw }) => raw === '|').map(findRunner).find(Boolean);
+  const runner = splitAt(command, ({ raw }) => raw === '|')
+    .map(findRunner)
+    .find(Boolean);
   if (!runner) return undefined;
   try {
     refuseShellSyntax(command, runner);
     const at = command.indexOf(runner);
     const words = command.slice(at + 1).map((token) => ({ text: textOf(token), raw: token.raw }));
     const step = RUNNERS.get(textOf(runner))!(words, reading);
-    const variables = command.slice(0, at).filter(isAssignment).map((token) => textOf(token).split(/=(.*)/s, 2));
-    return variables[0] ? { kind: 'group', steps: [step], env: Object.fromEntries(variables) as Record<string, string> } : step;
+    const variables = command
+      .slice(0, at)
+      .filter(isAssignment)
+      .map((token) => textOf(token).split(/=(.*)/s, 2));
+    return variables[0]
+      ? { kind: 'group', steps: [step], env: Object.fromEntries(variables) as Record<string, string> }
+      : step;
   } catch (thrown) {
     if (!(thrown instanceof CmduxError)) throw thrown;
     reading.remark(`it still calls ${textOf(runner)}, since that call ${thrown.message}.`);

@@ -28,5 +28,7 @@ export function takesWords(list: TaskList | string): boolean {
 
 function endsInWord(source: string): boolean {
   const last = parse(source.trimEnd(), 'sh').tokens.at(-1);
-  return !!last && /^(name|argument|target)$/.test(last.role) && last.start + last.raw.length === source.trimEnd().length;
+  return (
+    !!last && /^(name|argument|target)$/.test(last.role) && last.start + last.raw.length === source.trimEnd().length
+  );
 }

@@ -5,8 +5,10 @@ const DEFINITION = /(?<![\w./-])alias[ \t]+(?:[-+][\w-]{1,9}[ \t]+){0,3}['"]?([^
 const FISH_DEFINITION =
   /(?:^|[;|'"(]|\b(?:else|not|eval|if|while|begin|builtin)\b)[ \t]{0,80}alias[ \t]+(?:-[\w-]{1,9}[ \t]+)?([^\s='"$\\]{1,200})[ \t=]/g;
 /** zsh and bash also define an alias by an assignment to their table of them. */
-const TABLE_ENTRY = /\b(?:[gs]?aliases|BASH_ALIASES)(?:\[['"]?([^\]'"]{1,200})['"]?\]=|\+=\([ \t]*\[?['"]?([^\s\]'")]{1,200}))/g;
-const REASON = 'stands in text or syntax that is not read as a definition. Check the quotes above it, or pipe in the output of `alias`.';
+const TABLE_ENTRY =
+  /\b(?:[gs]?aliases|BASH_ALIASES)(?:\[['"]?([^\]'"]{1,200})['"]?\]=|\+=\([ \t]*\[?['"]?([^\s\]'")]{1,200}))/g;
+const REASON =
+  'stands in text or syntax that is not read as a definition. Check the quotes above it, or pipe in the output of `alias`.';
 
 /**
  * Notes whatever looks like a definition and was not read as one, such as an alias in a here-document or behind a stray

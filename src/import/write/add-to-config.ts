@@ -15,7 +15,10 @@ export function addToConfig(file: string, mappings: Mapping[]): Promise<Omit<Mer
   return editConfig(file, (text, key) => mergeMappings(text, mappings, key));
 }
 
-export function addListsToConfig(file: string, lists: ReadonlyMap<string, TaskList | string>): Promise<Omit<Merged, 'text'>> {
+export function addListsToConfig(
+  file: string,
+  lists: ReadonlyMap<string, TaskList | string>,
+): Promise<Omit<Merged, 'text'>> {
   return editConfig(file, (text, key) => mergeLists(text, lists, key));
 }
 

@@ -15,7 +15,11 @@ async function trace(run) {
 }
 
 const inCmdux = (settings) =>
-  trace((tasks, after) => createEngine().runTasks([{ ...settings, tasks }, after]).unwrap());
+  trace((tasks, after) =>
+    createEngine()
+      .runTasks([{ ...settings, tasks }, after])
+      .unwrap(),
+  );
 
 test("listr's nested exitOnError: false is onFailure and allowFailure together", async () => {
   const inListr = await trace((tasks, after) => {

@@ -43,8 +43,14 @@ test('a missing program fails the check, and is named once', async () => {
 test('a program is looked for as its run would look', async () => {
   const tasks = {
     local: [{ run: 'local-tool' }, 'local-tool && cd app && f() { :; } && f && "$EDITOR"', { run: './tools/own-tool' }],
-    app: { options: { cwd: 'app' }, tasks: [{ run: 'app-tool' }, { run: 'own-tool', options: { env: { PATH: '../tools' } } }] },
-    off: [{ run: 'gone', skip: true }, { enabled: false, tasks: ['gone'] }],
+    app: {
+      options: { cwd: 'app' },
+      tasks: [{ run: 'app-tool' }, { run: 'own-tool', options: { env: { PATH: '../tools' } } }],
+    },
+    off: [
+      { run: 'gone', skip: true },
+      { enabled: false, tasks: ['gone'] },
+    ],
   };
   expect(await check({ tasks })).toEqual({ exitCode: 0, lines: [] });
 });
@@ -56,7 +62,12 @@ test('what may be meant is a warning', async () => {
       { alias: 's', command: 'ls ~/src', shell: true },
     ],
     tasks: {
-      clean: [{ run: 'rm -rf pk/*/dist' }, 'rm -rf a/*', { run: ['rm', 'b/*'] }, { run: 'rm c/*', options: { shell: true } }],
+      clean: [
+        { run: 'rm -rf pk/*/dist' },
+        'rm -rf a/*',
+        { run: ['rm', 'b/*'] },
+        { run: 'rm c/*', options: { shell: true } },
+      ],
       later: [{ use: 'clean' }, { run: './dist/app' }, 'optional-tool || true'],
     },
   });

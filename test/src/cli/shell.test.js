@@ -38,6 +38,10 @@ test.each([
   [['run', '-c', 'x', 'here', 'n'], ['nested:one']],
   [['here', '--'], []],
   [['tasks', ''], ['build']],
+  [['tasks', 'lint', 'b'], ['build']],
+  [['tasks', 'lint', '--', 'b'], []],
+  [['b'], ['build']],
+  [['rerun', ''], ['last']],
   [['tasks', '--renderer', 'v'], ['verbose']],
   [['map', '--ex'], ['--explain']],
   [

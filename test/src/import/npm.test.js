@@ -118,8 +118,13 @@ test('the lists of a workspace do what npm does with its scripts', async () => {
   };
 
   const { stderr } = await cmdux(['import', 'npm', '--write']);
-  expect(stderr).toMatch(/package.json:1: "build" .* --workspaces.*\n.*"version" is left out.*\n.*"ci" .* for "version"/);
-  for (const [count, ...words] of [[7, 'ci'], [4, 'build', '--', 'a b', '$X']]) {
+  expect(stderr).toMatch(
+    /package.json:1: "build" .* --workspaces.*\n.*"version" is left out.*\n.*"ci" .* for "version"/,
+  );
+  for (const [count, ...words] of [
+    [7, 'ci'],
+    [4, 'build', '--', 'a b', '$X'],
+  ]) {
     const expected = await trace(execa('npm', ['run', ...words], settings));
     expect(expected.lines).toHaveLength(count);
     expect(await trace(cmdux(['tasks', ...words], settings))).toEqual(expected);
@@ -132,7 +137,10 @@ test('writing keeps what the config has, and gives the lists of another director
     'app/package.json': { scripts: { a: 'theirs', where: 'pwd' } },
   });
   const { stdout, stderr } = await cmdux(['import', 'npm', 'app', '--write', 'cmdux.json']);
-  expect([stdout, stderr]).toEqual([expect.stringContaining('Added 1 list'), expect.stringContaining('"a" is in the config')]);
+  expect([stdout, stderr]).toEqual([
+    expect.stringContaining('Added 1 list'),
+    expect.stringContaining('"a" is in the config'),
+  ]);
   expect(readFileSync(join(cwd, 'cmdux.json'), 'utf8')).toContain('"a": "mine", // Mine');
   expect((await cmdux(['tasks', 'where'])).stdout).toContain(join(cwd, 'app'));
   expect(await cmdux(['import', 'npm', 'none'])).toMatchObject({ exitCode: 2 });

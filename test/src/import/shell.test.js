@@ -106,7 +106,10 @@ test('a missing program is said once, however many aliases call it', () => {
   const { mappings, notes } = importShellAliases(rc, { isInstalled: () => false });
   expect(mappings).toHaveLength(38);
   expect(notes).toEqual([
-    { line: 1, message: expect.stringContaining('"k0", "k1", "k2" and 35 more are imported, but the PATH has no gone') },
+    {
+      line: 1,
+      message: expect.stringContaining('"k0", "k1", "k2" and 35 more are imported, but the PATH has no gone'),
+    },
   ]);
 });
 

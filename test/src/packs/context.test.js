@@ -64,7 +64,10 @@ Arguments:
 
 Commands:
   p/go/back`;
-  for (const words of [['p/go', '--help'], ['run', 'p/go home --help -f']]) {
+  for (const words of [
+    ['p/go', '--help'],
+    ['run', 'p/go home --help -f'],
+  ]) {
     expect(await cmdux(words)).toMatchObject({ exitCode: 0, stdout });
   }
   expect((await cmdux(['history', '--json'])).stdout).toBe('[]');
