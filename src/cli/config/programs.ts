@@ -49,9 +49,9 @@ export function findMissingPrograms(plans: OwnedPlan[], reported: ReadonlySet<st
 function needsOf({ stages, options: shared }: Plan): Need[] {
   return stages.flatMap(({ argv, shell, run, env }) => {
     const options = mergeOptions(shared, run, env && { env });
-    // Its first word is a script, which need not be executable or on the PATH.
-    if (options.node) return [];
-    const place = describeProcess(options);
+    // With `node` the first word is a script, and with `on` the program may be on another machine.
+    if (options.node || options.on) return [];
+    const place = describeProcess(options, false);
     const program = programOf({ ...place, argv, shell });
     const source = shell ? argv[0] : argv[1] === '-c' ? argv[2] : undefined;
     const dialect = /^(?:da|(ba|z))?sh$/.exec(basename(program));

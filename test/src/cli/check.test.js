@@ -49,6 +49,7 @@ test('a program is looked for as its run would look', async () => {
     },
     off: [
       { run: 'gone', skip: true },
+      { run: 'gone', options: { on: 'elsewhere' } },
       { enabled: false, tasks: ['gone'] },
     ],
   };
