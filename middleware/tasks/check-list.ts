@@ -7,6 +7,7 @@ import {
   nameSchema,
   retryEntries,
   retrySchema,
+  runOptionEntries,
   runOptionsSchema,
   textSchema,
 } from '../../reducers/options/run-options.js';
@@ -24,6 +25,8 @@ const url = v.pipe(v.string(), v.regex(/^https?:\/\//, HTTP_URL), v.url(HTTP_URL
 const readySigns = [nameSchema, port, fields({ url })] as const;
 
 export const rendererSchema = v.picklist(['default', 'verbose', 'silent']);
+const inOptions = { field: 'options', entries: runOptionEntries };
+
 export const argsSchema = v.optional(v.array(textSchema));
 
 export const settingsEntries = {
@@ -55,24 +58,30 @@ const plainEntries = {
 };
 
 /** Shared with the config file, whose JSON Schema is made from it. */
-export const plainTaskSchema: v.GenericSchema = fields({
-  ...plainEntries,
-  tasks: v.optional(membersOf(v.lazy(() => plainTaskSchema))),
-});
+export const plainTaskSchema: v.GenericSchema = fields(
+  {
+    ...plainEntries,
+    tasks: v.optional(membersOf(v.lazy(() => plainTaskSchema))),
+  },
+  inOptions,
+);
 
 /** A run checks its own options, since they may hold streams. */
 const liveOptions = v.optional(v.custom(isRecord, 'must be an object'));
 
-const liveTaskSchema: v.GenericSchema = fields({
-  ...plainEntries,
-  options: liveOptions,
-  task: v.optional(v.function()),
-  tasks: v.optional(membersOf(v.lazy(() => liveTaskSchema))),
-  ready: v.optional(v.union([regExpSchema, ...readySigns])),
-  skip: v.optional(v.union([v.function(), v.boolean(), v.string()])),
-  enabled: v.optional(v.union([v.function(), v.boolean()])),
-  rollback: v.optional(v.union([v.function(), ...command])),
-});
+const liveTaskSchema: v.GenericSchema = fields(
+  {
+    ...plainEntries,
+    options: liveOptions,
+    task: v.optional(v.function()),
+    tasks: v.optional(membersOf(v.lazy(() => liveTaskSchema))),
+    ready: v.optional(v.union([regExpSchema, ...readySigns])),
+    skip: v.optional(v.union([v.function(), v.boolean(), v.string()])),
+    enabled: v.optional(v.union([v.function(), v.boolean()])),
+    rollback: v.optional(v.union([v.function(), ...command])),
+  },
+  inOptions,
+);
 
 function membersOf(task: v.GenericSchema): v.GenericSchema {
   return v.array(v.union([task, nameSchema]));
@@ -84,7 +93,7 @@ export function listSchema(task: v.GenericSchema, options: v.GenericSchema = pla
   const renderer = v.optional(rendererSchema);
   return v.union([
     tasks,
-    fields({ ...settingsEntries, title: text, description: text, renderer, options, tasks }),
+    fields({ ...settingsEntries, title: text, description: text, renderer, options, tasks }, inOptions),
     nameSchema,
   ]);
 }
