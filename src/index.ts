@@ -10,6 +10,8 @@ export type { RequiredProgram } from '../middleware/requirements/requirements.js
 export { helperRunner, type HelperRunnerOptions } from '../middleware/runner/helper/helper-runner.js';
 export type { HelperProcess } from '../middleware/runner/helper/helper-process.js';
 export { localRunner } from '../middleware/runner/local/local-runner.js';
+export type { RemoteRunnerOptions } from '../middleware/runner/remote/options.js';
+export { remoteRunner } from '../middleware/runner/remote/remote-runner.js';
 export type { Job, JobControl, Runner, RunnerEvent } from '../middleware/runner/runner.js';
 export type { TaskControls, TaskDefinition, TaskList } from '../middleware/tasks/definition.js';
 export type { RunTasksOptions } from '../middleware/tasks/prepare-list.js';

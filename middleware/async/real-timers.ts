@@ -3,7 +3,7 @@ import timers from 'node:timers';
 
 // A test may replace the global timers, and then drop what they hold. Whatever follows a real process has to go on
 // regardless, so it uses these copies, taken from Node's own modules as this one loads.
-const { setTimeout, clearTimeout, setImmediate, clearImmediate } = timers;
+const { setTimeout, clearTimeout, setImmediate, clearImmediate, setInterval, clearInterval } = timers;
 
 /** Returns the function that cancels it. */
 export function setRealTimeout(callback: () => void, delay: number): () => void {
@@ -15,6 +15,12 @@ export function setRealTimeout(callback: () => void, delay: number): () => void 
 export function setRealImmediate(callback: () => void): () => void {
   const immediate = setImmediate(callback);
   return () => clearImmediate(immediate);
+}
+
+/** Repeats without keeping the process alive. Returns the function that cancels it. */
+export function setBackgroundInterval(callback: () => void, delay: number): () => void {
+  const timer = setInterval(callback, delay).unref();
+  return () => clearInterval(timer);
 }
 
 /** Milliseconds on a clock that never goes back. */

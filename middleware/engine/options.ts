@@ -11,7 +11,8 @@ import { unrecordedIn } from '../live/check-request.js';
 import type { Listeners, LiveValues } from '../live/live-options.js';
 import { splitOptions } from '../live/split-options.js';
 import { localRunner } from '../runner/local/local-runner.js';
-import { NamedRunners, runnerNameSchema, runnerSchema } from '../runner/named-runners.js';
+import { NamedRunners } from '../runner/named-runners.js';
+import { runnerSchema, runnersSchema, type RunnerTable } from '../runner/runner-schema.js';
 import type { Runner } from '../runner/runner.js';
 import { isWindows } from '../runner/tree/windows.js';
 import type { TaskDefinition, TaskList } from '../tasks/definition.js';
@@ -37,8 +38,8 @@ export interface EngineOptions {
   policy?: Policies;
   /** What spawns. The default is `localRunner()`. */
   runner?: Runner;
-  /** Further runners, which a run chooses by name with `on`. */
-  runners?: Record<string, Runner>;
+  /** Further runners, which a run chooses by name with `on`. `{ via }` is short for `remoteRunner({ via })`. */
+  runners?: RunnerTable;
   /** Limits, secrets, and a directory to record to. History is always kept in memory. */
   history?: HistoryOptions;
   /** Task lists by name. A string runs as an npm script does. */
@@ -70,7 +71,7 @@ const schema = fields({
   defaults: v.optional(v.unknown(), {}),
   policy: v.optional(v.unknown()),
   runner: v.optional(runnerSchema, () => localRunner()),
-  runners: v.optional(v.record(runnerNameSchema, runnerSchema), {}),
+  runners: v.optional(runnersSchema, {}),
   tasks: v.optional(v.custom<Record<string, unknown>>(isRecord, 'must be an object of lists by name'), {}),
   history: v.optional(historySchema, {}),
   keepFinished: v.optional(atLeastOne, initialState.settings.keepFinished),

@@ -1,26 +1,17 @@
-import * as v from 'valibot';
-import { isRecord } from '../../common/validation/check.js';
 import { DEFAULT_RUNNER } from '../../reducers/runs/placement.js';
 import type { Settings } from '../../reducers/state/state.js';
+import { remoteRunner } from './remote/remote-runner.js';
+import { isRunner, type RunnerTable } from './runner-schema.js';
 import type { Runner } from './runner.js';
-
-export const runnerSchema = v.custom<Runner>(
-  (runner) => isRecord(runner) && typeof runner.start === 'function',
-  'must be a runner, such as helperRunner()',
-);
-
-export const runnerNameSchema = v.pipe(
-  v.string(),
-  v.regex(/^\w[\w.@-]{0,63}$/, 'must be a name of up to 64 letters, digits and _ . @ -'),
-  v.notValue(DEFAULT_RUNNER, "is the name of the engine's own `runner`. Choose another"),
-);
 
 /** An engine's `runner` and `runners`, by the names that `on` gives them. */
 export class NamedRunners {
   readonly #byName: Map<string, Runner>;
 
-  constructor(own: Runner, named: Record<string, Runner>) {
-    this.#byName = new Map([[DEFAULT_RUNNER, own], ...Object.entries(named)]);
+  constructor(own: Runner, named: RunnerTable = {}) {
+    this.#byName = new Map([[DEFAULT_RUNNER, own]]);
+    for (const [name, given] of Object.entries(named))
+      this.#byName.set(name, isRunner(given) ? given : remoteRunner(given));
   }
 
   /** What the planner has to know of them. */

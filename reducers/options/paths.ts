@@ -9,7 +9,9 @@ export function anchorPaths(options: RunOptions, anchor: (path: string) => strin
   const anchorFile = (path: string): string => (path.startsWith('file:') ? path : anchor(path));
   const anchorTarget = (target: StdioTarget): StdioTarget =>
     typeof target === 'string' ? target : { ...target, file: anchorFile(target.file) };
-  for (const name of isRemote ? (['inputFile'] as const) : (['cwd', 'projectDir', 'localDir', 'inputFile'] as const)) {
+  for (const name of isRemote
+    ? (['projectDir', 'inputFile'] as const)
+    : (['cwd', 'projectDir', 'localDir', 'inputFile'] as const)) {
     const path = options[name];
     if (path !== undefined) anchored[name] = anchorFile(path);
   }

@@ -2,7 +2,7 @@ import { excerpt, type Failure } from '../../common/errors.js';
 import { formatStages } from '../mapper/quote.js';
 import type { Stage } from '../mapper/resolve.js';
 import type { RunOptions } from '../options/run-options.js';
-import { isRemoteRunner } from '../runs/placement.js';
+import { systemShellOf } from '../runs/placement.js';
 import type { Settings } from '../state/state.js';
 import { toArguments, type Argument, type Invocation, type Invocations } from './invocation.js';
 import { isApproved, layersOf, type Policy, type PolicyDecision } from './policy.js';
@@ -22,7 +22,7 @@ const compiled = new WeakMap<Policy, Rules>();
 export function decide(settings: Settings, stages: readonly Stage[], options: RunOptions): PolicyDecision | undefined {
   const { policy } = settings;
   if (!policy) return undefined;
-  const systemShell = isRemoteRunner(settings, options.on) ? 'sh' : (settings.systemShell ?? 'sh');
+  const systemShell = systemShellOf(settings, options.on);
   const line = formatStages(stages);
   const decisions = layersOf(policy).map((layer) => {
     if (!compiled.has(layer)) compiled.set(layer, new Rules(layer));

@@ -16,8 +16,16 @@ interface Placement {
   defaults: RunOptions;
 }
 
-export function isRemoteRunner({ remoteRunners }: Settings, on = DEFAULT_RUNNER): boolean {
+export function isRemoteRunner({ remoteRunners }: Pick<Settings, 'remoteRunners'>, on = DEFAULT_RUNNER): boolean {
   return remoteRunners?.includes(on) === true;
+}
+
+/** What `shell: true` means. On a remote runner it is `sh`, whatever the host is. */
+export function systemShellOf(
+  settings: Pick<Settings, 'remoteRunners' | 'systemShell'>,
+  on: string | undefined,
+): string {
+  return isRemoteRunner(settings, on) ? 'sh' : (settings.systemShell ?? 'sh');
 }
 
 /** Chooses the runner, by the request's `on`, or else its mappings', or else the engine's. */
@@ -52,21 +60,28 @@ export function defaultsFor(settings: Settings, defaults: RunOptions, on: string
 }
 
 /** Refuses a name that the engine lacks, and options that cannot reach the runner. */
-export function checkPlacement(settings: Settings, options: RunOptions): Outcome<{ options: RunOptions }> {
+export function checkPlacement(
+  settings: Settings,
+  options: RunOptions,
+  stages: readonly Stage[] = [],
+): Outcome<{ options: RunOptions }> {
   const { on = DEFAULT_RUNNER, ...others } = options;
   const { runners = [] } = settings;
   if (on !== DEFAULT_RUNNER && !runners.includes(on)) {
     const known = runners.length > 0 ? ` The runners are ${runners.join(', ')}.` : " Add it to the engine's `runners`.";
     return refuse('BAD_INPUT', `There is no runner "${excerpt(on)}" for \`on\`.${suggest(on, runners) || known}`);
   }
-  const obstacle = isRemoteRunner(settings, on) ? findObstacle(options) : undefined;
+  const obstacle = isRemoteRunner(settings, on) ? findObstacle(options, stages) : undefined;
   if (obstacle) return refuse('BAD_INPUT', `${obstacle[0]} cannot cross to the runner "${on}". ${obstacle[1]}`);
   return { ok: true, options: on === DEFAULT_RUNNER ? others : options };
 }
 
-function findObstacle(options: RunOptions): [option: string, advice: string] | undefined {
+function findObstacle(options: RunOptions, stages: readonly Stage[]): [option: string, advice: string] | undefined {
   if (options.interactive) return ['`interactive`', "Use `stdin: 'inherit'` and `stdout: 'inherit'` to relay them."];
-  const url = (['cwd', 'localDir'] as const).find((name) => options[name]?.startsWith('file:'));
+  const layers = [options, ...stages.flatMap(({ run }) => run ?? [])];
+  if (layers.some(({ envFile = [] }) => [envFile].flat().length > 0))
+    return ['`envFile`', "It would send this machine's variables. Name those that the command needs in `env`."];
+  const url = (['cwd', 'localDir'] as const).find((name) => layers.some((layer) => layer[name]?.startsWith('file:')));
   if (url) return [`A file: URL in \`${url}\``, 'Give a path on that machine.'];
   if (!options.detached) return undefined;
   const relayed = (['inputFile', 'stdin', 'stdout', 'stderr'] as const).find((name) =>

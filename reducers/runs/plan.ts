@@ -32,7 +32,7 @@ export function planRun(state: CommandsState, request: RunRequest, stamp: Circum
     ? { ok: true as const, stages: stamp.stages, options: request.options ?? {} }
     : resolveRequest(state, request, stamp);
   if (!resolved.ok) return resolved;
-  const placed = checkPlacement(state.settings, resolved.options);
+  const placed = checkPlacement(state.settings, resolved.options, resolved.stages);
   if (!placed.ok) return placed;
   const { stages } = resolved;
   const options = stamp.links?.service ? withOpenStdin(placed.options, stamp.links.unrecorded) : placed.options;

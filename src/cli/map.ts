@@ -24,9 +24,10 @@ export async function map(words: string[], flags: MapFlags): Promise<void> {
   const preview = previewOf(stateOfConfig(config), commandOf(words));
   const policy = preview.ok ? preview.policy : undefined;
   const decision = policy ? ['', spelledOut(`  policy: ${policy.decision}. ${policy.reason}`)] : [];
-  print(flags, { command, stages, policy }, [
+  const on = preview.ok ? preview.on : undefined;
+  print(flags, { command, stages, policy, on }, [
     command,
-    ...(flags.explain ? [...resolved.stages.flatMap(explain), ...decision] : []),
+    ...(flags.explain ? [...resolved.stages.flatMap(explain), ...(on ? [`  runs on: ${on}`] : []), ...decision] : []),
   ]);
 }
 

@@ -41,9 +41,10 @@ export async function run(
   const asksForHelp = words.some((word) => word.includes('--help'));
   if (asksForHelp && (await import('./packs/help.js')).printPackHelp(command, config.mappings)) return;
   const mode = chooseRecording(flags, layers);
-  const plan = planRun(stateOfConfig(config), { command }, { cwd: currentDirectory() });
+  const state = stateOfConfig(config);
+  const plan = planRun(state, { command }, { cwd: currentDirectory() });
   // A command that cannot be planned is still dispatched, so that its failure is reported and recorded as any other.
-  const options = plan.ok ? terminalOptions(plan, mode) : terminalOptions({ stages: [], options: {} }, 'never');
+  const options = plan.ok ? terminalOptions(plan, mode, state.settings) : {};
   const engine = startEngine(config, flags);
   const handle = engine.run(command, options);
   await superviseRun(engine, handle, flags, () => hintFor(words, config, builtIns));

@@ -55,13 +55,13 @@ export async function loadLayers(options: LoadConfigOptions, findProject = proje
   const { cwd = '.', file, user, packs, code, packHost } = parseOrThrow(optionsSchema, options, 'options');
   const own = user && file === undefined ? userConfigFile() : undefined;
   const project = file === undefined ? findProject(cwd) : resolve(cwd, file);
+  const layers: Layer[] = [];
   const read = async (from: Layer['from'], file: string): Promise<Layer> => ({
     from,
     file,
-    config: anchorConfig(await readConfig(file), dirname(file)),
+    config: anchorConfig(await readConfig(file), dirname(file), layers.at(-1)?.config),
   });
 
-  const layers: Layer[] = [];
   if (packs)
     layers.push({
       from: 'packs',
@@ -72,11 +72,13 @@ export async function loadLayers(options: LoadConfigOptions, findProject = proje
   return layers;
 }
 
-/** A mapping or a list replaces the earlier one of its name whole. Defaults are merged option by option, and every policy applies. */
+/** A mapping, a list or a runner replaces the earlier one of its name whole. Defaults are merged option by option, and every policy applies. */
 export function mergeLayers(layers: readonly Layer[]): Config {
   const byAlias = new Map(layers.flatMap(({ config }) => config.mappings).map((mapping) => [mapping.alias, mapping]));
   const policies = layers.flatMap(({ config }) => config.policy ?? []);
+  const runners = layers.flatMap(({ config }) => Object.entries(config.runners ?? {}));
   const merged = {
+    ...(runners.length > 0 && { runners: Object.fromEntries(runners) }),
     ...(policies.length > 0 && { policy: policies.length > 1 ? policies : policies[0] }),
     mappings: [...byAlias.values()],
     tasks: {},

@@ -2,6 +2,7 @@ import { basename, extname } from 'node:path';
 import * as v from 'valibot';
 import { CmduxError, toFailure } from '../../common/errors.js';
 import { fields, isRecord, parseOrThrow } from '../../common/validation/check.js';
+import { runnersSchema, type RunnerTable } from '../../middleware/runner/runner-schema.js';
 import type { TaskList } from '../../middleware/tasks/definition.js';
 import { checkMappings, type Mapping } from '../../reducers/mapper/mapping.js';
 import { mergeOptions, type RunOptions } from '../../reducers/options/run-options.js';
@@ -26,12 +27,15 @@ export interface Config {
   policy?: Policies;
   /** Only in a file, for the command line: it keeps the output of a run. `loadConfig` leaves it out. */
   record?: boolean;
+  /** What `on` can name. A data file gives the options of a `remoteRunner`. */
+  runners?: RunnerTable;
 }
 
 /** Mappings and lists have checks of their own, which know their limits. */
 const outerSchema = fields({
   ...configEntries,
   mappings: v.optional(v.unknown(), []),
+  runners: v.optional(runnersSchema),
   tasks: v.optional(v.custom<Config['tasks']>(isRecord, 'must be an object of lists by name'), {}),
 });
 
@@ -42,7 +46,7 @@ export async function readConfig(file: string): Promise<Config> {
   const data = (above[0] && isRecord(source.data) ? source.data.cmdux : source.data) ?? {};
   const isBare = isBareMappings(data);
   try {
-    const { mappings, tasks, envFile, defaults, policy, record } = parseOrThrow(
+    const { mappings, tasks, envFile, defaults, policy, record, runners } = parseOrThrow(
       outerSchema,
       isBare ? { mappings: data } : data,
       '',
@@ -58,6 +62,7 @@ export async function readConfig(file: string): Promise<Config> {
       defaults: mergeOptions({ envFile }, defaults),
       ...(policy && { policy }),
       ...(record !== undefined && { record }),
+      ...(runners && { runners }),
     };
   } catch (thrown) {
     const { code, message } = toFailure(thrown, 'BAD_INPUT');

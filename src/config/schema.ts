@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import { fields, isRecord } from '../../common/validation/check.js';
+import { plainRunnersSchema } from '../../middleware/runner/runner-schema.js';
 import { listSchema, plainTaskSchema } from '../../middleware/tasks/check-list.js';
 import { mappingSchema } from '../../reducers/mapper/mapping.js';
 import { runOptionEntries, runOptionsSchema } from '../../reducers/options/run-options.js';
@@ -13,7 +14,14 @@ export const configEntries = {
   mappings: v.optional(v.union([v.array(mappingSchema), mappingSchema])),
   tasks: v.optional(v.record(v.string(), listSchema(plainTaskSchema))),
   envFile: runOptionEntries.envFile,
-  defaults: v.optional(runOptionsSchema),
+  // An `on` here would take the commands of other files and of packs along, with their paths on this machine.
+  defaults: v.optional(
+    v.pipe(
+      runOptionsSchema,
+      v.check(({ on }) => on === undefined, 'cannot have `on`. Put it in a mapping, a list or a task'),
+    ),
+  ),
+  runners: v.optional(plainRunnersSchema),
   policy: v.optional(policySchema),
   record: v.optional(v.boolean()),
 };

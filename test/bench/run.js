@@ -2,7 +2,19 @@
 import { cpus, totalmem } from 'node:os';
 import { bundle } from '../../scripts/bundle.js';
 
-const SUITES = ['state', 'spawn', 'pipes', 'output', 'live', 'tasks', 'history', 'startup', 'scripts', 'inspector'];
+const SUITES = [
+  'state',
+  'spawn',
+  'remote',
+  'pipes',
+  'output',
+  'live',
+  'tasks',
+  'history',
+  'startup',
+  'scripts',
+  'inspector',
+];
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : SUITES;
 const unknown = chosen.find((name) => !SUITES.includes(name));
 if (unknown) throw new Error(`There is no suite "${unknown}". Choose from ${SUITES.join(', ')}.`);

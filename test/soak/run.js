@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { soakCommands } from './commands.js';
 import { soakCrashes } from './crashes.js';
+import { soakSsh } from './ssh.js';
 import { soakTerminals } from './terminals.js';
 
 const dir = mkdtempSync(join(tmpdir(), 'cmdux-soak-'));
@@ -14,4 +15,5 @@ await soakCommands('local', 20_000, join(dir, 'local'));
 await soakCommands('helper', 20_000, join(dir, 'helper'));
 await soakTerminals('local', 500);
 await soakTerminals('helper', 500);
+await soakSsh(500);
 await soakCrashes(100, join(dir, 'crashes'));

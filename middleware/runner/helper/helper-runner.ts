@@ -3,12 +3,17 @@ import { environmentOf } from '../environment.js';
 import { refuseJob, withRunnerGuarantees } from '../guarantees.js';
 import { explainLimit } from '../local/explain-failure.js';
 import type { Job, Runner } from '../runner.js';
+import { findAppFiles } from '../terminal/node-pty.js';
 import type { HelperProcess } from './helper-process.js';
-import { findHelperScript } from './helper-script.js';
+import { findHelperScript, type HelperScript } from './helper-script.js';
 import { Helper } from './helper.js';
+import { killOrphans } from './kill-orphans.js';
 import { launchByDefault } from './launch.js';
 
 const MAX_HELPERS = 64;
+/** How long a helper that has jobs may be silent, and how long while someone waits for one of them to stop. */
+const MAX_SILENCE_MS = 30_000;
+const MAX_URGENT_SILENCE_MS = 4000;
 
 /** Options of {@link helperRunner}. */
 export interface HelperRunnerOptions {
@@ -43,7 +48,7 @@ export function helperRunner({ helpers = 2, file, launch = launchByDefault }: He
 
   function addHelper(): void {
     try {
-      pool.push(new Helper(findHelperScript(file), launch));
+      pool.push(launchHelper(findHelperScript(file), launch));
     } catch (error) {
       if (pool.length === 0) throw error;
     }
@@ -63,6 +68,21 @@ export function helperRunner({ helpers = 2, file, launch = launchByDefault }: He
       await Promise.all(pool.filter((helper) => helper.load === 0).map((helper) => helper.close()));
     },
   };
+}
+
+function launchHelper({ file, release }: HelperScript, launch: (file: string) => HelperProcess): Helper {
+  try {
+    return new Helper(launch(file), {
+      hello: { type: 'hello', hostPid: process.pid, appFiles: findAppFiles() },
+      maxSilence: (isUrgent) => (isUrgent ? MAX_URGENT_SILENCE_MS : MAX_SILENCE_MS),
+      onLoaded: release,
+      killOrphans,
+      explainLoss: (reason) => `The helper process ended (${reason}). The next run starts a new one.`,
+    });
+  } catch (thrown) {
+    release();
+    throw thrown;
+  }
 }
 
 /** A helper has the environment that it was launched with, and the host's may have changed since. */

@@ -24,6 +24,11 @@ export function findHelperScript(given: string | undefined): HelperScript {
   return writeTemporaryScript();
 }
 
+/** The helper as one CommonJS script, which needs nothing but `require`. */
+export function readHelperSource(): string {
+  return HELPER_SOURCE;
+}
+
 function writeTemporaryScript(): HelperScript {
   // Only this user can enter the directory, so nobody else can swap the file.
   const directory = mkdtempSync(join(tmpdir(), 'cmdux-'));

@@ -1,40 +1,47 @@
-import { messageOf, type Failure } from '../../../common/errors.js';
-import { defer } from '../../async/deferred.js';
+import { CmduxError, messageOf, type Failure } from '../../../common/errors.js';
+import { defer, type Deferred } from '../../async/deferred.js';
 import { setRealTimeout } from '../../async/real-timers.js';
 import type { Control, Emit } from '../guarantees.js';
 import { unsendable } from '../local/messages.js';
-import type { Job } from '../runner.js';
-import { findAppFiles } from '../terminal/node-pty.js';
-import type { Root } from '../tree/process-tree.js';
+import type { Job, JobStage } from '../runner.js';
 import type { HelperProcess } from './helper-process.js';
-import type { HelperScript } from './helper-script.js';
-import { killOrphans } from './kill-orphans.js';
+import type { LostJob } from './kill-orphans.js';
 import { batch, pack, unbatch, unpack, type Report, type Request } from './protocol.js';
 import { Watchdog } from './watchdog.js';
 
 /** How long we wait to hear that a helper which we killed has gone. */
 const MAX_EXIT_WAIT_MS = 1000;
 
-interface RemoteJob {
-  job: Job;
+/** What differs between a helper on this machine and one on another. */
+export interface HelperSite {
+  hello: Request & { type: 'hello' };
+  /** How many milliseconds it may be silent. It is urgent while someone waits for a job to stop. */
+  maxSilence(isUrgent: boolean): number;
+  /** The helper has read its script, or never will. */
+  onLoaded?(): void;
+  /** Kills what a lost helper left, if the host can reach it. Resolves to the reason, if some may be left. */
+  killOrphans?(lost: LostJob[]): Promise<string | undefined>;
+  explainLoss(reason: string): string;
+}
+
+interface RemoteJob extends LostJob {
   emit: Emit;
-  sentAt: number;
-  roots?: Root[];
   failure?: Failure;
   isStopping?: boolean;
 }
 
 /** The host's side of one helper process. */
 export class Helper {
-  readonly #script: HelperScript;
+  readonly #site: HelperSite;
   readonly #child: HelperProcess;
   readonly #jobs = new Map<number, RemoteJob>();
+  readonly #searches = new Map<number, Deferred<boolean | Failure>>();
   readonly #post = batch<Request>((requests) => this.#send(requests));
   readonly #exit = defer<string>();
   readonly #exited = this.#exit.promise.then((reason) => this.#lose(reason));
   readonly #watchdog = new Watchdog({
     ping: () => this.#post({ type: 'ping' }),
-    isUrgent: () => [...this.#jobs.values()].some(({ isStopping }) => isStopping),
+    maxSilence: () => this.#site.maxSilence([...this.#jobs.values()].some(({ isStopping }) => isStopping)),
     onSilent: (milliseconds) => this.#giveUp(`it did not answer for ${milliseconds / 1000} s, and was killed`),
   });
   #nextKey = 0;
@@ -43,19 +50,13 @@ export class Helper {
   /** Why we killed it. */
   #fault?: string;
 
-  constructor(script: HelperScript, launch: (file: string) => HelperProcess) {
-    this.#script = script;
-    try {
-      this.#child = launch(script.file);
-    } catch (thrown) {
-      script.release();
-      throw thrown;
-    }
-    const child = this.#child;
+  constructor(child: HelperProcess, site: HelperSite) {
+    this.#child = child;
+    this.#site = site;
     child.keepAlive?.(false);
     child.onMessage((message) => unbatch<Report>(message).forEach((report) => this.#receive(report)));
     child.onExit((reason) => this.#exit.resolve(reason));
-    this.#post({ type: 'hello', hostPid: process.pid, appFiles: findAppFiles() });
+    this.#post(site.hello);
   }
 
   get usable(): boolean {
@@ -67,15 +68,14 @@ export class Helper {
   }
 
   get load(): number {
-    return this.#jobs.size;
+    return this.#jobs.size + this.#searches.size;
   }
 
   start(job: Job, emit: Emit): Control {
     const key = this.#nextKey++;
     const remote: RemoteJob = { job, emit, sentAt: Date.now() };
-    if (this.#jobs.size === 0) this.#child.keepAlive?.(true);
+    this.#beginWork();
     this.#jobs.set(key, remote);
-    this.#watchdog.start();
     this.#post({ type: 'start', key, job });
 
     return (control) => {
@@ -89,6 +89,18 @@ export class Helper {
     };
   }
 
+  /** Whether the helper finds a program. Rejects if the helper is lost. */
+  async hasProgram(program: string, stage: JobStage): Promise<boolean> {
+    const key = this.#nextKey++;
+    const search = defer<boolean | Failure>();
+    this.#beginWork();
+    this.#searches.set(key, search);
+    this.#post({ type: 'find', key, program, stage });
+    const found = await search.promise;
+    if (typeof found !== 'boolean') throw new CmduxError(found);
+    return found;
+  }
+
   close(): Promise<void> {
     if (this.#usable) {
       this.#usable = false;
@@ -98,6 +110,17 @@ export class Helper {
       this.#child.kill();
     }
     return this.#exited;
+  }
+
+  #beginWork(): void {
+    if (this.load === 0) this.#child.keepAlive?.(true);
+    this.#watchdog.start();
+  }
+
+  #endWork(): void {
+    if (this.load > 0) return;
+    this.#watchdog.stop();
+    if (this.#usable) this.#child.keepAlive?.(false);
   }
 
   #send(requests: Request[]): void {
@@ -118,7 +141,12 @@ export class Helper {
     this.#ready = true;
     this.#watchdog.heard();
     if (report === 'pong') return;
-    if (report === 'ready') return this.#script.release();
+    if (report === 'ready') return this.#site.onLoaded?.();
+    if ('found' in report) {
+      this.#searches.get(report.key)?.resolve(report.found);
+      this.#searches.delete(report.key);
+      return this.#endWork();
+    }
     const remote = this.#jobs.get(report.key);
     if (!remote) return;
     if ('reaped' in report) return remote.roots?.forEach((root) => (root.reaped ||= root.pid === report.reaped));
@@ -127,8 +155,7 @@ export class Helper {
     if (event.type !== 'ended') return remote.emit(unpack(event));
 
     this.#jobs.delete(key);
-    if (this.#jobs.size === 0) this.#watchdog.stop();
-    if (this.#jobs.size === 0 && this.#usable) this.#child.keepAlive?.(false);
+    this.#endWork();
     remote.emit(remote.failure ? { ...event, error: remote.failure } : event);
   }
 
@@ -136,13 +163,14 @@ export class Helper {
     this.#usable = false;
     this.#watchdog.stop();
     this.#child.keepAlive?.(false);
-    this.#script.release();
+    this.#site.onLoaded?.();
     const lost = [...this.#jobs.values()];
     this.#jobs.clear();
-    const leftRunning = await killOrphans(lost.filter(({ job }) => !job.detached));
+    const leftRunning = await this.#site.killOrphans?.(lost.filter(({ job }) => !job.detached));
 
-    const message = `The helper process ended (${this.#fault ?? reason}). The next run starts a new one.`;
-    const error: Failure = { code: 'RUNNER_LOST', message };
+    const error: Failure = { code: 'RUNNER_LOST', message: this.#site.explainLoss(this.#fault ?? reason) };
+    for (const search of this.#searches.values()) search.resolve(error);
+    this.#searches.clear();
     for (const { emit } of lost) emit({ type: 'ended', exits: [], error, ...(leftRunning && { leftRunning }) });
   }
 }

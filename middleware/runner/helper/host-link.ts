@@ -6,7 +6,7 @@ const WATCH_MS = 250;
 export interface HostLink {
   send(message: unknown): void;
   onMessage(listener: (message: unknown) => void): void;
-  watch(hostPid: number, onGone: () => void): void;
+  watch?(hostPid: number, onGone: () => void): void;
 }
 
 /** What Electron gives a utility process. */

@@ -6,7 +6,7 @@ import { stopTree } from '../tree/stop-tree.js';
 import { killChildrenOf } from '../tree/windows-orphans.js';
 import { isWindows } from '../tree/windows.js';
 
-interface LostJob {
+export interface LostJob {
   job: Job;
   /** When the job was sent to the helper, by `Date.now()`. */
   sentAt: number;

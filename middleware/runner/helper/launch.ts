@@ -7,7 +7,7 @@ import { launchUtility, loadElectron } from './launch-utility.js';
 import { keepStderrTail } from './stderr-tail.js';
 
 /** A helper spends its time forking, which costs more with every thread and page that V8's optimiser adds. */
-const V8_FLAGS = ['--no-opt', '--single-threaded', '--max-semi-space-size=1', '--v8-pool-size=1'];
+export const V8_FLAGS = ['--no-opt', '--single-threaded', '--max-semi-space-size=1', '--v8-pool-size=1'];
 const INSPECTOR_FLAGS = /(?<!\S)"?--(?:inspect|debug)[\w-]*(?:=\S+|\s+[^\s"-]\S*)?"?/g;
 
 /** With the RunAsNode fuse off, Electron's executable would start the whole app again, and the fuse cannot be read. */

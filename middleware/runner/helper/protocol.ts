@@ -1,6 +1,6 @@
 import { deserialize, serialize } from 'node:v8';
 import { setRealImmediate } from '../../async/real-timers.js';
-import type { Job, JobControl, RunnerEvent } from '../runner.js';
+import type { Job, JobControl, JobStage, RunnerEvent } from '../runner.js';
 
 /** From the host to a helper. `key` names a job, since a run's id comes back on a retry. */
 export type Request =
@@ -8,10 +8,16 @@ export type Request =
   | { type: 'hello'; hostPid: number; appFiles: string[] }
   | { type: 'ping' }
   | { type: 'start'; key: number; job: Job }
+  | { type: 'find'; key: number; program: string; stage: JobStage }
   | { type: 'control'; key: number; control: JobControl };
 
 /** From a helper to the host. `reaped` is the pid of a stage that has exited, which another process may now get. */
-export type Report = 'ready' | 'pong' | { key: number; event: RunnerEvent } | { key: number; reaped: number };
+export type Report =
+  | 'ready'
+  | 'pong'
+  | { key: number; event: RunnerEvent }
+  | { key: number; reaped: number }
+  | { key: number; found: boolean };
 
 /** Collects what is posted in one turn of the event loop, and sends it as one message. */
 export function batch<Item>(send: (items: Item[]) => void): (item: Item) => void {

@@ -1,4 +1,5 @@
 import { withRunnerGuarantees, type Control } from '../guarantees.js';
+import { findProgram } from '../local/find-program.js';
 import { runJob } from '../local/run-job.js';
 import { spawnOnTerminal } from '../terminal/spawn-on-terminal.js';
 import { holdHook } from '../tree/host-exit.js';
@@ -15,10 +16,11 @@ export function serveHost(host: HostLink, onHostGone: () => void): void {
   function handle(request: Request): void {
     if (request.type === 'hello') {
       appFiles = request.appFiles;
-      return host.watch(request.hostPid, onHostGone);
+      return host.watch?.(request.hostPid, onHostGone);
     }
     if (request.type === 'ping') return post('pong');
     const { key } = request;
+    if (request.type === 'find') return post({ key, found: findProgram(request.program, request.stage) !== undefined });
     if (request.type === 'control') return controls.get(key)?.(unpack(request.control));
 
     const start = withRunnerGuarantees((job, emit) =>

@@ -1,14 +1,12 @@
 import { setRealTimeout } from '../../async/real-timers.js';
 
 const TICK_MS = 500;
-/** How long a helper that has jobs may be silent, and how long while someone waits for one of them to stop. */
-const MAX_SILENCE_MS = 30_000;
-const MAX_URGENT_SILENCE_MS = 4000;
 
 interface Watched {
   /** Asks the helper for a sign of life. */
-  ping(): void;
-  isUrgent(): boolean;
+  ping?(): void;
+  /** In milliseconds. */
+  maxSilence(): number;
   onSilent(milliseconds: number): void;
 }
 
@@ -35,9 +33,8 @@ export class Watchdog {
   #tick(): void {
     this.#cancel = undefined;
     this.#silence += TICK_MS;
-    const limit = this.watched.isUrgent() ? MAX_URGENT_SILENCE_MS : MAX_SILENCE_MS;
-    if (this.#silence >= limit) return this.watched.onSilent(this.#silence);
-    if (this.#silence === 2 * TICK_MS) this.watched.ping();
+    if (this.#silence >= this.watched.maxSilence()) return this.watched.onSilent(this.#silence);
+    if (this.#silence === 2 * TICK_MS) this.watched.ping?.();
     this.start();
   }
 }

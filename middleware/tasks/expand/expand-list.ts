@@ -1,5 +1,6 @@
 import { badInput, excerpt } from '../../../common/errors.js';
 import type { Command } from '../../../reducers/mapper/resolve.js';
+import { systemShellOf } from '../../../reducers/runs/placement.js';
 import type { Settings } from '../../../reducers/state/state.js';
 import { placeArgs, placeInWords, withArgsPlace } from '../../../reducers/tasks/place-args.js';
 import { limitList } from '../check-list.js';
@@ -9,7 +10,7 @@ import { createArgsRules, findList, type NamedLists } from './named-lists.js';
 
 export interface ExpandOptions {
   named: NamedLists;
-  settings: Pick<Settings, 'defaults' | 'systemShell'>;
+  settings: Pick<Settings, 'defaults' | 'systemShell' | 'remoteRunners'>;
   scope: Scope;
   /** Without them `%args%` is left as it stands, as it is in the tasks that a function adds. */
   args?: readonly string[];
@@ -75,7 +76,12 @@ export function expandList(list: TaskDefinition, options: ExpandOptions): Expand
   function placeIn(task: ExpandedTask, command: Command, { args }: Place): Command {
     if (!args) return command;
     const shell = task.options?.shell ?? settings.defaults.shell;
-    const name = shell === true ? (settings.systemShell ?? 'sh') : shell ? String(shell) : undefined;
+    const name =
+      shell === true
+        ? systemShellOf(settings, task.options?.on ?? settings.defaults.on)
+        : shell
+          ? String(shell)
+          : undefined;
     const placed = placeArgs(command, args, name);
     if (placed.env) task.options = overShared(task.options, { env: placed.env });
     return placed.command;

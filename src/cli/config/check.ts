@@ -2,8 +2,10 @@ import { lookupOptions } from '../../../middleware/requirements/requirements.js'
 import { checkNamedLists } from '../../../middleware/tasks/prepare-list.js';
 import type { Mapping } from '../../../reducers/mapper/mapping.js';
 import { mergeOptions, type RunOptions } from '../../../reducers/options/run-options.js';
+import { DEFAULT_RUNNER, defaultsFor } from '../../../reducers/runs/placement.js';
 import { messageOf } from '../../../common/errors.js';
 import { loadLayers, mergeLayers, type Layer } from '../../config/load-config.js';
+import type { Config } from '../../config/read-config.js';
 import { createEngine } from '../../engine/engine.js';
 import { paintFor } from '../../renderers/terminal.js';
 import { oneLine } from '../../renderers/text.js';
@@ -41,11 +43,9 @@ async function examine(layers: Layer[]): Promise<Finding[]> {
   const lists = [...named].flatMap(([name, list]) =>
     faultsIn(previewList(list, config)).map((fault) => failed(`tasks.${name}: ${fault}`)),
   );
-  const required = new Map(
-    requirementsOf(config.mappings, config.defaults).map((each) => [JSON.stringify(each), each]),
-  );
+  const required = new Map(requirementsOf(config.mappings, {}).map((each) => [JSON.stringify(each), each]));
   const programs = await Promise.all(
-    [...required.values()].map(([requirement, options]) => checkProgram(requirement, options)),
+    [...required.values()].map(([requirement, options]) => checkProgram(requirement, options, config)),
   );
   const state = stateOfConfig(config);
   const commands = [...commandsOfMappings(state), ...commandsOfLists(state, named)];
@@ -81,13 +81,16 @@ function requirementsOf(mappings: readonly Mapping[], inherited: RunOptions): [s
   });
 }
 
-function checkProgram(requirement: string, defaults: RunOptions): Promise<Finding> {
-  return createEngine({ defaults })
-    .require(requirement)
-    .then(
-      ({ rawVersion }) => ({ ok: true, message: `${requirement}: found${rawVersion ? ` ${rawVersion}` : ''}` }),
-      failed,
-    );
+async function checkProgram(requirement: string, own: RunOptions, config: Config): Promise<Finding> {
+  try {
+    const inherited = defaultsFor(stateOfConfig(config).settings, config.defaults, own.on ?? DEFAULT_RUNNER);
+    const engine = createEngine({ defaults: lookupOptions(mergeOptions(inherited, own)), runners: config.runners });
+    const { rawVersion } = await engine.require(requirement).finally(() => engine.close());
+    const found = [requirement + ': found', rawVersion, own.on && `on ${own.on}`];
+    return { ok: true, message: found.filter(Boolean).join(' ') };
+  } catch (thrown) {
+    return failed(thrown);
+  }
 }
 
 function failed(thrown: unknown): Finding {

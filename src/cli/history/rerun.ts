@@ -5,6 +5,7 @@ import { isList } from '../../history/recorded-list.js';
 import { spelledOut } from '../../renderers/text.js';
 import { startEngine } from '../engine.js';
 import { warn } from '../exit.js';
+import { stateOfConfig } from '../plan.js';
 import { chooseRecording, terminalOptions, withoutRecording, type RecordFlags } from '../record/terminal-options.js';
 import { superviseRun } from '../run.js';
 import { describeCommand } from './describe.js';
@@ -25,13 +26,17 @@ async function rerunCommand(run: Run, flags: RerunFlags): Promise<void> {
   if (flags.failed && run.status === 'succeeded')
     return warn(spelledOut(`${describeCommand(run)} succeeded, so nothing is run.`));
   // The recorded words run as they are, but today's holds and policy apply, as they stand where it ran.
-  const layers = await loadLayers({ cwd: run.cwd });
-  const { mappings, policy } = mergeLayers(layers);
+  // With `on`, that directory may be another machine's, and the runner is named by the config that is found from here.
+  const { on } = run.options;
+  const layers = await loadLayers({ cwd: on ? '.' : run.cwd });
+  const { mappings, policy, runners } = mergeLayers(layers);
+  const mode = chooseRecording(flags, layers);
   const options = withoutRecording(run);
-  const onTerminal = terminalOptions({ stages: run.stages, options }, chooseRecording(flags, layers));
-  const engine = startEngine({ mappings, policy }, flags);
+  const { settings } = stateOfConfig({ mappings, tasks: {}, defaults: {}, runners });
+  const onTerminal = terminalOptions({ stages: run.stages, options }, mode, settings);
+  const engine = startEngine({ mappings, policy, runners }, flags);
   const env = onTerminal.env && { env: { ...options.env, ...onTerminal.env } };
   const handle = engine.history.rerun({ ...run, options: { ...options, ...onTerminal, ...env } });
-  warn(spelledOut(`${describeCommand(run)} (in ${run.cwd})`));
+  warn(spelledOut(`${describeCommand(run)} (${on ? `on ${on}, ` : ''}in ${run.cwd})`));
   await superviseRun(engine, handle, flags);
 }

@@ -5,8 +5,10 @@ import { badInput } from '../../../common/errors.js';
 import { checkTerminalOptions } from '../../../middleware/exec/terminal.js';
 import type { Listeners } from '../../../middleware/live/live-options.js';
 import { findAppFiles, loadNodePty } from '../../../middleware/runner/terminal/node-pty.js';
-import type { RunOptions, StdioTarget } from '../../../reducers/options/run-options.js';
+import { retryDelay, type RunOptions, type StdioTarget } from '../../../reducers/options/run-options.js';
+import { isRemoteRunner } from '../../../reducers/runs/placement.js';
 import type { Run } from '../../../reducers/runs/run.js';
+import type { Settings } from '../../../reducers/state/state.js';
 import type { Layer } from '../../config/load-config.js';
 import type { EngineFlags } from '../engine.js';
 import { warn } from '../exit.js';
@@ -35,9 +37,10 @@ export function chooseRecording({ record, history }: RecordFlags, layers: readon
 }
 
 /** The options that connect a command to this terminal. A detached command must do without it. */
-export function terminalOptions(planned: Planned, mode: RecordMode): RunOptions {
+export function terminalOptions(planned: Planned, mode: RecordMode, settings: Settings): RunOptions {
   if (planned.options.detached && mode === 'always') throw badInput('A detached command cannot be recorded.');
   if (planned.options.detached) return {};
+  if (isRemoteRunner(settings, planned.options.on)) return relayStreams(planned.options);
   if (mode === 'never') return DIRECT;
   if (hasTerminal() && suitsPty(planned)) {
     if (hasNodePty()) return throughPty(planned.options);
@@ -62,6 +65,20 @@ export function withoutRecording({ options }: Run): RunOptions {
     if (own.stderr === 'stdout' || isDeepStrictEqual(own.stderr, COPIED)) delete own.stderr;
   }
   return own;
+}
+
+/** A remote command cannot have the terminal, so the streams that go nowhere else are relayed. */
+function relayStreams({
+  input,
+  inputFile,
+  stdin,
+  stdout = 'inherit',
+  stderr = 'inherit',
+  retry,
+}: RunOptions): RunOptions {
+  // A second attempt could not read the input again.
+  const readsOurs = (input ?? inputFile ?? stdin ?? retryDelay(retry, 0)) === undefined;
+  return { json: false, pty: false, stdout, stderr, ...(readsOurs && { stdin: 'inherit' }) };
 }
 
 function suitsPty({ stages, options }: Planned): boolean {

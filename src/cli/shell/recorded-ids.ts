@@ -9,7 +9,7 @@ const MAX_IDS = 50;
 
 /** What `show` and `rerun` take, latest first. */
 export async function recordedIds(): Promise<Candidate[]> {
-  const runs = (await openHistory(historyDirectory())).runs({ limit: MAX_IDS }).reverse();
+  const runs = (await openHistory(historyDirectory())).runsAndLists({ limit: MAX_IDS, taskRuns: false }).reverse();
   const ids = runs.map((run): Candidate => [run.id, `${describeStatus(run)}: ${excerpt(describeCommand(run))}`]);
-  return [['last', 'the latest run'], ...ids];
+  return [['last', 'the latest run or list'], ...ids];
 }

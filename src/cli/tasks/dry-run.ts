@@ -23,6 +23,7 @@ const FUNCTION = '(function)';
 
 interface Resolved {
   command: string;
+  on?: string;
   cwd?: string;
   hold?: boolean;
   error?: Failure;
@@ -98,11 +99,12 @@ function asData(value: unknown): unknown {
 
 function resolve(command: Command, given: LiveRunOptions | undefined, config: Config): Resolved {
   // The other options may be streams or functions, and none of them changes what is shown.
-  const { cwd, projectDir, shell, hold } = given ?? {};
-  const options = { cwd: cwd?.toString(), projectDir, shell: isUrl(shell) ? shell.href : shell, hold };
+  const { on, cwd, projectDir, shell, hold } = given ?? {};
+  const options = { on, cwd: cwd?.toString(), projectDir, shell: isUrl(shell) ? shell.href : shell, hold };
   const plan = planRun(stateOfConfig(config), { command, options }, { cwd: process.cwd() });
   if (!plan.ok) return { command: formatTyped(command), error: plan.error };
-  const resolved = { command: formatStages(plan.stages), cwd: plan.options.cwd, hold: plan.options.hold };
+  const { options: planned } = plan;
+  const resolved = { command: formatStages(plan.stages), on: planned.on, cwd: planned.cwd, hold: planned.hold };
   return plan.policy?.decision === 'deny' ? { ...resolved, error: forbidden(plan.policy, resolved.command) } : resolved;
 }
 
@@ -116,7 +118,8 @@ function formatFlag(name: string, value: unknown, title: string): string[] {
 
 function formatCommand(label: string, resolved: Resolved | undefined): string[] {
   if (!resolved) return [];
-  const { command, cwd, error } = resolved;
-  const line = `${label} ${spelledOut(command)}${cwd === undefined ? '' : `  (in ${spelledOut(cwd)})`}`;
+  const { command, on, cwd, error } = resolved;
+  const place = [on && `on ${on}`, cwd && `in ${spelledOut(cwd)}`].filter(Boolean).join(', ');
+  const line = `${label} ${spelledOut(command)}${place && `  (${place})`}`;
   return error ? [line, `✗ ${oneLine(error.message)}`] : [line];
 }

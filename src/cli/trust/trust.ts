@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, resolve, sep } from 'node:path';
 import { badInput } from '../../../common/errors.js';
+import { isRunner } from '../../../middleware/runner/runner-schema.js';
 import { configFileIn, isFile } from '../../config/find.js';
 import { readConfig, type Config } from '../../config/read-config.js';
 import { CONFIG_VERSION } from '../../config/schema.js';
@@ -43,7 +44,9 @@ async function grantTrust(directory: string): Promise<void> {
 function copyToStore(file: string, config: Config): TrustedProject['config'] {
   const lists = catalogue([{ from: 'project', file, config }]).filter(({ kind }) => kind === 'tasks');
   const tasks = Object.fromEntries(lists.map(({ name, description }) => [name, { description, tasks: [] }]));
-  return { version: CONFIG_VERSION, ...config, tasks };
+  // A runner that a code config has made cannot be stored.
+  const runners = Object.entries(config.runners ?? {}).filter(([, given]) => !isRunner(given));
+  return { version: CONFIG_VERSION, ...config, tasks, ...(config.runners && { runners: Object.fromEntries(runners) }) };
 }
 
 /** Takes the nearest trusted directory, so that it works when the config is broken or gone. */

@@ -53,7 +53,7 @@ describe('on', () => {
     expect(box.jobs).toEqual([]);
     expect((await engine.run('m | cat', { on: 'box' })).status).toBe('succeeded');
     expect(() => createEngine({ runners: { default: box } })).toThrow(/own `runner`/);
-    expect(() => createEngine({ runners: { box: {} } })).toThrow(/runners.box must be a runner/);
+    expect(() => createEngine({ runners: { box: 'ssh' } })).toThrow(/runners.box must be a runner/);
     expect(() => createEngine({ defaults: { on: 'box' } })).toThrow(/no runner "box"/);
   });
 
@@ -82,6 +82,8 @@ describe('a remote runner', () => {
   const defaults = {
     cwd: 'test',
     env: { TOKEN: 'host' },
+    envFile: 'missing.env',
+    projectDir: '.',
     preferLocal: true,
     nodePath: '/host/node',
     uid: 1,
@@ -103,8 +105,9 @@ describe('a remote runner', () => {
 
   test('gets the defaults that were written for it, and a local runner keeps those of the host', async () => {
     const [box, near] = [recordingRunner(), recordingRunner({})];
-    await testEngine({ runner: box, defaults }).run('a');
-    await testEngine({ runners: { near }, defaults }).run('a', { on: 'near' });
+    const { envFile, ...plain } = defaults;
+    await testEngine({ runner: box, defaults: plain }).run('a');
+    await testEngine({ runners: { near }, defaults: plain }).run('a', { on: 'near' });
     await testEngine({ runners: { box, near }, defaults: { ...defaults, on: 'box' } }).run('a', { on: 'near' });
     const places = [...box.jobs, ...near.jobs].map(({ stages: [{ cwd, env }] }) => [cwd, env.TOKEN]);
     expect(places).toEqual([
@@ -118,6 +121,7 @@ describe('a remote runner', () => {
     ['a', { interactive: true }, '`interactive` cannot cross'],
     ['a', { cwd: 'file:///srv' }, '`cwd` cannot cross'],
     ['a', { detached: true, stdout: { file: 'log' } }, '`stdout` with `detached` cannot cross'],
+    ['a', { envFile: '.env' }, '`envFile` cannot cross'],
     ['here', {}, "The mapping's `cwd`"],
     ['needs', {}, 'cannot check `requires`'],
   ])('refuses %s with %j by name', async (command, options, message) => {

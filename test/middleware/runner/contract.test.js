@@ -3,6 +3,8 @@ import { afterAll, describe, expect, test } from 'vitest';
 import { OUTPUT_WINDOW } from '../../../middleware/runner/runner.js';
 import { helperRunner, localRunner } from '../../../src/index.js';
 import { fakeRunner } from '../../../src/testing.js';
+import { remoteRunner } from '../../../dist/index.js';
+import { hasSshd, startSshd } from '../../rig/sshd.js';
 import { exited, killed, sh, startJob } from './jobs.js';
 import { helperFile } from './runners.js';
 
@@ -16,10 +18,15 @@ const fake = fakeRunner([
   ['sleep 600', { keepRunning: true }],
 ]);
 
+const sshd = hasSshd() ? await startSshd() : undefined;
+afterAll(() => sshd?.stop());
+
 describe.each([
   ['localRunner', localRunner()],
   ['helperRunner', helperRunner({ file: helperFile })],
   ['fakeRunner', fake],
+  ['remoteRunner', remoteRunner({ via: ['env'], nodePath: process.execPath })],
+  ...(sshd ? [['remoteRunner over ssh', remoteRunner({ via: sshd.via() })]] : []),
 ])('%s', (_, runner) => {
   afterAll(() => runner.close());
   // `startJob` throws at an event that comes before `start` has returned, or after `ended`.
