@@ -28,5 +28,10 @@ export function report() {
   const figures = compare(import.meta.url, { remoteRunner: ['remoteRunner'], 'one ssh for each': ['ssh'] });
   console.log(`${COUNT} × \`true\` over ssh on loopback, ${AT_ONCE} at a time`);
   console.table(figures);
-  target('remoteRunner / one ssh for each', figures.remoteRunner.perSecond / figures['one ssh for each'].perSecond, '≥', 5);
+  target(
+    'remoteRunner / one ssh for each',
+    figures.remoteRunner.perSecond / figures['one ssh for each'].perSecond,
+    '≥',
+    5,
+  );
 }

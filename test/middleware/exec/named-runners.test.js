@@ -3,6 +3,7 @@ import { describe, expect, test, vi } from 'vitest';
 import { alwaysAllow, createEngine, selectRun } from '../../../src/index.js';
 import { authorise } from '../../../src/bridge/host/authorise.js';
 import { checkAccess } from '../../../src/bridge/host/access.js';
+import { loadShellEnvironment } from '../../../src/electron/shell-environment.js';
 import { testEngine } from '../../rig/engine.js';
 
 const EXITED = { type: 'ended', exits: [{ exitCode: 0, signal: null }] };
@@ -133,6 +134,14 @@ describe('a remote runner', () => {
     const { error } = await testEngine({ runners: { box }, mappings }).run(command, { on: 'box', ...options });
     expect(error.message).toContain(message);
     expect(box.jobs).toEqual([]);
+  });
+
+  test("is never asked for the host's login shell", async () => {
+    const box = recordingRunner();
+    expect((await loadShellEnvironment(testEngine({ runner: box }))).error.message).toContain('is remote');
+    const near = recordingRunner({});
+    await loadShellEnvironment(testEngine({ runner: near, runners: { box }, defaults: { on: 'box' } }));
+    expect([box.jobs.length, near.jobs.length]).toEqual([0, 1]);
   });
 
   test('answers for its own `requires`', async () => {

@@ -101,16 +101,12 @@ describe.skipIf(!hasSshd())('over ssh', () => {
   ])('after a %s, runs are lost, the far trees die, and the next run reconnects', async (fault, options) => {
     const sshd = await sshdForTest();
     const engine = engineWith({ via: sshd.via(), ...options });
-    // The flood fills every buffer on the way, which must not keep the far side from noticing.
-    const handles = [
-      engine.run(STUBBORN_TREE, { on }),
-      engine.run('sh -c "echo $$; exec yes"', { on, maxBuffer: 1e5 }),
-    ];
+    const handles = [engine.run(STUBBORN_TREE, { on }), engine.run(STUBBORN_TREE, { on })];
     const pids = await Promise.all(handles.map(firstLine));
+    expect(pids.map(isAlive)).toEqual([true, true]);
     sshd[fault]();
     for (const handle of handles) expect((await handle).error.code).toBe('RUNNER_LOST');
-    expect(pids[0]).toMatch(/^\d+$/);
-    await untilDead(pids[0]);
+    await Promise.all(pids.map(untilDead));
     expect((await engine.run('echo again', { on })).stdout).toBe('again');
     expect(sshd.countConnections()).toBe(2);
   });
@@ -118,7 +114,7 @@ describe.skipIf(!hasSshd())('over ssh', () => {
   test('an idle connection lets the host exit, and a host that is killed takes the far trees along', async () => {
     const sshd = await sshdForTest();
     const start = `const engine = createEngine({ runner: remoteRunner({ via: ${JSON.stringify(sshd.via())} }) });`;
-    const idle = startHost(hostProgram(`${start} console.log((await engine.run('echo hi')).stdout);`));
+    const idle = startHost(hostProgram(`${start} engine.run('echo hi').then(({ stdout }) => console.log(stdout));`));
     expect([await idle.nextLine(), await idle.exited]).toEqual(['hi', { exitCode: 0, signal: null, stderr: '' }]);
 
     const busy = startHost(
@@ -159,6 +155,15 @@ describe('through any command', () => {
     writeFileSync(join(cwd, 'go'), '');
     await kept.unwrap();
     expect(['cancelled', 'kept'].map((name) => existsSync(join(cwd, name)))).toEqual([false, true]);
+  });
+
+  test('a far side whose output is stuck still notices the end, and kills its trees', async () => {
+    const via = viaShell('"$@" | { dd bs=1 count=3000 2>/dev/null; exec sleep 600; }');
+    const engine = engineWith({ via, silenceTimeout: 3000 });
+    const pid = await firstLine(engine.run(STUBBORN_TREE, { on }));
+    expect(isAlive(pid)).toBe(true);
+    expect((await engine.run('yes', { on })).error.message).toContain('did not answer');
+    await untilDead(pid);
   });
 
   test('a stray write to the connection loses the runs, and says what it was', async () => {
