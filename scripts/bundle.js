@@ -9,7 +9,7 @@ import { nodeGlobalsForExeca, quickStart, sharedJiti, unbundledImport } from './
 
 export const root = fileURLToPath(new URL('..', import.meta.url));
 
-const ENTRIES = ['index', 'core', 'bridge', 'electron', 'inspector', 'pack', 'pack-host', 'testing'];
+const ENTRIES = ['index', 'core', 'bridge', 'bullmq', 'electron', 'inspector', 'pack', 'pack-host', 'testing'];
 /** What most starts of the CLI need. Its other dependencies load from node_modules, when they are needed. */
 const BUILT_INTO_CLI = ['@reduxjs/toolkit', 'immer', 'valibot', 'which', 'yaml'];
 

@@ -1,4 +1,5 @@
 import { badInput, type Failure } from '../../common/errors.js';
+import { TERMINAL_VARIABLES } from '../../reducers/options/terminal.js';
 import type { Run } from '../../reducers/runs/run.js';
 import type { LiveValues } from '../live/live-options.js';
 import { usesIpc } from '../live/mailbox.js';
@@ -35,5 +36,5 @@ export function checkTerminalOptions({ options, stages }: Pick<Run, 'options' | 
 
 /** The host's variables describe the host's terminal, and programs would believe them over the new one. */
 export function withTerminalVariables(stage: JobStage): JobStage {
-  return { ...stage, env: { TERM: 'xterm-256color', COLUMNS: null, LINES: null, ...stage.env } };
+  return { ...stage, env: { ...TERMINAL_VARIABLES, ...stage.env } };
 }

@@ -17,6 +17,9 @@ export interface TerminalSize {
 export const MAX_TERMINAL_SIDE = 2000;
 const DEFAULT_SIZE: TerminalSize = { columns: 80, rows: 24 };
 
+/** What a run with `pty` has under its own `env`. */
+export const TERMINAL_VARIABLES = { TERM: 'xterm-256color', COLUMNS: null, LINES: null };
+
 const side = v.pipe(v.number(), v.integer('must be a whole number'), v.minValue(1), v.maxValue(MAX_TERMINAL_SIDE));
 export const terminalSizeEntries = { columns: side, rows: side };
 export const terminalSizeSchema = fields(terminalSizeEntries);

@@ -12,6 +12,7 @@ import { addPackCommands } from './packs/commands.js';
 import type { RunFlags } from './run.js';
 import { addShellCommands } from './shell/commands.js';
 import type { TasksFlags } from './tasks/tasks.js';
+import { addWorkerCommand } from './worker/commands.js';
 
 const EXAMPLES = `
 Examples:
@@ -47,6 +48,7 @@ export function createCli(invocation: Invocation = { args: [] }): Command {
     .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2));
 
   addRunningCommands(program.commandsGroup('Running:'), invocation);
+  addWorkerCommand(program);
   addConfigCommands(program.commandsGroup('Config:'));
   addImportCommands(program);
   addHistoryCommands(program.commandsGroup('History:'));
