@@ -6,6 +6,7 @@ const SUITES = [
   'state',
   'spawn',
   'remote',
+  'fleet',
   'pipes',
   'output',
   'live',

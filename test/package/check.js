@@ -16,6 +16,9 @@ await tool`attw ${tarball} --profile node16 --format table-flipped`;
 
 const project = await installInto(join(scratch, 'tarball'), [tarball]);
 assert.ok(!existsSync(join(project, 'node_modules/electron')), 'Installing cmdux brought Electron.');
+for (const peer of ['bullmq', 'ioredis']) {
+  assert.ok(!existsSync(join(project, 'node_modules', peer)), `Installing cmdux brought ${peer}.`);
+}
 const { stdout: immers } = await execa('npm', ['ls', 'immer', '--parseable'], { cwd: project, lines: true });
 assert.equal(immers.length, 1, 'The toolkit and cmdux do not share one Immer.');
 await tryIt(project, process.execPath);

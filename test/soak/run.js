@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { soakCommands } from './commands.js';
 import { soakCrashes } from './crashes.js';
 import { soakSsh } from './ssh.js';
+import { soakFleet } from './fleet.js';
 import { soakTerminals } from './terminals.js';
 
 const dir = mkdtempSync(join(tmpdir(), 'cmdux-soak-'));
@@ -16,4 +17,5 @@ await soakCommands('helper', 20_000, join(dir, 'helper'));
 await soakTerminals('local', 500);
 await soakTerminals('helper', 500);
 await soakSsh(500);
+await soakFleet(2000);
 await soakCrashes(100, join(dir, 'crashes'));

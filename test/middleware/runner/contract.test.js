@@ -5,6 +5,7 @@ import { helperRunner, localRunner } from '../../../src/index.js';
 import { fakeRunner } from '../../../src/testing.js';
 import { remoteRunner } from '../../../dist/index.js';
 import { hasSshd, startSshd } from '../../rig/sshd.js';
+import { contractFleet } from '../../rig/fleet.js';
 import { exited, killed, sh, startJob } from './jobs.js';
 import { helperFile } from './runners.js';
 
@@ -27,6 +28,7 @@ describe.each([
   ['fakeRunner', fake],
   ['remoteRunner', remoteRunner({ via: ['env'], nodePath: process.execPath })],
   ...(sshd ? [['remoteRunner over ssh', remoteRunner({ via: sshd.via() })]] : []),
+  ...(await contractFleet()),
 ])('%s', (_, runner) => {
   afterAll(() => runner.close());
   // `startJob` throws at an event that comes before `start` has returned, or after `ended`.

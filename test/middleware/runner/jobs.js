@@ -32,6 +32,7 @@ export function startJob(runner, commands, { consume = true, ...options } = {}) 
   // An event that came before `start` had returned would find `control` unset, and throw.
   const control = runner.start(jobFor(commands, options), (event) => {
     if (!control || events.at(-1)?.type === 'ended') throw new Error(`A ${event.type} event came out of turn.`);
+    if (event.type === 'waiting' && events.length === 0) return;
     events.push(event);
     if (event.type === 'output' && consume) control({ type: 'consumed', bytes: event.bytes.length });
     changes.emit('event');

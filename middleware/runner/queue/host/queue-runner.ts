@@ -15,6 +15,7 @@ import { QueueHost } from './queue-host.js';
 export function queueRunner(options: QueueOptions): Runner {
   const host = new QueueHost(parseOrThrow(fields(queueEntries), options, 'options'));
   return {
+    remote: true,
     start: withRunnerGuarantees((job, emit) => {
       const refusal = checkJobCrosses(job);
       return refusal ? refuseJob(refusal, emit) : host.start(job, emit);

@@ -5,6 +5,8 @@ import type { Job, JobControl, RunnerEvent } from '../../runner.js';
 import type { Conversation, Listener } from '../link/conversations.js';
 import { encode, type WorkerMessage } from '../link/messages.js';
 
+const WITHDRAWN: Failure = { code: 'CANCELLED', message: 'The run was cancelled before a worker took it.' };
+
 type State =
   | { phase: 'waiting'; early: JobControl[] }
   | { phase: 'called'; early: JobControl[]; conversation: Conversation }
@@ -23,6 +25,7 @@ export class QueuedJob implements Listener<WorkerMessage> {
     this.#job = job;
     this.#emit = emit;
     this.#withdraw = withdraw;
+    inMicrotask(() => emit({ type: 'waiting' }));
   }
 
   control(control: JobControl): void {
@@ -30,7 +33,7 @@ export class QueuedJob implements Listener<WorkerMessage> {
     // These two mean nothing without `ipc` and `detached`.
     if (state.phase === 'ended' || control.type === 'message' || control.type === 'abandon') return;
     if (!('early' in state)) state.conversation.send(encode(control));
-    else if (control.type === 'stop') this.fail();
+    else if (control.type === 'stop' || control.type === 'signal') this.fail(WITHDRAWN);
     else state.early.push(control);
   }
 
@@ -40,10 +43,10 @@ export class QueuedJob implements Listener<WorkerMessage> {
   }
 
   /** Ends a job that no worker has been given. */
-  fail(error?: Failure): void {
+  fail(error: Failure): void {
     this.#withdraw();
     this.#close();
-    inMicrotask(() => this.#emit({ type: 'ended', exits: [], ...(error && { error }) }));
+    inMicrotask(() => this.#emit({ type: 'ended', exits: [], error }));
   }
 
   onMessage(message: WorkerMessage): void {

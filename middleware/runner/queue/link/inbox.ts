@@ -44,8 +44,8 @@ export class Inbox {
   /** Rejects with `RUNNER_LOST` and the cause. */
   static async open(libraries: Libraries, settings: QueueSettings): Promise<Inbox> {
     const inbox = new Inbox(libraries, settings);
-    const cancel = setRealTimeout(() => inbox.#lose(`no answer in ${MAX_CONNECT_MS / 1000} s`), MAX_CONNECT_MS);
-    const connected = inbox.#connect().catch((thrown) => inbox.#lose(messageOf(thrown)));
+    const cancel = setRealTimeout(() => inbox.lose(`no answer in ${MAX_CONNECT_MS / 1000} s`), MAX_CONNECT_MS);
+    const connected = inbox.#connect().catch((thrown) => inbox.lose(messageOf(thrown)));
     await Promise.race([connected, inbox.lost]);
     cancel();
     if (!inbox.#isOpen) throw new CmduxError(await inbox.lost);
@@ -57,8 +57,8 @@ export class Inbox {
     this.client = createClient(libraries, settings.connection);
     this.#subscriber = createClient(libraries, settings.connection);
     for (const client of [this.client, this.#subscriber]) {
-      client.on('error', (error) => this.#lose(messageOf(error)));
-      client.on('close', () => this.#lose('the connection closed'));
+      client.on('error', (error) => this.lose(messageOf(error)));
+      client.on('close', () => this.lose('the connection closed'));
     }
     this.#subscriber.on('message', () => void this.#read());
   }
@@ -80,7 +80,7 @@ export class Inbox {
   post(address: string, text: string, onAbsent: () => void): void {
     const posted = this.client.eval(POST, 1, this.#keyOf(address), text, 2 * this.#settings.maxSilence).then(
       (isHeard) => (isHeard ? undefined : this.#read().then(onAbsent)),
-      (thrown) => this.#lose(messageOf(thrown)),
+      (thrown) => this.lose(messageOf(thrown)),
     );
     this.track(posted);
   }
@@ -103,14 +103,25 @@ export class Inbox {
   }
 
   async close(): Promise<void> {
-    const cancel = setRealTimeout(() => this.#lose('no answer'), MAX_CLOSE_MS);
+    const cancel = setRealTimeout(() => this.lose('no answer'), MAX_CLOSE_MS);
     // Once nobody hears the channel, nothing more is added to the list.
     const emptied = Promise.allSettled([...this.#work, this.#subscriber.unsubscribe()])
       .then(() => this.client.del(this.#keyOf(this.address)))
       .catch(() => {});
     await Promise.race([emptied, this.lost]);
     cancel();
-    this.#lose('it was closed from this end');
+    this.lose('it was closed from this end');
+  }
+
+  /** Ends the connections at once. */
+  lose(cause: string): void {
+    if (!this.#isOpen) return;
+    this.#isOpen = false;
+    const what = this.#stopWatching ? 'Lost the connection to' : 'Cannot use';
+    this.#stopWatching?.();
+    for (const client of [this.client, this.#subscriber]) if (client.status !== 'end') client.disconnect();
+    const message = `${what} ${describeServer(this.client)}: ${cause.replace(/\.$/, '')}.`;
+    this.#lost.resolve({ code: 'RUNNER_LOST', message });
   }
 
   async #connect(): Promise<void> {
@@ -123,12 +134,12 @@ export class Inbox {
   /** Counts beats and not time, so that a process that was blocked does not blame the server. */
   #watch(): void {
     const { maxSilence } = this.#settings;
-    if (this.#silence >= maxSilence) return this.#lose(`no answer in ${maxSilence / 1000} s`);
+    if (this.#silence >= maxSilence) return this.lose(`no answer in ${maxSilence / 1000} s`);
     this.#silence += BEAT_MS;
     if (this.#silence > BEAT_MS) return;
     Promise.all([this.#subscriber.ping(), this.client.ping()]).then(
       () => (this.#silence = 0),
-      (thrown) => this.#lose(messageOf(thrown)),
+      (thrown) => this.lose(messageOf(thrown)),
     );
   }
 
@@ -150,19 +161,9 @@ export class Inbox {
     try {
       return (await this.client.lpop(this.#keyOf(this.address), MAX_MESSAGES_A_READ)) ?? [];
     } catch (thrown) {
-      this.#lose(messageOf(thrown));
+      this.lose(messageOf(thrown));
       return [];
     }
-  }
-
-  #lose(cause: string): void {
-    if (!this.#isOpen) return;
-    this.#isOpen = false;
-    const what = this.#stopWatching ? 'Lost the connection to' : 'Cannot use';
-    this.#stopWatching?.();
-    for (const client of [this.client, this.#subscriber]) if (client.status !== 'end') client.disconnect();
-    const message = `${what} ${describeServer(this.client)}: ${cause.replace(/\.$/, '')}.`;
-    this.#lost.resolve({ code: 'RUNNER_LOST', message });
   }
 
   #keyOf(address: string): string {

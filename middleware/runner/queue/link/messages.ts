@@ -11,6 +11,7 @@ import type { ErrorCode } from '../../../../common/errors.js';
 import { fields } from '../../../../common/validation/check.js';
 import { terminalSizeEntries, terminalSizeSchema } from '../../../../reducers/options/terminal.js';
 import type { Job, JobControl, RunnerEvent } from '../../runner.js';
+import { isSignal } from '../../signals.js';
 import type { Item } from './envelope.js';
 
 export type HostMessage = { type: 'start'; job: Job } | JobControl;
@@ -55,14 +56,14 @@ const jobSchema = fields({
   interactive: v.literal(false),
   detached: v.literal(false),
   ipc: v.literal(false),
-  killSignal: signal,
+  killSignal: v.pipe(signal, v.check(isSignal, 'is not a signal of this machine')),
   forceKillAfterDelay: v.union([v.literal(false), v.pipe(v.number(), v.minValue(0))]),
   uid: v.optional(count),
   gid: v.optional(count),
 });
 
 export const hostMessageSchema: v.GenericSchema<unknown, HostMessage> = v.variant('type', [
-  fields({ type: v.literal('start'), job: jobSchema }),
+  fields({ type: v.literal('start'), job: v.pipe(jobSchema, v.check<v.InferOutput<typeof jobSchema>, string>(fitsTerminal, 'has what cannot go with `pty`')) }),
   fields({ type: v.literal('write'), bytes }),
   fields({ type: v.literal('endInput') }),
   fields({ type: v.literal('resize'), ...terminalSizeEntries }),
@@ -84,6 +85,13 @@ export const workerMessageSchema: v.GenericSchema<unknown, WorkerMessage> = v.va
     pipeLeftOpen: flag,
   }),
 ]);
+
+/** An engine never sends such a job, and a runner counts on that. */
+function fitsTerminal({ pty, stages, stdin, stdout, stderr, mergeStderr, uid, gid }: Job): boolean {
+  if (!pty) return true;
+  const isPiped = mergeStderr === true && [stdin, stdout, stderr].every((each) => each === 'pipe');
+  return isPiped && stages.length === 1 && (uid ?? gid ?? stages[0]!.argv0) === undefined;
+}
 
 /** Makes a message plain JSON. The schemas above turn it back. */
 export function encode(message: HostMessage | WorkerMessage): Item['body'] {

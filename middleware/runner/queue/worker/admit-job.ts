@@ -7,6 +7,7 @@ import { TERMINAL_VARIABLES } from '../../../../reducers/options/terminal.js';
 import { decide, forbidden } from '../../../../reducers/policy/decide.js';
 import { layersOf, type Policies, type Policy } from '../../../../reducers/policy/policy.js';
 import { initialState } from '../../../../reducers/state/state.js';
+import { withFarPaths } from '../../far-paths.js';
 import type { Job, JobStage } from '../../runner.js';
 import { isWindows } from '../../tree/windows.js';
 import { GUARDED_OPTIONS, type WorkerAccess } from './options.js';
@@ -23,7 +24,7 @@ export function createAdmit(policies: Policies, access: WorkerAccess): Admit {
   const guardsOptions = policy.some(({ otherwise }) => otherwise !== 'allow');
 
   return (sent) => {
-    const job = { ...sent, stages: sent.stages.map((stage) => locate(stage, home)) };
+    const job = { ...sent, stages: sent.stages.map((stage) => withFarPaths(stage, home)) };
     const stages = job.stages.map(toJudgedStage);
     const refuseBecause = (reason: string): Outcome<{ job: Job }> =>
       refuse('FORBIDDEN', `The worker refused: ${forbidden({ decision: 'deny', reason }, formatStages(stages)).message}`);
@@ -46,11 +47,6 @@ export function refusesAnything(policies: Policies): boolean {
 /** Someone who lists what a worker may run does not mean it to run the rest. */
 function denyUnlisted(policy: Policy): Policy {
   return { ...policy, otherwise: policy.otherwise ?? (policy.allow ? 'deny' : 'allow') };
-}
-
-function locate(stage: JobStage, home: string): JobStage {
-  const localDir = stage.localDir === undefined ? undefined : resolve(home, stage.localDir);
-  return { ...stage, cwd: resolve(home, stage.cwd), localDir };
 }
 
 /** A named shell is spelled out, since an `approved` line would otherwise match whichever program is to read it. */

@@ -1,8 +1,9 @@
 import * as v from 'valibot';
 import type { Failure } from '../../../../common/errors.js';
-import { fields, isRecord } from '../../../../common/validation/check.js';
+import { fields } from '../../../../common/validation/check.js';
 import { nameSchema } from '../../../../reducers/options/run-options.js';
 import { policySchema, type Policies } from '../../../../reducers/policy/policy.js';
+import { runnerSchema } from '../../named-runners.js';
 import type { Runner } from '../../runner.js';
 import { queueEntries, type QueueOptions } from '../options.js';
 
@@ -55,9 +56,7 @@ export const workerOptionsSchema = fields({
   concurrency: v.optional(
     v.pipe(v.number(), v.integer('must be a whole number'), v.minValue(1), v.maxValue(MAX_CONCURRENCY)),
   ),
-  runner: v.optional(
-    v.custom<Runner>((given) => isRecord(given) && typeof given.start === 'function', 'must be a runner'),
-  ),
+  runner: v.optional(runnerSchema),
   onError: v.optional(
     v.custom<(failure: Failure) => void>((given) => typeof given === 'function', 'must be a function'),
   ),

@@ -36,6 +36,8 @@ export function serveTicket(
   let isKilled = false;
 
   const emit: Emit = (event) => {
+    // The host has said so already.
+    if (event.type === 'waiting') return;
     conversation?.send(encode(event.type === 'ended' && isKilled ? { ...event, error: FORCED } : event));
     if (event.type === 'ended') finish();
   };

@@ -1,5 +1,5 @@
 import type { Worker } from 'bullmq';
-import { toFailure, type Failure } from '../../../../common/errors.js';
+import { CmduxError, messageOf, toFailure, type Failure } from '../../../../common/errors.js';
 import { parseOrThrow } from '../../../../common/validation/check.js';
 import { Conversations } from '../link/conversations.js';
 import { ticketSchema } from '../link/envelope.js';
@@ -35,7 +35,13 @@ export class WorkerSession {
 
   static async open(settings: SessionSettings): Promise<WorkerSession> {
     const libraries = await loadLibraries();
-    return new WorkerSession(libraries, await Inbox.open(libraries, settings), settings);
+    const inbox = await Inbox.open(libraries, settings);
+    const session = new WorkerSession(libraries, inbox, settings);
+    // BullMQ opens a connection of its own, and never recovers if that first try fails.
+    const ready = session.#worker.waitUntilReady().catch((thrown) => inbox.lose(messageOf(thrown)));
+    await Promise.race([ready, inbox.lost]);
+    if (!inbox.isOpen) throw new CmduxError(await session.ended);
+    return session;
   }
 
   private constructor({ Worker }: Libraries, inbox: Inbox, settings: SessionSettings) {
