@@ -22,11 +22,16 @@ export async function soakFleet(count) {
   const dir = mkdtempSync(join(tmpdir(), 'cmdux-soak-'));
   const redis = await startRedis();
   const args = ['--redis', redis.url, '--allow-all', '--concurrency', '4'];
-  const addWorker = () => spawnWorker(args, { cwd: dir, env: { ...process.env, CMDUX_SOAK: mark } });
-  const workers = Array.from({ length: WORKERS }, addWorker);
+  const workers = [];
+  async function addWorker(index) {
+    workers[index] = spawnWorker(args, { cwd: dir, env: { ...process.env, CMDUX_SOAK: mark } });
+    // A worker that starts while Redis is down gives up, and a supervisor would start it again.
+    await workers[index].ready().catch((error) => (/Redis at/.test(error.message) ? addWorker(index) : Promise.reject(error)));
+  }
+  const starting = Array.from({ length: WORKERS }, (_, index) => addWorker(index));
   const killWorkers = () => workers.forEach((worker) => worker.kill('SIGKILL'));
   process.once('exit', killWorkers);
-  await Promise.all(workers.map((worker) => worker.ready()));
+  await Promise.all(starting);
 
   const faults = { workersKilled: 0, redisRestarts: 0 };
   async function causeFault(turn) {
@@ -37,11 +42,10 @@ export async function soakFleet(count) {
       return faults.redisRestarts++;
     }
     await redis.ask('save');
-    const index = Math.floor(random() * WORKERS);
+    const index = faults.workersKilled++ % WORKERS;
+    await starting[index];
     await workers[index].kill('SIGKILL');
-    workers[index] = addWorker();
-    await workers[index].ready();
-    faults.workersKilled++;
+    starting[index] = addWorker(index);
   }
 
   const engine = createEngine({ runners: { fleet: queueRunner({ connection: redis.url, queue: 'commands' }) } });
@@ -57,6 +61,7 @@ export async function soakFleet(count) {
   };
   const results = await Promise.all(Array.from({ length: count }, (_, number) => run(number)));
   await faulting;
+  await Promise.all(starting);
   await engine.close();
 
   // BullMQ takes up to 20 seconds to clear away the tickets of a dead worker.
