@@ -29,7 +29,10 @@ export async function report() {
   console.table(short);
   target('queueRunner ÷ bare BullMQ', short.cmdux['per second'] / short['BullMQ and execa']['per second'], '≥', 0.7);
 
-  const fleets = { 'one worker': await startFleet(redis, 'one', 1), 'four workers': await startFleet(redis, 'four', 4) };
+  const fleets = {
+    'one worker': await startFleet(redis, 'one', 1),
+    'four workers': await startFleet(redis, 'four', 4),
+  };
   // A whole number of turns for the 16 slots of four workers.
   const sleeping = await race(redis, fleets, ['sleep', '0.5'], 16 * Math.ceil(10 * SCALE), 1);
   console.table(sleeping);
@@ -40,7 +43,9 @@ export async function report() {
   const output = await race(redis, { cmdux: await startFleet(redis, 'one', 1) }, flood, Math.ceil(5 * SCALE), 1);
   const runsASecond = 1e6 / short.cmdux['Redis CPU µs a run'];
   const megabytesASecond = (megabytes * 1e6) / output.cmdux['Redis CPU µs a run'];
-  console.log(`One core of Redis tops out at ${round(runsASecond)} runs, or ${round(megabytesASecond)} MB of output, a second.`);
+  console.log(
+    `One core of Redis tops out at ${round(runsASecond)} runs, or ${round(megabytesASecond)} MB of output, a second.`,
+  );
   await redis.close();
 }
 
@@ -61,7 +66,8 @@ async function race(redis, contenders, argv, count, rounds = ROUNDS) {
     }
   }
   for (const { stop } of entries) await stop();
-  const medians = (samples) => Object.keys(samples[0]).map((key) => [key, round(median(samples.map((each) => each[key])))]);
+  const medians = (samples) =>
+    Object.keys(samples[0]).map((key) => [key, round(median(samples.map((each) => each[key])))]);
   return Object.fromEntries(entries.map(({ name, samples }) => [name, Object.fromEntries(medians(samples))]));
 }
 

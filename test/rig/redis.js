@@ -31,7 +31,7 @@ export async function startRedis({ password } = {}) {
   }
 
   // Below the ports that the system hands out, so that nothing takes this one during a restart.
-  for (let isUp = false; !isUp; ) {
+  for (let isUp = false; !isUp;) {
     port = randomInt(20_000, 32_000);
     isUp = await start().then(
       () => true,

@@ -26,7 +26,9 @@ export async function soakFleet(count) {
   async function addWorker(index) {
     workers[index] = spawnWorker(args, { cwd: dir, env: { ...process.env, CMDUX_SOAK: mark } });
     // A worker that starts while Redis is down gives up, and a supervisor would start it again.
-    await workers[index].ready().catch((error) => (/Redis at/.test(error.message) ? addWorker(index) : Promise.reject(error)));
+    await workers[index]
+      .ready()
+      .catch((error) => (/Redis at/.test(error.message) ? addWorker(index) : Promise.reject(error)));
   }
   const starting = Array.from({ length: WORKERS }, (_, index) => addWorker(index));
   const killWorkers = () => workers.forEach((worker) => worker.kill('SIGKILL'));

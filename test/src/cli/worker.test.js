@@ -16,7 +16,9 @@ test.each([
   ['no server', {}, ['--allow-all'], /--redis or CMDUX_REDIS_URL/],
   ['a grant beside --allow-all', {}, ['--allow-all', '--allow-env', 'CI'], /cannot be used with/],
 ])('it does not start with %s', async (_name, files, args, message) => {
-  const result = await project(files).cmdux(['worker', ...args], { env: { CMDUX_HOME: scratchDirectory(), CMDUX_REDIS_URL: '' } });
+  const result = await project(files).cmdux(['worker', ...args], {
+    env: { CMDUX_HOME: scratchDirectory(), CMDUX_REDIS_URL: '' },
+  });
   expect(result).toMatchObject({ exitCode: 2, stderr: expect.stringMatching(message) });
 });
 
@@ -42,9 +44,15 @@ describeWithRedis('cmdux worker', () => {
   test("keeps to the config's policy, hides the address from commands, and logs refusals as text", async () => {
     const { redis, run } = await testFleet();
     const { options } = project({ 'cmdux.json': { policy: { allow: ['printenv'] } } });
-    const worker = spawnWorker(['--allow-env', 'CI'], { ...options, env: { ...options.env, CMDUX_REDIS_URL: redis.url } });
+    const worker = spawnWorker(['--allow-env', 'CI'], {
+      ...options,
+      env: { ...options.env, CMDUX_REDIS_URL: redis.url },
+    });
     onTestFinished(() => worker.kill('SIGKILL'));
-    expect(await run('printenv CI CMDUX_REDIS_URL', { env: { CI: 'yes' } })).toMatchObject({ stdout: 'yes', exitCode: 1 });
+    expect(await run('printenv CI CMDUX_REDIS_URL', { env: { CI: 'yes' } })).toMatchObject({
+      stdout: 'yes',
+      exitCode: 1,
+    });
     expect((await run(['echo', '\x1b[2J\nforged'])).error.code).toBe('FORBIDDEN');
     await worker.said(/not allowed/);
     const { stderr } = await worker.kill('SIGTERM');

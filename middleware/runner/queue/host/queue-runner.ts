@@ -28,5 +28,6 @@ function checkJobCrosses(job: Job): Failure | undefined {
   const option =
     (['interactive', 'detached', 'ipc'] as const).find((name) => job[name]) ??
     (['stdin', 'stdout', 'stderr'] as const).find((name) => job[name] !== 'pipe' && job[name] !== 'ignore');
-  return option && { code: 'BAD_INPUT', message: `\`${option}\` cannot cross to a worker. Leave it out of this run.` };
+  const advice = option === 'ipc' ? 'Leave it out, or beside `node` pass `ipc: false`.' : 'Leave it out of this run.';
+  return option && { code: 'BAD_INPUT', message: `\`${option}\` cannot cross to a worker. ${advice}` };
 }

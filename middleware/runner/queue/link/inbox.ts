@@ -148,7 +148,7 @@ export class Inbox {
     this.#isReadDue = true;
     this.#reading = this.#reading.then(async () => {
       this.#isReadDue = false;
-      for (let isFull = true; isFull; ) {
+      for (let isFull = true; isFull;) {
         const texts = await this.#pop();
         for (const text of texts) if (this.#isOpen) this.#onMessage(text);
         isFull = texts.length === MAX_MESSAGES_A_READ;

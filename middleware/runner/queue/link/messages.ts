@@ -41,7 +41,10 @@ const stageSchema = v.pipe(
     localDir: v.optional(v.string()),
     argv0: v.optional(v.string()),
   }),
-  v.check(({ shell, argv }) => shell === undefined || argv.length === 1, 'must have one string of source for its shell'),
+  v.check(
+    ({ shell, argv }) => shell === undefined || argv.length === 1,
+    'must have one string of source for its shell',
+  ),
 );
 
 const jobSchema = fields({
@@ -63,7 +66,13 @@ const jobSchema = fields({
 });
 
 export const hostMessageSchema: v.GenericSchema<unknown, HostMessage> = v.variant('type', [
-  fields({ type: v.literal('start'), job: v.pipe(jobSchema, v.check<v.InferOutput<typeof jobSchema>, string>(fitsTerminal, 'has what cannot go with `pty`')) }),
+  fields({
+    type: v.literal('start'),
+    job: v.pipe(
+      jobSchema,
+      v.check<v.InferOutput<typeof jobSchema>, string>(fitsTerminal, 'has what cannot go with `pty`'),
+    ),
+  }),
   fields({ type: v.literal('write'), bytes }),
   fields({ type: v.literal('endInput') }),
   fields({ type: v.literal('resize'), ...terminalSizeEntries }),

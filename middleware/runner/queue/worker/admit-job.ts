@@ -12,12 +12,14 @@ import type { Job, JobStage } from '../../runner.js';
 import { isWindows } from '../../tree/windows.js';
 import { GUARDED_OPTIONS, type WorkerAccess } from './options.js';
 
+const SYSTEM_SHELL = isWindows ? 'cmd.exe' : 'sh';
+
 /** Gives the job as this machine is to run it, or why it may not. */
 export type Admit = (job: Job) => Outcome<{ job: Job }>;
 
 export function createAdmit(policies: Policies, access: WorkerAccess): Admit {
   const policy = layersOf(policies).map(denyUnlisted);
-  const settings = { ...initialState.settings, policy, ...(isWindows && { systemShell: 'cmd.exe' }) };
+  const settings = { ...initialState.settings, policy, systemShell: SYSTEM_SHELL };
   const home = process.cwd();
   const granted = { ...access, cwd: (access.cwd ?? [home]).map((path) => resolve(home, path)) };
   // Where any unlisted command runs, `env` or `sh` could set whatever an option can.
@@ -27,7 +29,10 @@ export function createAdmit(policies: Policies, access: WorkerAccess): Admit {
     const job = { ...sent, stages: sent.stages.map((stage) => withFarPaths(stage, home)) };
     const stages = job.stages.map(toJudgedStage);
     const refuseBecause = (reason: string): Outcome<{ job: Job }> =>
-      refuse('FORBIDDEN', `The worker refused: ${forbidden({ decision: 'deny', reason }, formatStages(stages)).message}`);
+      refuse(
+        'FORBIDDEN',
+        `The worker refused: ${forbidden({ decision: 'deny', reason }, formatStages(stages)).message}`,
+      );
 
     const { decision, reason } = decide(settings, stages, {}) ?? { decision: 'allow' };
     if (decision === 'deny') return refuseBecause(reason);
@@ -49,9 +54,10 @@ function denyUnlisted(policy: Policy): Policy {
   return { ...policy, otherwise: policy.otherwise ?? (policy.allow ? 'deny' : 'allow') };
 }
 
-/** A named shell is spelled out, since an `approved` line would otherwise match whichever program is to read it. */
-function toJudgedStage({ argv, shell }: JobStage): Stage {
-  return shell === true ? { argv, shell } : { argv: shell ? [shell, '-c', ...argv] : argv };
+/** An `approved` line shows source alone, so it would match whichever shell is to read it, or however it is cut in stages. */
+function toJudgedStage({ argv, shell }: JobStage, _index: number, stages: JobStage[]): Stage {
+  if (shell === true && stages.length === 1) return { argv, shell };
+  return { argv: shell ? [shell === true ? SYSTEM_SHELL : shell, '-c', ...argv] : argv };
 }
 
 /** `PATH` or `LD_PRELOAD` would make an allowed word mean any program, and so would a directory that others fill. */

@@ -11,7 +11,10 @@ import type { Admit } from './admit-job.js';
 
 /** With its host gone, nobody could force a command that has `forceKillAfterDelay: false`. */
 const MAX_ORPHAN_GRACE_MS = 5000;
-const FORCED: Failure = { code: 'RUNNER_LOST', message: 'The worker was told to stop at once, and killed the command.' };
+const FORCED: Failure = {
+  code: 'RUNNER_LOST',
+  message: 'The worker was told to stop at once, and killed the command.',
+};
 
 export interface WorkerParts {
   runner: Runner;

@@ -15,7 +15,8 @@ async function playPeer(url) {
   onTestFinished(() => [client, subscriber].forEach((each) => each.disconnect()));
   await subscriber.subscribe(`cmdux:commands:${address}`);
   const heard = [];
-  const postText = (to, text) => client.multi().rpush(`cmdux:commands:${to}`, text).publish(`cmdux:commands:${to}`, '').exec();
+  const postText = (to, text) =>
+    client.multi().rpush(`cmdux:commands:${to}`, text).publish(`cmdux:commands:${to}`, '').exec();
   return {
     heard,
     postText,
@@ -96,7 +97,9 @@ describeWithRedis('a worker', () => {
   test("leaves another program's job as failed", async () => {
     const { queue } = await playHost();
     const { id } = await queue.add('mail', { to: 'someone' });
-    await expect.poll(async () => (await queue.getJob(id)).failedReason, { timeout: 40_000 }).toMatch(/not a job of cmdux/);
+    await expect
+      .poll(async () => (await queue.getJob(id)).failedReason, { timeout: 40_000 })
+      .toMatch(/not a job of cmdux/);
   });
 });
 

@@ -65,6 +65,13 @@ test('an approved line is not approved for another shell', () => {
   expect(refusal(['make'], { stage: { shell: './my-shell' } }, {}, approving)).toMatch(/needs approval/);
 });
 
+test('an approved line is not approved in pieces', () => {
+  const approving = { otherwise: 'ask', approved: ["echo 'a | id | b'"] };
+  const stage = { shell: true };
+  expect(refusal(["echo 'a | id | b'"], { stage }, {}, approving)).toBeUndefined();
+  expect(refusal([["echo 'a"], ['id'], ["b'"]], { stage }, {}, approving)).toMatch(/needs approval/);
+});
+
 test('a policy that runs what it does not list takes any option', () => {
   const stage = { env: { PATH: '/tmp' }, cwd: '/' };
   expect(refusal(['wc'], { stage }, {}, { deny: ['rm'] })).toBeUndefined();
@@ -80,7 +87,11 @@ describeWithRedis("an engine's runs", () => {
   test("meet the worker's policy, and are not retried when it refuses", async () => {
     const { run, addWorker } = await testFleet();
     const errors = [];
-    await addWorker({ policy: { allow: ['echo', 'tty'] }, access: { options: ['pty'] }, onError: (error) => errors.push(error) });
+    await addWorker({
+      policy: { allow: ['echo', 'tty'] },
+      access: { options: ['pty'] },
+      onError: (error) => errors.push(error),
+    });
     expect((await run('echo hi').unwrap()).stdout).toBe('hi');
     expect((await run('tty', { pty: true }).unwrap()).stdout).toMatch(/^\/dev\//);
     const refused = [await run('id', { retry: 2 }), await run('PATH=/tmp echo hi')];

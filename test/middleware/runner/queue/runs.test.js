@@ -70,7 +70,10 @@ describeWithRedis('a run on a fleet', () => {
   test('times out once it runs', async () => {
     const { run, addWorker } = await testFleet();
     await addWorker();
-    expect(await run(['sleep', '600'], { timeout: 50 })).toMatchObject({ error: { code: 'TIMEOUT' }, signal: 'SIGTERM' });
+    expect(await run(['sleep', '600'], { timeout: 50 })).toMatchObject({
+      error: { code: 'TIMEOUT' },
+      signal: 'SIGTERM',
+    });
   });
 
   test.each(['cancel', 'kill'])('leaves the queue at %s(), with no worker there', async (method) => {
@@ -123,7 +126,11 @@ describeWithRedis('a connection', () => {
     await addWorker();
     const client = new Redis(redis.url);
     onTestFinished(() => client.disconnect());
-    for (const connection of [{ url: redis.url }, { host: '127.0.0.1', port: redis.port, password: 'hunter2' }, client]) {
+    for (const connection of [
+      { url: redis.url },
+      { host: '127.0.0.1', port: redis.port, password: 'hunter2' },
+      client,
+    ]) {
       const engine = testEngine({ runner: queueRunner({ connection, queue: 'commands' }) });
       expect((await engine.run('echo hi').unwrap()).stdout).toBe('hi');
       await engine.close();
@@ -134,7 +141,9 @@ describeWithRedis('a connection', () => {
   test('that fails names the cause, and not the password', async () => {
     const { redis, run, addWorker } = await testFleet({ password: 'hunter2' });
     const place = `Cannot use Redis at 127.0.0.1:${redis.port}: `;
-    await expect(addWorker({ connection: redis.url.replace('hunter2', 'hunter3') })).rejects.toThrow(`${place}WRONGPASS`);
+    await expect(addWorker({ connection: redis.url.replace('hunter2', 'hunter3') })).rejects.toThrow(
+      `${place}WRONGPASS`,
+    );
     await expect(addWorker({ connection: `${redis.url}/99` })).rejects.toThrow(`${place}ERR DB index`);
     await redis.crash();
     const message = `${place}connect ECONNREFUSED 127.0.0.1:${redis.port}.`;
@@ -169,7 +178,9 @@ test.each([
   [{ policy: { alow: [] } }, /alow is not known/],
   [{ policy: {}, concurrency: 0 }, /concurrency/],
   [{ policy: {}, access: { options: ['detached'] } }, /access\.options\[0\]/],
-])('startWorker refuses %j', (options, message) => expect(startWorker({ ...unused, ...options })).rejects.toThrow(message));
+])('startWorker refuses %j', (options, message) =>
+  expect(startWorker({ ...unused, ...options })).rejects.toThrow(message),
+);
 
 test.each([{ interactive: true }, { detached: true }, { ipc: true }, { stdout: 'inherit' }])(
   '%j is refused by name',
