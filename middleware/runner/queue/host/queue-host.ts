@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { messageOf, toFailure, type Failure } from '../../../../common/errors.js';
-import { realNow, setRealInterval, setRealTimeout } from '../../../async/real-timers.js';
+import { realNow, setBackgroundInterval, setRealTimeout } from '../../../async/real-timers.js';
 import type { Control, Emit } from '../../guarantees.js';
 import type { Job } from '../../runner.js';
 import { Conversations } from '../link/conversations.js';
@@ -122,7 +122,7 @@ export class QueueHost {
       },
     });
     const link: Link = { phase: 'open', inbox, tickets, conversations };
-    const stopChecking = setRealInterval(() => void this.#checkTickets(tickets), BEAT_MS);
+    const stopChecking = setBackgroundInterval(() => void this.#checkTickets(tickets), BEAT_MS);
     void inbox.lost.then((failure) => {
       stopChecking();
       if (this.#link !== link) return;

@@ -1,7 +1,7 @@
 import type * as v from 'valibot';
 import { excerpt } from '../../../../common/errors.js';
 import { check } from '../../../../common/validation/check.js';
-import { setRealImmediate, setRealInterval } from '../../../async/real-timers.js';
+import { setRealImmediate, setBackgroundInterval } from '../../../async/real-timers.js';
 import { BEAT_MS } from '../options.js';
 import { QUEUE_VERSION, readEnvelope, type Envelope, type Item } from './envelope.js';
 import type { Inbox } from './inbox.js';
@@ -48,7 +48,7 @@ export class Conversations<Incoming> {
   constructor(inbox: Inbox, settings: Settings<Incoming>) {
     this.#inbox = inbox;
     this.#settings = settings;
-    const stopBeating = setRealInterval(() => this.#beat(), BEAT_MS);
+    const stopBeating = setBackgroundInterval(() => this.#beat(), BEAT_MS);
     inbox.listen((text) => {
       const envelope = readEnvelope(text);
       envelope?.items.forEach((item) => this.#receive(envelope, item));

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { Redis } from 'ioredis';
 import { CmduxError, messageOf, type Failure } from '../../../../common/errors.js';
 import { defer } from '../../../async/deferred.js';
-import { setRealInterval, setRealTimeout } from '../../../async/real-timers.js';
+import { setBackgroundInterval, setRealTimeout } from '../../../async/real-timers.js';
 import { BEAT_MS, type QueueSettings } from '../options.js';
 import type { Libraries } from './libraries.js';
 import { createClient, describeServer } from './redis-client.js';
@@ -128,7 +128,7 @@ export class Inbox {
     await Promise.all([this.client.connect(), this.#subscriber.connect()]);
     // The read fails now, and not in the middle of a run, if the server is too old or the user may not.
     await Promise.all([this.#subscriber.subscribe(this.#keyOf(this.address)), this.#read()]);
-    if (this.#isOpen) this.#stopWatching = setRealInterval(() => this.#watch(), BEAT_MS);
+    if (this.#isOpen) this.#stopWatching = setBackgroundInterval(() => this.#watch(), BEAT_MS);
   }
 
   /** Counts beats and not time, so that a process that was blocked does not blame the server. */

@@ -3,7 +3,7 @@ import type { Failure } from '../../../../common/errors.js';
 import { fields } from '../../../../common/validation/check.js';
 import { nameSchema } from '../../../../reducers/options/run-options.js';
 import { policySchema, type Policies } from '../../../../reducers/policy/policy.js';
-import { runnerSchema } from '../../named-runners.js';
+import { runnerSchema } from '../../runner-schema.js';
 import type { Runner } from '../../runner.js';
 import { queueEntries, type QueueOptions } from '../options.js';
 
