@@ -35,7 +35,8 @@ interface Parts {
 /** Moves each run through the phases of `RunState`, from its record to its one `RUN_FINISHED`. */
 export class Exec {
   readonly #parts: Parts;
-  readonly #slots: Slots<LiveRun>;
+  /** By `on`. Each runner has its own, so that a fleet with no workers holds up no other run. */
+  readonly #slots = new Map<string | undefined, Slots<LiveRun>>();
   readonly #queues = new NamedQueues<LiveRun>();
   readonly #outsideLimit = new WeakSet<LiveRun>();
   /** While the engine closes, it still accepts the runs of tasks, which may be cleaning up. */
@@ -43,7 +44,6 @@ export class Exec {
 
   constructor(parts: Parts) {
     this.#parts = parts;
-    this.#slots = new Slots(parts.concurrency, (live) => this.#start(live));
     parts.store.react((action, state) => {
       if (action.type === 'MAP_AND_RUN') this.#request(getItem(state.runs, action.meta.id)!);
       else if (action.type === 'EXEC_REQUEST')
@@ -61,7 +61,7 @@ export class Exec {
     const live = this.#parts.runs.get(id);
     if (!live) return;
     this.#outsideLimit.add(live);
-    this.#slots.free(live);
+    this.#slotsOf(live).free(live);
     this.#admit(live);
   }
 
@@ -131,7 +131,14 @@ export class Exec {
   #admit(live: LiveRun): void {
     if (live.state.phase !== 'queued' || this.#queues.isWaiting(live)) return;
     if (this.#outsideLimit.has(live)) inMicrotask(() => this.#start(live));
-    else this.#slots.add(live);
+    else this.#slotsOf(live).add(live);
+  }
+
+  #slotsOf({ record }: LiveRun): Slots<LiveRun> {
+    // A request that was refused may name any runner.
+    const on = record?.stages.length ? record.options.on : undefined;
+    if (!this.#slots.has(on)) this.#slots.set(on, new Slots(this.#parts.concurrency, (live) => this.#start(live)));
+    return this.#slots.get(on)!;
   }
 
   #start(live: LiveRun): void {
@@ -161,7 +168,7 @@ export class Exec {
     const run = live.record;
     live.state = run ? { phase: 'ended', run } : { phase: 'withdrawn' };
     this.#parts.runs.remove(live.id);
-    this.#slots.free(live);
+    this.#slotsOf(live).free(live);
     const next = this.#queues.leave(live);
     if (next) this.#admit(next);
     this.#announceEnd(result);

@@ -181,3 +181,10 @@ test('time spent waiting for a worker is queued, and counts against no limit', a
   await vi.advanceTimersByTimeAsync(1);
   expect(await handle).toMatchObject({ error: { code: 'TIMEOUT' }, durationMs: 100 });
 });
+
+test('a runner whose slots are all taken holds up no other', async () => {
+  const start = (_, emit) => (control) => control.type === 'stop' && emit(EXITED);
+  const engine = testEngine({ concurrency: 1, runners: { fleet: recordingRunner({ start }) } });
+  const [, second] = [engine.run('a', { on: 'fleet' }), engine.run('b', { on: 'fleet' })];
+  expect([(await engine.run('echo hi')).stdout, recordOf(engine, second).status]).toEqual(['hi', 'queued']);
+});

@@ -243,7 +243,7 @@ describe('size', () => {
 
   test('a narrow window does not scroll sideways, and a short one crushes neither slider nor error', async () => {
     const engine = testEngine();
-    await engine.run(node('console.log("wide ".repeat(200)); process.exit(1)'));
+    await engine.run(node('console.log("wide ".repeat(200)); console.error("No."); process.exit(1)'));
     const { page, lines, position, detail } = await openInspector(engine, { viewport: { width: 360, height: 700 } });
     await shows(lines, 'wide');
     expect(await page.locator('html').evaluate(({ scrollWidth }) => scrollWidth)).toBe(360);
