@@ -44,7 +44,15 @@ export function assembleCommands(
 
   const requirements = new Requirements(store, submit, runners);
   const exec = new Exec({ store, runs, runners, concurrency, checkRequirements: (run) => requirements.check(run) });
-  const tasks = new Tasks({ store, ids, named, renderers, submit, freeSlot: (id) => exec.freeSlot(id) });
+  const tasks = new Tasks({
+    store,
+    ids,
+    named,
+    renderers,
+    submit,
+    freeSlot: (id) => exec.freeSlot(id),
+    learnFromEnvFiles: (layers) => journal.secrets.learnFromEnvFiles(layers),
+  });
   const onDiscard = (id: string): void => (runs.get(id) ? exec : tasks).discard(id);
   const buffer = createRequestBuffer(store, { startBuffered, onDiscard });
   const intake = createIntake({ store, runs, tasks, buffer });

@@ -1,4 +1,5 @@
 import { isRecord } from '../../common/validation/check.js';
+import type { RunOptions } from '../../reducers/options/run-options.js';
 import type { CommandsAction } from '../../reducers/state/actions.js';
 import type { CommandsState } from '../../reducers/state/state.js';
 import { changedItems, getItem } from '../../reducers/state/table.js';
@@ -40,6 +41,7 @@ interface Parts extends Omit<TaskServices, 'addSubtasks' | 'forcedClose' | 'show
   ids: Ids;
   named: ReadonlyMap<string, TaskDefinition>;
   renderers: Renderers;
+  learnFromEnvFiles: (layers: readonly (RunOptions | undefined)[]) => void;
 }
 
 /** Does what the scheduler in the reducer decides: starts tasks, stops them, and dispatches how they ended. */
@@ -133,6 +135,7 @@ export class Tasks {
     const { context = {}, renderer = 'silent', cancelSignal } = prepared.options;
     const { plan, request } = prepared;
     const parent = adder?.id;
+    this.#learnSecrets(prepared);
     const startedLists: SharedByList['startedLists'] = adder?.startedLists ?? new Map<never, never>();
     const list: LiveList = { ...prepared, context, startedLists, parent, report: defer() };
     const chosen = typeof renderer === 'string' ? renderers[renderer] : renderer;
@@ -153,6 +156,14 @@ export class Tasks {
         watched,
       ),
     };
+  }
+
+  /** A list's titles and arguments are exported before any of its commands exists. */
+  #learnSecrets({ definitions }: PreparedList): void {
+    const { store, learnFromEnvFiles } = this.#parts;
+    const given = definitions.flatMap(({ options, scope }) => [options, scope?.options]) as (RunOptions | undefined)[];
+    const layers = [store.state.settings.defaults, ...given].filter((options) => options?.envFile);
+    if (layers.length > 0) learnFromEnvFiles(layers);
   }
 
   #cancel(id: string): void {

@@ -1,5 +1,7 @@
 import { escapeSingleQuotes } from '../../../reducers/mapper/quote.js';
+import type { RunOptions } from '../../../reducers/options/run-options.js';
 import type { Run } from '../../../reducers/runs/run.js';
+import { readEnvFiles } from '../../exec/env-file.js';
 import { fileVariablesOf } from '../../live/file-variables.js';
 import type { Hunt } from './find-in-command.js';
 import { MAX_SECRETS, secretsOfEnv, secretsOfRun, type Finding } from './find-secrets.js';
@@ -39,10 +41,23 @@ export class Secrets implements Knowledge {
   learnFrom(run: Run): void {
     this.#readEnvironment();
     // Runs that were refused may share one empty array.
-    const findings = (run.stages.length > 0 && this.#findings.get(run.stages)) || secretsOfRun(run);
+    const earlier = run.stages.length > 0 ? this.#findings.get(run.stages) : undefined;
+    if (!earlier) this.learnFromEnvFiles([run.options, ...run.stages.map((stage) => stage.run)]);
+    const findings = earlier ?? secretsOfRun(run);
     this.#findings.set(run.stages, findings);
     this.learn(findings);
     for (const stage of run.stages) this.#learnFromFile(fileVariablesOf(stage));
+  }
+
+  /** A command is exported before it starts and reads its files, and its words may hold one of their secrets. */
+  learnFromEnvFiles(layers: readonly (Pick<RunOptions, 'envFile'> | undefined)[]): void {
+    for (const file of new Set(layers.flatMap((options) => options?.envFile ?? []))) {
+      try {
+        this.#learnFromFile(readEnvFiles(file));
+      } catch {
+        // The run reports this, if the file still cannot be read when its turn comes.
+      }
+    }
   }
 
   #learnFromFile(variables: Record<string, string> | undefined): void {

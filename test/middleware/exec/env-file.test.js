@@ -75,3 +75,36 @@ test('its values stay out of the state, and its secrets out of history', async (
   expect(recorded).toContain('turquoise');
   expect(recorded).not.toMatch(/k9Qz7Lw2Xp|Tr0ub4dor3/);
 });
+
+const SECRET = 'k9Qz7Lw2Xp';
+const args = [SECRET];
+
+test.each([
+  ['a run', {}, (engine, envFile) => engine.run(['echo', SECRET], { envFile })],
+  ['an alias', {}, (engine) => engine.run(['say', SECRET])],
+  ['a list under defaults', { isDefault: true }, (engine) => engine.runTasks('greet', { args })],
+  [
+    'a list with options',
+    {},
+    (engine, envFile) => engine.runTasks({ options: { envFile }, tasks: ['echo'] }, { args }),
+  ],
+  ['a task with options', {}, (engine, envFile) => engine.runTasks([{ run: 'echo', options: { envFile } }], { args })],
+])(
+  'its secrets are masked in the words of %s, which are recorded before it starts',
+  async (_, { isDefault }, start) => {
+    const dir = scratchDirectory();
+    const envFile = fileWith(`API_TOKEN=${SECRET}`);
+    const engine = testEngine({
+      history: { dir },
+      defaults: isDefault ? { envFile } : {},
+      mappings: [{ alias: 'say', command: 'echo', run: { envFile } }],
+      tasks: { greet: 'echo' },
+    });
+    expect((await start(engine, envFile)).status).toBe('succeeded');
+    await engine.close();
+    const files = readdirSync(dir, { recursive: true }).filter((name) => name.endsWith('.jsonl'));
+    const recorded = files.map((name) => readFileSync(join(dir, name), 'utf8')).join('');
+    expect(recorded).toMatch(/echo '?\*\*\*/);
+    expect(recorded).not.toContain(SECRET);
+  },
+);
