@@ -18,6 +18,9 @@ export interface Hold {
   signal?: AbortSignal;
 }
 
+/** Read at the start, because a terminal that has closed since then no longer counts as one. */
+const HAD_TERMINAL = isatty(0) && isatty(2);
+
 type Interruption = 'SIGINT' | 'SIGHUP';
 type Answer = 'yes' | 'no' | Interruption;
 
@@ -39,10 +42,11 @@ export async function settleHold(
 }
 
 async function ask(name: string, signal: AbortSignal | undefined): Promise<Answer> {
-  if (!process.stdin.isTTY || !process.stderr.isTTY) {
+  if (!HAD_TERMINAL) {
     warn(`${name} needs approval, and there is no terminal to ask on. Pass --yes to approve it.`);
     return 'no';
   }
+  if (!isatty(0)) return 'SIGHUP';
   ignoreOutputErrors();
   const question = `Run ${name}? [y/N] `;
   const { createInterface } = await import('node:readline');

@@ -25,7 +25,7 @@ const routes = {
   'a shell': (engine) => engine.run('true; touch ran', { shell: true }),
   'a task': (engine) => engine.runTasks([{ run: 't ran' }]),
   'a function task': (engine) => engine.runTasks([{ task: (_, task) => task.run('t ran') }]),
-  'a rollback': (engine) => engine.runTasks([{ run: 'false', rollback: 't ran' }]),
+  'a rollback': (engine) => engine.runTasks([{ run: 'false', rollback: (_, task) => task.run('t ran') }]),
   'a window': async (engine) =>
     (await connect(engine, { allow: [{ alias: 't', args: true }] })).remote.dispatch(mapAndRun('t ran')),
 };
@@ -54,6 +54,12 @@ describe.each(Object.entries(routes))('by %s', (_, start) => {
     await done;
     expect(didRun()).toBe(true);
   });
+});
+
+test('a list whose rollback is denied does not start', async () => {
+  const { engine, didRun } = engineIn({ policy: { deny: ['rm'] } });
+  const { error } = await engine.runTasks([{ run: 't ran', rollback: 'rm ran' }]);
+  expect([error.code, didRun()]).toEqual(['FORBIDDEN', false]);
 });
 
 test("a rerun meets today's policy", async () => {

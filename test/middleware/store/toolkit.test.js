@@ -27,7 +27,7 @@ const requests = [
   ['cancelTasks', ['a'], { type: 'CANCEL_TASKS', payload: { id: 'a' } }],
 ];
 const lifecycle = Object.entries(cmdux).filter(
-  ([name, value]) => isActionCreator(value) && name !== 'setPolicy' && !requests.some(([other]) => other === name),
+  ([name, value]) => isActionCreator(value) && !['setPolicy', 'restartTask'].includes(name) && !requests.some(([other]) => other === name),
 );
 
 test.each(requests)('%s is a toolkit creator', (name, args, action) => {
@@ -51,7 +51,7 @@ test('every action that an engine dispatches matches exactly one exported creato
   const creators = Object.values(cmdux).filter(isActionCreator);
   expect(actions.filter((action) => creators.filter(({ match }) => match(action)).length !== 1)).toEqual([]);
   const unseen = lifecycle.filter(([, { match }]) => !actions.some(match)).map(([name]) => name);
-  expect(unseen).toEqual(['storeSynced']);
+  expect(unseen).toEqual(['storeSynced', 'runResized', 'taskRestarting']);
 });
 
 test('a slice, a listener and a thunk work with the creators', async () => {

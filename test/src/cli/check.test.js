@@ -53,7 +53,7 @@ test('a program is looked for as its run would look', async () => {
       { enabled: false, tasks: ['gone'] },
     ],
   };
-  expect(await check({ tasks })).toEqual({ exitCode: 0, lines: [] });
+  expect(await check({ tasks, runners: { elsewhere: { via: ['env'] } } })).toEqual({ exitCode: 0, lines: [] });
 });
 
 test('what may be meant is a warning', async () => {

@@ -123,8 +123,8 @@ test('a list with a secret in its arguments is masked, and is not run again', as
 });
 
 test('an argument that is a secret only in its command is masked in the list too', async () => {
-  const { cmdux } = project({ 'cmdux.json': { tasks: { db: 'mysql --version' } } });
-  await cmdux(['tasks', 'db', '--', '-phunter']);
+  const { cmdux } = project({ 'cmdux.json': { tasks: { db: 'curl --version' } } });
+  await cmdux(['tasks', 'db', '--', '-u', 'me:hunter']);
   const { stdout } = await cmdux(['history', '--json', 'tasks']);
-  expect([JSON.parse(stdout)[0].command, stdout.includes('hunter')]).toEqual(["tasks db -- '***'", false]);
+  expect([JSON.parse(stdout)[0].command, stdout.includes('hunter')]).toEqual(["tasks db -- -u '***'", false]);
 });
