@@ -12,7 +12,10 @@ import { packIntoScratch } from './pack.js';
 const { scratch, tarball } = await packIntoScratch();
 const tool = execa({ cwd: root, preferLocal: true, stdio: 'inherit' });
 await tool`publint --strict ${tarball}`;
-await tool`attw ${tarball} --profile node16 --format table-flipped`;
+// These two are programs to start, and nobody requires them.
+const programs = ['helper', 'pack-host'];
+await tool`attw ${tarball} --profile node16 --format table-flipped --exclude-entrypoints ${programs}`;
+await tool`attw ${tarball} --profile esm-only --format table-flipped --entrypoints ${programs}`;
 
 const project = await installInto(join(scratch, 'tarball'), [tarball]);
 assert.ok(!existsSync(join(project, 'node_modules/electron')), 'Installing cmdux brought Electron.');

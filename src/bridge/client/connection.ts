@@ -30,7 +30,10 @@ export function openConnection(
 
   const wire = openWire(port, receive, end);
   const requests = new Requests(wire);
-  const handles = new Handles(requests, { read: () => store.getState().commands, subscribe: store.subscribe });
+  const handles = new Handles(requests, {
+    read: () => store.getState().commands,
+    subscribe: (each) => store.subscribe(each),
+  });
   const timer = setTimeout(() => {
     outcome.resolve({ code: 'TIMEOUT', message: `No engine answered in ${timeout} ms. Is the other end served?` });
     wire.close();

@@ -48,9 +48,10 @@ export class Handles {
   }
 
   attach(id: string): RunHandle {
-    if (!this.#ends.has(id)) this.#awaitEnd(id, this.#requests.send({ call: { verb: 'await', id } }, 'watch').reply);
+    const ended =
+      this.#ends.get(id) ?? this.#awaitEnd(id, this.#requests.send({ call: { verb: 'await', id } }, 'watch').reply);
     const lines: RunHandle['lines'] = (options) => followLines(streamsOf(options?.from), this.#openReader(id));
-    return this.#runHandle(id, this.#ends.get(id)!.then(), lines);
+    return this.#runHandle(id, ended.then(), lines);
   }
 
   follow(changes: readonly Change[]): void {

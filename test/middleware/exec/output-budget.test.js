@@ -12,7 +12,10 @@ afterEach(() => clock.timers.clear());
 
 function pass(milliseconds) {
   clock.now += milliseconds;
-  for (const callback of [...clock.timers]) (clock.timers.delete(callback), callback());
+  for (const callback of [...clock.timers]) {
+    clock.timers.delete(callback);
+    callback();
+  }
 }
 
 const MB = 2 ** 20;
@@ -24,14 +27,20 @@ test('a server that logs steadily for a week loses nothing', () => {
   );
   const minutes = 7 * 24 * 60;
   const log = 'GET / 200\n'.repeat(6000);
-  for (let minute = 0; minute < minutes; minute++) (batcher.write('stdout', log), pass(60_000));
+  for (let minute = 0; minute < minutes; minute++) {
+    batcher.write('stdout', log);
+    pass(60_000);
+  }
   expect([received, skipped]).toEqual([minutes * log.length, 0]);
 });
 
 test('a flood is held to its rate, and its last megabyte follows when it stops', () => {
   let text = '';
   const batcher = new OutputBatcher(({ chunks }) => (text += chunks[0].text));
-  for (let tick = 0; tick < 80; tick++) (batcher.write('stdout', 'x'.repeat(MB)), pass(25));
+  for (let tick = 0; tick < 80; tick++) {
+    batcher.write('stdout', 'x'.repeat(MB));
+    pass(25);
+  }
   expect(text.length / MB).toBeCloseTo(4 + 2, 0);
   const ending = 'the end\n'.repeat(MB / 8);
   batcher.write('stdout', ending);
@@ -52,7 +61,10 @@ test('whatever comes, each stream is in order with its gaps counted, and its las
       const read = { stdout: 0, stderr: 0 };
       const wholeFrom = { stdout: 0, stderr: 0 };
       const batcher = new OutputBatcher(({ chunks, skipped }) => {
-        if (skipped) (gaps++, (wholeFrom[chunks[0].stream] = read[chunks[0].stream] += skipped));
+        if (skipped) {
+          gaps++;
+          wholeFrom[chunks[0].stream] = read[chunks[0].stream] += skipped;
+        }
         expect(chunks.reduce((sum, { text }) => sum + text.length, 0)).toBeLessThanOrEqual(65_536);
         for (const { stream, text } of chunks) {
           expect(text.isWellFormed() && written[stream].startsWith(text, read[stream])).toBe(true);

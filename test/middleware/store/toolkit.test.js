@@ -27,7 +27,10 @@ const requests = [
   ['cancelTasks', ['a'], { type: 'CANCEL_TASKS', payload: { id: 'a' } }],
 ];
 const lifecycle = Object.entries(cmdux).filter(
-  ([name, value]) => isActionCreator(value) && !['setPolicy', 'restartTask'].includes(name) && !requests.some(([other]) => other === name),
+  ([name, value]) =>
+    isActionCreator(value) &&
+    !['setPolicy', 'restartTask'].includes(name) &&
+    !requests.some(([other]) => other === name),
 );
 
 test.each(requests)('%s is a toolkit creator', (name, args, action) => {
