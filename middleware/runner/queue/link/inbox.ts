@@ -99,7 +99,8 @@ export class Inbox {
   keepAlive(wanted: boolean): void {
     this.#isWanted = wanted;
     const method = wanted || this.#work.size > 0 ? 'ref' : 'unref';
-    for (const { stream } of [this.client, this.#subscriber]) stream[method]();
+    // A closed socket would keep each call for a connection that never comes, and Node would warn of a leak.
+    for (const { stream } of [this.client, this.#subscriber]) if (!stream.destroyed) stream[method]();
   }
 
   async close(): Promise<void> {
