@@ -51,6 +51,8 @@ const MAX_RULE_LENGTH = 10_000;
 const match = v.pipe(
   nameSchema,
   v.maxLength(MAX_RULE_LENGTH, 'is over 10,000 characters'),
+  // Such a space, pasted from a web page, would leave a rule that never matches.
+  v.check((text) => !/[^\S\t-\r ]|\u200b/.test(text), 'has a no-break or invisible space'),
   v.check(isProgramAndWords, 'must be a program and plain words, with no operator or NAME=value before it'),
 );
 const limit = <Item>(): v.MaxLengthAction<Item[], number, string> => v.maxLength(MAX_RULES, 'has over 10,000 entries');

@@ -158,6 +158,8 @@ test.each([
   [{ denny: [] }, 'Did you mean "deny"?'],
   [{ ask: ['a | b'] }, 'must be a program and plain words'],
   [{ allow: ['A=1 ls'] }, 'must be a program and plain words'],
+  [{ deny: ['rm\u00a0-rf'] }, 'no-break or invisible space'],
+  [{ ask: [{ match: 'git push\u200b' }] }, 'no-break or invisible space'],
   [{ allow: [''] }, 'policy.allow[0]'],
   [{ otherwise: 'never' }, 'policy.otherwise'],
 ])('the policy %j is refused', (bad, message) => {
