@@ -144,8 +144,8 @@ test('output is whole on the handle, short in the state, and batched in flagged 
   const texts = outputs.map(({ payload }) => payload.chunks[0].text);
   expect(outputs.every(({ meta }) => meta.RTK_autoBatch)).toBe(true);
   expect(texts.every((text) => text.length <= 65_536 && text.isWellFormed())).toBe(true);
+  // How much is skipped depends on how fast it came. The budget's own test, on a clock of its own, checks the amount.
   const skipped = outputs.reduce((sum, { payload }) => sum + (payload.skipped ?? 0), 0);
-  expect(skipped).toBeGreaterThan(0);
   expect(texts.join('').length + skipped).toBe(result.stdout.length);
 });
 
