@@ -18,7 +18,7 @@ export type { RunTasksOptions } from '../middleware/tasks/prepare-list.js';
 export type { Renderer } from '../middleware/tasks/renderer.js';
 export { CommandMapper } from './command-mapper/command-mapper.js';
 export { loadConfig, type LoadConfigOptions } from './config/load-config.js';
-export type { Config } from './config/read-config.js';
+export type { Config, ConfigFile } from './config/read-config.js';
 export { createCommandsMiddleware } from './engine/commands-middleware.js';
 export { createEngine, type Engine } from './engine/engine.js';
 export { openHistory, type RunFilter, type StoredHistory } from './history/open-history.js';

@@ -6,7 +6,7 @@ import type { History } from '../history/journal.js';
 import type { ProcessHandle, RunFunction } from '../live/process-handle.js';
 import type { TasksHandle } from '../live/tasks-handle.js';
 import type { RequiredProgram } from '../requirements/requirements.js';
-import type { AnyContext, TaskList } from '../tasks/definition.js';
+import type { AnyContext, TaskListInput } from '../tasks/definition.js';
 import type { RunTasksOptions } from '../tasks/prepare-list.js';
 
 /**
@@ -34,7 +34,7 @@ export interface Commands {
   /** Dispatches `RUN_TASKS` for a named list, or for tasks that may hold functions. */
   runTasks<Context extends object = AnyContext>(
     this: void,
-    tasks: string | TaskList<Context>,
+    tasks: string | TaskListInput<Context>,
     options?: RunTasksOptions<Context>,
   ): TasksHandle<Context>;
   /** A handle to any run that the state holds. Its readers start with the last 1 MB of output. */

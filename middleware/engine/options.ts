@@ -15,7 +15,7 @@ import { NamedRunners } from '../runner/named-runners.js';
 import { runnerSchema, runnersSchema, type RunnerTable } from '../runner/runner-schema.js';
 import type { Runner } from '../runner/runner.js';
 import { isWindows } from '../runner/tree/windows.js';
-import type { TaskDefinition, TaskList } from '../tasks/definition.js';
+import type { TaskDefinition, TaskListInput } from '../tasks/definition.js';
 import { checkNamedLists } from '../tasks/prepare-list.js';
 
 /**
@@ -43,7 +43,7 @@ export interface EngineOptions {
   /** Limits, secrets, and a directory to record to. History is always kept in memory. */
   history?: HistoryOptions;
   /** Task lists by name. A string runs as an npm script does. */
-  tasks?: Record<string, TaskList | string>;
+  tasks?: Record<string, TaskListInput | string>;
   /** How many finished runs the state keeps. The default is 1,000. */
   keepFinished?: number;
   /** Hears of faults that belong to no run. They are also in `selectProblems`. */

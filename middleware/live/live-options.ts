@@ -27,9 +27,10 @@ export type Transform =
 type LineTransform = (line: string) => Chunks;
 
 type Many<Item> = Item | Item[];
+type InputTarget = StdioTarget | URL | Exclude<InputSource, Chunks> | (Chunks & object) | Transform;
+type OutputTarget = StdioTarget | URL | Writable | WritableStream | Transform;
 /** A number is a file descriptor of the host's. */
-type Place = StdioTarget | URL | number | { file: URL; append?: boolean };
-type OutputTarget = Place | Writable | WritableStream | Transform;
+type HostFile = number | { file: URL; append?: boolean };
 
 /** The live options that make sense as an engine's defaults too. */
 export interface Listeners {
@@ -57,16 +58,28 @@ export interface LiveRunOptions extends Omit<RunOptions, Replaced>, Listeners {
   cwd?: string | URL;
   localDir?: string | URL;
   inputFile?: string | URL;
-  nodePath?: string | URL;
-  shell?: boolean | string | URL;
-  env?: Record<string, string | number | null | undefined>;
   input?: string | InputSource;
-  stdin?: Many<Place | Exclude<InputSource, Chunks> | (Chunks & object) | Transform>;
+  stdin?: Many<InputTarget>;
   stdout?: Many<OutputTarget>;
   stderr?: Many<OutputTarget> | 'stdout';
 }
-type Replaced =
-  'cwd' | 'localDir' | 'inputFile' | 'nodePath' | 'shell' | 'env' | 'input' | 'stdin' | 'stdout' | 'stderr' | 'prefix';
+type Replaced = 'cwd' | 'localDir' | 'inputFile' | 'input' | 'stdin' | 'stdout' | 'stderr' | 'prefix';
+
+/**
+ * What a function takes as options: `LiveRunOptions`, with numbers and URLs in more places. Programs read the fields of
+ * `LiveRunOptions`, so a new way to write a value goes here.
+ */
+export interface RunOptionsInput extends Omit<
+  LiveRunOptions,
+  'nodePath' | 'shell' | 'env' | 'stdin' | 'stdout' | 'stderr'
+> {
+  nodePath?: string | URL;
+  shell?: boolean | string | URL;
+  env?: Record<string, string | number | null | undefined>;
+  stdin?: Many<InputTarget | HostFile>;
+  stdout?: Many<OutputTarget | HostFile>;
+  stderr?: Many<OutputTarget | HostFile> | 'stdout';
+}
 
 /** What the middleware keeps beside a run's record. */
 export interface LiveValues extends Omit<Listeners, 'prefix'> {

@@ -7,7 +7,7 @@ import { parseOrThrow } from '../../common/validation/check.js';
 import { terminalSizeSchema } from '../../reducers/options/terminal.js';
 import { isSignal } from '../runner/signals.js';
 import { copy } from './copy.js';
-import type { LiveCommand, LiveRunOptions } from './live-options.js';
+import type { LiveCommand, RunOptionsInput } from './live-options.js';
 import type { LiveRun } from './live-run.js';
 import { usesIpc, type Mailbox } from './mailbox.js';
 import { readLines } from './read-lines.js';
@@ -39,7 +39,7 @@ export interface ProcessHandle<Output = string, Json = unknown> extends RunHandl
 /** Dispatches `MAP_AND_RUN`, and also takes what an action cannot carry: streams, signals and functions. */
 export type RunFunction = <const JsonOrLines = false, Encoding extends string = 'utf8'>(
   command: LiveCommand,
-  options?: LiveRunOptions & Shape<JsonOrLines, Encoding>,
+  options?: RunOptionsInput & Shape<JsonOrLines, Encoding>,
 ) => ProcessHandle<OutputOf<JsonOrLines, Encoding>, JsonOf<JsonOrLines>>;
 
 /** A second handle to a run. Its `lines()` never holds the command back. */

@@ -7,7 +7,7 @@ import { mergeOptions, type RunOptions } from '../../reducers/options/run-option
 import type { Run } from '../../reducers/runs/run.js';
 import { getItem } from '../../reducers/state/table.js';
 import { optionsOfStage } from '../exec/job.js';
-import type { LiveCommand, LiveRunOptions } from '../live/live-options.js';
+import type { LiveCommand, RunOptionsInput } from '../live/live-options.js';
 import type { Submit } from '../live/live-runs.js';
 import type { ProcessHandle } from '../live/process-handle.js';
 import type { NamedRunners } from '../runner/named-runners.js';
@@ -24,7 +24,7 @@ import { checkRequirement, type Probe } from './requirement.js';
 export interface RequiredProgram {
   <const JsonOrLines = false, Encoding extends string = 'utf8'>(
     args?: Exclude<LiveCommand, URL>,
-    options?: LiveRunOptions & Shape<JsonOrLines, Encoding>,
+    options?: RunOptionsInput & Shape<JsonOrLines, Encoding>,
   ): ProcessHandle<OutputOf<JsonOrLines, Encoding>, JsonOf<JsonOrLines>>;
   /** Three numbers. Absent for a bare name, which is looked for and not run. */
   version?: string;
@@ -48,7 +48,7 @@ export class Requirements {
   async require(requirement: string): Promise<RequiredProgram> {
     const where = lookupOptions(this.#store.state.settings.defaults);
     const { program, ...version } = await checkRequirement(requirement, where, this.#runners, this.#probeFor());
-    const run = (args: Command = [], options?: LiveRunOptions): ProcessHandle => {
+    const run = (args: Command = [], options?: RunOptionsInput): ProcessHandle => {
       const command = typeof args === 'string' ? `${quoteWords([program])} ${args}` : [program].concat(args);
       return this.#submit(command, { shell: false, ...options }, { unaliased: true });
     };

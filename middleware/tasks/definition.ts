@@ -1,8 +1,8 @@
-import type { ListOf, ListSettings, TaskSettings } from '../../reducers/tasks/definition.js';
+import type { ListOf, ListSettings, Script, TaskSettings } from '../../reducers/tasks/definition.js';
 import type { Command } from '../../reducers/mapper/resolve.js';
 import type { TaskReport } from '../live/tasks-handle.js';
 import type { RunFunction } from '../live/process-handle.js';
-import type { LiveRunOptions } from '../live/live-options.js';
+import type { LiveRunOptions, RunOptionsInput } from '../live/live-options.js';
 
 type Awaitable<Value> = Value | Promise<Value>;
 export type AnyContext = Record<string, unknown>;
@@ -18,7 +18,7 @@ export interface TaskDefinition<Context = AnyContext> extends TaskSettings {
   options?: LiveRunOptions;
   /** May return a value, a promise, an Observable, a stream or an async iterable. */
   task?: TaskFunction<Context>;
-  tasks?: readonly (TaskDefinition<Context> | string)[];
+  tasks?: readonly (TaskDefinition<Context> | Script<TaskDefinition>)[];
   /** Makes `run` a service, which is ready when it prints this text, listens on this port or answers this URL. */
   ready?: string | number | RegExp | { url: string };
   /** A string is the reason. */
@@ -51,7 +51,7 @@ export interface TaskControls<Context = AnyContext> {
   /** Runs a command that belongs to this task: it is shown under it, waited for, and cancelled with it. */
   run: RunFunction;
   /** Adds subtasks. The task waits for them and fails with them, whether or not it awaits the promise. */
-  add(tasks: readonly (TaskDefinition<Context> | string)[], settings?: ListSettings): Promise<TaskReport<Context>>;
+  add(tasks: readonly (TaskInput<Context> | string)[], settings?: ListSettings): Promise<TaskReport<Context>>;
   /** Makes the task end as `skipped`. Return after calling it. */
   skip(reason?: string): void;
 }
@@ -63,3 +63,11 @@ export interface TaskControls<Context = AnyContext> {
  * const checks: TaskList = { concurrent: true, tasks: [{ run: 'npm run lint' }, { run: 'npm test' }] };
  */
 export type TaskList<Context = AnyContext> = ListOf<TaskDefinition<Context>>;
+
+/** What a function takes as a task: a `TaskDefinition` whose options may be written in every way. */
+export interface TaskInput<Context = AnyContext> extends Omit<TaskDefinition<Context>, 'options' | 'tasks'> {
+  options?: RunOptionsInput;
+  tasks?: readonly (TaskInput<Context> | string)[];
+}
+
+export type TaskListInput<Context = AnyContext> = ListOf<TaskInput<Context>>;

@@ -1,7 +1,7 @@
 import { createAction } from '@reduxjs/toolkit';
 import type { Failure } from '../../common/errors.js';
 import { BATCHED, createMarkedAction, type RequestCreator } from '../state/creators.js';
-import type { ListOf, ListSettings, TaskData } from './definition.js';
+import type { ListOf, ListSettings, Script, TaskData } from './definition.js';
 import type { PlannedTask } from './plan.js';
 import type { FinalTaskStatus, ListRequest, Task } from './task.js';
 
@@ -13,7 +13,10 @@ import type { FinalTaskStatus, ListRequest, Task } from './task.js';
  */
 export type RunTasksAction = {
   type: 'RUN_TASKS';
-  payload: string | readonly (TaskData | string)[] | { tasks: string | ListOf<TaskData>; options?: PlainTasksOptions };
+  payload:
+    | string
+    | readonly (TaskData | Script<TaskData>)[]
+    | { tasks: string | ListOf<TaskData>; options?: PlainTasksOptions };
 };
 
 /** `RUN_TASKS` as reducers see it. `parent` is the running function that adds these as its subtasks. */

@@ -55,8 +55,8 @@ export interface TaskSettings extends ListSettings {
  */
 export interface TaskData extends TaskSettings {
   /** On a group, they reach all that is inside it. */
-  options?: Omit<RunOptions, 'env'> & { env?: Record<string, string | number | null | undefined> };
-  tasks?: readonly (TaskData | string)[];
+  options?: RunOptions;
+  tasks?: readonly (TaskData | Script<TaskData>)[];
   /** Makes `run` a service, which is ready when it prints this text, listens on this port or answers this URL. */
   ready?: string | number | { url: string };
   skip?: boolean | string;
@@ -65,13 +65,19 @@ export interface TaskData extends TaskSettings {
   rollback?: Command;
 }
 
-/** Tasks alone, or with settings of their own. A task that is a string runs as an npm script does. */
+/**
+ * A string in place of a task, which runs as an npm script does. It is typed as what a string is, a value with `trim`
+ * and with none of a task's fields, so that code which reads a field from every member of a list compiles.
+ */
+export type Script<Task> = Pick<string, 'trim'> & { [Field in keyof Task]?: undefined };
+
+/** Tasks alone, or with settings of their own. */
 export type ListOf<Each extends { options?: unknown }> =
-  | readonly (Each | string)[]
+  | readonly (Each | Script<Each>)[]
   | (ListSettings & {
       title?: string;
       description?: string;
       renderer?: RendererName;
       options?: Each['options'];
-      tasks: readonly (Each | string)[];
+      tasks: readonly (Each | Script<Each>)[];
     });

@@ -111,14 +111,13 @@ export function startTasksIn(projectDir: string, lists: Config['tasks']): Config
 }
 
 /** A list in its long form. */
-export function withSettings(list: TaskList | string): Extract<TaskList, { tasks: unknown }> {
-  if (typeof list === 'string') return { tasks: [list] };
+export function withSettings(list: TaskList): Extract<TaskList, { tasks: unknown }> {
   return 'tasks' in list ? list : { tasks: list };
 }
 
 /** Changes each list as a group. An array of objects has each of them changed instead, and so stays an array. */
 function mapLists(lists: Config['tasks'], change: <Task extends TaskDefinition>(task: Task) => Task): Config['tasks'] {
-  const changeList = (list: TaskList | string): TaskList =>
+  const changeList = (list: TaskList): TaskList =>
     Array.isArray(list) && list.every(isRecord) ? (list as TaskDefinition[]).map(change) : change(withSettings(list));
   return Object.fromEntries(Object.entries(lists).map(([name, list]) => [name, changeList(list)]));
 }

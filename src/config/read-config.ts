@@ -3,7 +3,7 @@ import * as v from 'valibot';
 import { CmduxError, toFailure } from '../../common/errors.js';
 import { fields, isRecord, parseOrThrow } from '../../common/validation/check.js';
 import { runnersSchema, type RunnerTable } from '../../middleware/runner/runner-schema.js';
-import type { TaskList } from '../../middleware/tasks/definition.js';
+import type { TaskList, TaskListInput } from '../../middleware/tasks/definition.js';
 import { checkMappings, type Mapping } from '../../reducers/mapper/mapping.js';
 import { mergeOptions, type RunOptions } from '../../reducers/options/run-options.js';
 import type { Policies } from '../../reducers/policy/policy.js';
@@ -12,16 +12,14 @@ import { isCode } from './find.js';
 import { configEntries, isBareMappings, schemaFor } from './schema.js';
 
 /**
- * What a config holds. It can be passed to `createEngine` as it is.
+ * What `loadConfig` gives. It can be passed to `createEngine` as it is.
  *
  * @example
- * export default { mappings: [{ command: 'git', alias: 'g' }] } satisfies Partial<Config>;
+ * const config: Config = await loadConfig();
  */
 export interface Config {
   mappings: Mapping[];
-  tasks: Record<string, TaskList | string>;
-  /** Only in a file. `loadConfig` gives it as part of `defaults`. */
-  envFile?: RunOptions['envFile'];
+  tasks: Record<string, TaskList>;
   defaults: RunOptions;
   /** With both a user's and a project's, it is an array of the two, and the stricter answer counts. */
   policy?: Policies;
@@ -31,12 +29,24 @@ export interface Config {
   runners?: RunnerTable;
 }
 
+/**
+ * What a config file may hold.
+ *
+ * @example
+ * export default { mappings: [{ command: 'git', alias: 'g' }], tasks: { build: 'tsc -b' } } satisfies ConfigFile;
+ */
+export interface ConfigFile extends Partial<Omit<Config, 'tasks'>> {
+  tasks?: Record<string, TaskListInput | string>;
+  /** `loadConfig` gives it as part of `defaults`. */
+  envFile?: RunOptions['envFile'];
+}
+
 /** Mappings and lists have checks of their own, which know their limits. */
 const outerSchema = fields({
   ...configEntries,
   mappings: v.optional(v.unknown(), []),
   runners: v.optional(runnersSchema),
-  tasks: v.optional(v.custom<Config['tasks']>(isRecord, 'must be an object of lists by name'), {}),
+  tasks: v.optional(v.custom<Record<string, TaskList | string>>(isRecord, 'must be an object of lists by name'), {}),
 });
 
 /** Reads and checks one file. A fault is thrown with the file, the line and the cause. */
@@ -58,7 +68,9 @@ export async function readConfig(file: string): Promise<Config> {
     }
     return {
       mappings: checked.mappings,
-      tasks,
+      tasks: Object.fromEntries(
+        Object.entries(tasks).map(([name, list]) => [name, typeof list === 'string' ? [list] : list]),
+      ),
       defaults: mergeOptions({ envFile }, defaults),
       ...(policy && { policy }),
       ...(record !== undefined && { record }),
