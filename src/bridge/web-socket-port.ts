@@ -3,9 +3,10 @@ import { PROTOCOL, type Message, type Port } from './port.js';
 
 const FIRST_RETRY_MS = 100;
 const LAST_RETRY_MS = 5000;
-/** A network can fail without closing anything, so a client pings, and gives up on a socket that stays silent. */
+/** A network can fail without closing anything, so each end pings, and gives up on a socket that stays silent. */
 const PING_INTERVAL_MS = 10_000;
-const [CONNECTING, OPEN] = [0, 1];
+const CONNECTING = 0;
+const OPEN = 1;
 
 /** The part of a WebSocket that we use. A browser's has it, and so has that of `ws`. */
 interface Socket {
@@ -48,24 +49,57 @@ export function webSocketPort(
   return { ...port, ...redial(() => new WebSocket(String(urlOrSocket)), emit), reconnects: true };
 }
 
-/** Carries JSON on one socket. What is sent before it opens waits. Text that is not JSON is someone else's. */
-function carry(socket: Socket, emit: Emit): Carrier {
+/**
+ * Carries JSON on one socket, until it closes or goes silent. What is sent before it opens waits. Text that is not JSON
+ * is someone else's.
+ *
+ * A port of an app's own making never answers a ping. So unless we dialled the socket, the pinging starts only once the
+ * other end has shown that it takes part.
+ */
+function carry(socket: Socket, emit: Emit, isDialled = false): Carrier {
   if (typeof socket?.send !== 'function') throw badInput('webSocketPort takes an address or a WebSocket.');
   const unsent: string[] = [];
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  let isSilent = false;
+  let hasEnded = false;
+
   const postMessage = (message: unknown): void => {
     if (socket.readyState === CONNECTING) unsent.push(JSON.stringify(message));
     else if (socket.readyState === OPEN) socket.send(JSON.stringify(message));
   };
+  const end = (): void => {
+    if (hasEnded) return;
+    hasEnded = true;
+    clearTimeout(timer);
+    emit('close');
+  };
+  // The socket's own `close` event waits for an answer, which a vanished end never gives.
+  const close = (): void => {
+    socket.close();
+    end();
+  };
+  const ping = (): void => {
+    if (isSilent) return close();
+    isSilent = true;
+    timer = setTimeout(ping, PING_INTERVAL_MS);
+    postMessage(ours('ping'));
+  };
+  const startPinging = (): void => void (timer ??= setTimeout(ping, PING_INTERVAL_MS));
+  const receive = (message: unknown): void => {
+    isSilent = false;
+    if (isOurs(message, 'hello')) postMessage(ours('ping'));
+    if (isOurs(message, 'ping')) postMessage(ours('pong'));
+    if (isOurs(message, 'ping') || isOurs(message, 'pong')) startPinging();
+    else emit('message', message);
+  };
+
   socket.addEventListener('open', () => unsent.splice(0).forEach((text) => socket.send(text)));
-  socket.addEventListener('close', () => emit('close'));
+  socket.addEventListener('close', end);
   // `close` follows. Under `ws`, an error that nobody hears would end the process.
   socket.addEventListener('error', () => {});
-  socket.addEventListener('message', ({ data }) => {
-    const message = parse(data);
-    if (isOurs(message, 'ping')) postMessage(ours('pong'));
-    else emit('message', message);
-  });
-  return { postMessage, close: () => socket.close() };
+  socket.addEventListener('message', ({ data }) => hasEnded || receive(parse(data)));
+  if (isDialled) startPinging();
+  return { postMessage, close };
 }
 
 /** Keeps a connection up until either end says `bye`. */
@@ -73,7 +107,6 @@ function redial(open: () => Socket, emit: Emit): Carrier {
   let current: Carrier | undefined;
   let timer: ReturnType<typeof setTimeout> | undefined;
   let delay = FIRST_RETRY_MS;
-  let isSilent = false;
 
   const hangUp = (): void => {
     const carrier = current;
@@ -92,24 +125,15 @@ function redial(open: () => Socket, emit: Emit): Carrier {
     delay = Math.min(2 * delay, LAST_RETRY_MS);
     emit('message', ours('offline'));
   };
-  const ping = (): void => {
-    if (isSilent) return retry();
-    isSilent = true;
-    current?.postMessage(ours('ping'));
-    timer = setTimeout(ping, PING_INTERVAL_MS);
+  const receive: Emit = (type, message) => {
+    // We hung up ourselves.
+    if (!current) return;
+    if (type === 'close') return retry();
+    if (isOurs(message, 'snapshot')) delay = FIRST_RETRY_MS;
+    if (isOurs(message, 'bye')) close();
+    else emit('message', message);
   };
-  const dial = (): void => {
-    const carrier = (current = carry(open(), (type, message) => {
-      if (carrier !== current) return;
-      if (type === 'close') return retry();
-      isSilent = false;
-      if (isOurs(message, 'snapshot')) delay = FIRST_RETRY_MS;
-      if (isOurs(message, 'bye')) close();
-      else emit('message', message);
-    }));
-    isSilent = false;
-    timer = setTimeout(ping, PING_INTERVAL_MS);
-  };
+  const dial = (): void => void (current = carry(open(), receive, true));
 
   dial();
   return {

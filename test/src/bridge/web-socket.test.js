@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { WebSocket, WebSocketServer } from 'ws';
 import { connectEngine, serveEngine, webSocketPort } from '../../../src/bridge.js';
 import { mapAndRun, selectIsConnected, selectRun, selectRuns } from '../../../src/index.js';
@@ -20,12 +20,14 @@ const access = {
 
 /** A real server on loopback. While `isUp` is false it refuses connections. `cut()` drops those that it has. */
 async function listen() {
-  const host = { engine: testEngine({ mappings }), isUp: true, attempts: 0 };
+  const host = { engine: testEngine({ mappings }), isUp: true, attempts: 0, closes: 0 };
   const verifyClient = () => (host.attempts++, host.isUp);
   const server = new WebSocketServer({ host: '127.0.0.1', port: 0, verifyClient });
   server.on('connection', (socket) => {
     host.socket = socket;
-    host.stop = serveEngine(host.engine, webSocketPort(socket), access);
+    const port = webSocketPort(socket);
+    port.on('close', () => host.closes++);
+    host.stop = serveEngine(host.engine, port, access);
   });
   await once(server, 'listening');
   host.cut = () => server.clients.forEach((socket) => socket.terminate());
@@ -38,6 +40,15 @@ async function dial({ url }) {
   onTestFinished(() => remote.close());
   return remote;
 }
+
+function fakeTimeouts(options) {
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'], ...options });
+  onTestFinished(() => vi.useRealTimers());
+}
+
+/** Resolves once a socket has had a message of this type. */
+const hears = (socket, type) =>
+  new Promise((resolve) => socket.on('message', (text) => JSON.parse(text).type === type && resolve()));
 
 const offline = (remote) => until(remote, (state) => !selectIsConnected(state));
 const commandsOf = ({ engine }) => selectRuns(engine.store.getState()).map(({ command }) => command);
@@ -73,7 +84,7 @@ test('a client that is cut off says so, comes back, and misses nothing', async (
 
 test.each([
   ['before the host gets it', (host) => host.cut()],
-  ['before the reply is sent', (host) => host.socket.once('message', () => host.cut())],
+  ['before the reply is sent', (host) => hears(host.socket, 'request').then(host.cut)],
 ])('a request that is cut off %s runs once', async (_, sabotage) => {
   const host = await listen();
   const remote = await dial(host);
@@ -96,8 +107,7 @@ test('after the host restarts, what was pending is interrupted and is not sent a
 
 test('a socket that goes silent is replaced', async () => {
   const host = await listen();
-  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'], shouldAdvanceTime: true });
-  onTestFinished(() => vi.useRealTimers());
+  fakeTimeouts({ shouldAdvanceTime: true });
   const remote = await dial(host);
   host.socket.pause();
   host.socket.send = () => {};
@@ -106,6 +116,52 @@ test('a socket that goes silent is replaced', async () => {
   vi.advanceTimersByTime(20_000);
   await wasOffline;
   expect([(await handle).stdout, commandsOf(host)]).toEqual(['through', ['echo through']]);
+});
+
+describe('a quiet host', () => {
+  /** A client that has said hello. No time passes unless the test advances it. */
+  async function greet({ answersPings }) {
+    const host = await listen();
+    fakeTimeouts();
+    const socket = new WebSocket(host.url);
+    if (answersPings) webSocketPort(socket);
+    await once(socket, 'open');
+    const greeted = answersPings ? hears(host.socket, 'pong') : hears(socket, 'welcome');
+    socket.send(JSON.stringify({ cmdux: 1, type: 'hello' }));
+    await greeted;
+    return { host, socket };
+  }
+
+  test('keeps a client that answers, and drops it once it has vanished', async () => {
+    const { host, socket } = await greet({ answersPings: true });
+    for (let round = 0; round < 3; round++) {
+      vi.advanceTimersByTime(10_000);
+      await Promise.all([hears(host.socket, 'pong'), hears(socket, 'pong')]);
+    }
+    // The client now neither reads, writes nor closes.
+    Object.assign(socket, { send() {}, close() {} }).pause();
+    onTestFinished(() => socket.terminate());
+    vi.advanceTimersByTime(19_999);
+    expect([host.socket.readyState, host.closes]).toEqual([WebSocket.OPEN, 0]);
+    vi.advanceTimersByTime(1);
+    expect([host.socket.readyState, host.closes]).toEqual([WebSocket.CLOSING, 1]);
+  });
+
+  test('keeps a client whose own port knows nothing of pings', async () => {
+    const { host } = await greet({ answersPings: false });
+    vi.advanceTimersByTime(60_000);
+    expect([host.socket.readyState, host.closes]).toEqual([WebSocket.OPEN, 0]);
+  });
+});
+
+test('a client on a socket of its own closes when the host has vanished', async () => {
+  const host = await listen();
+  fakeTimeouts({ shouldAdvanceTime: true });
+  const remote = await connectEngine(webSocketPort(new WebSocket(host.url)), PATIENTLY);
+  Object.assign(host.socket, { send() {}, close() {} }).pause();
+  vi.advanceTimersByTime(20_000);
+  expect(selectIsConnected(remote.getState())).toBe(false);
+  await remote.closed;
 });
 
 test('when the host stops serving, the client closes its socket and stays away', async () => {
