@@ -9,9 +9,14 @@ export function exportOutput(live: LiveRun, secrets: Secrets): OutputSource {
   const source = live.scrollback.openReader();
   const masks = new Map<OutputStream, StreamMask>();
 
-  const mask = (chunk: Chunk): Chunk => {
-    // What was held back may be the start of a secret whose end was skipped, so it is dropped too.
-    if (chunk.skipped) masks.clear();
+  // What was held back may be the start of a secret whose end was skipped, so it becomes part of the gap.
+  const dropHeldBack = (): number => {
+    const length = [...masks.values()].reduce((sum, { heldLength }) => sum + heldLength, 0);
+    masks.clear();
+    return length;
+  };
+  const mask = (given: Chunk): Chunk => {
+    const chunk = given.skipped ? { ...given, skipped: given.skipped + dropHeldBack() } : given;
     const text = masks.has(chunk.stream) ? chunk.text : maskCutStart(chunk.text, secrets);
     if (!masks.has(chunk.stream)) masks.set(chunk.stream, new StreamMask(secrets));
     return { ...chunk, text: masks.get(chunk.stream)!.write(text) };

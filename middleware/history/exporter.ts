@@ -112,9 +112,13 @@ export class Exporter {
       const chunks = this.#endStreams(id);
       return chunks.length > 0 ? [{ op: 'output', id, chunks }] : [];
     }
-    const { chunks: given, skipped } = action.payload;
-    // The text that was held back may be the start of a secret whose end was skipped, so it is dropped too.
-    if (skipped && given[0]) this.#streamsOf(id)[given[0].stream] = new StreamMask(this.#secrets);
+    const { chunks: given } = action.payload;
+    let { skipped } = action.payload;
+    if (skipped && given[0]) {
+      // The text that was held back may be the start of a secret whose end was skipped, so it becomes part of the gap.
+      skipped += this.#streamsOf(id)[given[0].stream].heldLength;
+      this.#streamsOf(id)[given[0].stream] = new StreamMask(this.#secrets);
+    }
     const chunks = given
       .map(({ stream, text }, index) => ({
         stream,

@@ -18,6 +18,10 @@ export class StreamMask {
     this.#secrets = secrets;
   }
 
+  get heldLength(): number {
+    return this.#held.length;
+  }
+
   write(piece: string): string {
     return this.#pass(piece, false);
   }
