@@ -1,5 +1,6 @@
 import type { Dialect } from '../../common/shell/token.js';
 import { placesAfterOptions } from '../mapper/match-words.js';
+import { isOption } from '../mapper/typed.js';
 import { ANY_WORDS, couldBe, programName, type Argument } from './invocation.js';
 
 const names = (text: string): Set<string> => new Set(text.split(/\s+/));
@@ -51,7 +52,9 @@ export function unwrap(words: Argument[]): Wrapped | undefined {
   if (program === 'xargs') return unwrapXargs(words);
   if (program === 'command' && /^-p?[vV]$/.test(words[1]?.text ?? '')) return undefined;
   const subcommand = words.findIndex((word) => SUBCOMMANDS.get(program)?.split(' ').includes(word.text));
-  if (subcommand > 0) return unwrapProgram(words.slice(subcommand), false, 0);
+  // In `npm -w x exec`, what looks like the sub-command is an option's value, and the real one comes next.
+  if (subcommand > 0)
+    return unwrapProgram(words.slice(subcommand), false, Number(isOption(words[subcommand - 1]!.text)));
   if (![PLAIN, WITH_OPERAND, JOINING].some((set) => set.has(program))) return undefined;
 
   const splitsString = program === 'env' && words.some(({ text }) => /^(-\w*S|--sp)/.test(text));

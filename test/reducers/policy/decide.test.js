@@ -89,6 +89,8 @@ describe('deny is wide', () => {
     'sh -c \'"$@"\' _ rm -rf x',
     "ssh host 'rm -rf x'",
     'npx rm -rf x',
+    'npm exec rm -rf x',
+    'npm -w x exec rm -rf x',
     'cmd /c rm -rf x',
   ])('and catches %s', (line) => expect(judge(lenient, line).decision).toBe('deny'));
 
