@@ -41,7 +41,7 @@ export function anchorRun(
 }
 
 /** As much of `path.resolve` as a reducer can do. The base tells which platform's rules hold. */
-export function joinPath(base: string, path: string): string {
+function joinPath(base: string, path: string): string {
   const windows = !base.startsWith('/');
   if ((windows ? /^([a-z]:|[\\/])/i : /^\//).test(path)) return path;
   const rest = path.replace(/^\.(\/+|$)/, '');

@@ -73,7 +73,7 @@ export class Handles {
       output.finish(result);
       return result;
     });
-    return this.#runHandle(id, ended, ({ from = 'stdout' } = {}) => output.lines(from, ended));
+    return this.#runHandle(id, ended, (options) => output.lines(streamsOf(options?.from), ended));
   }
 
   #startList(action: object): Handle<Receipt> {

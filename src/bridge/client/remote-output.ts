@@ -45,7 +45,7 @@ export class RemoteOutput {
     for (const stream of STREAMS) this.add([{ stream, text: (result[stream] as string).slice(this.#seen[stream]) }]);
   }
 
-  lines(from: OutputStream | 'all', settled: Promise<unknown>): AsyncIterableIterator<string> {
+  lines(streams: readonly OutputStream[], settled: Promise<unknown>): AsyncIterableIterator<string> {
     const queue = new AsyncQueue<string>();
     if (!this.#chunks) {
       queue.end(
@@ -54,8 +54,7 @@ export class RemoteOutput {
       return queue;
     }
     const sink = lineSink((_stream, lines) => queue.push(lines));
-    const read = ({ stream, text }: OutputChunk): void =>
-      void ((from === 'all' || from === stream) && sink.write(stream, text));
+    const read = ({ stream, text }: OutputChunk): void => void (streams.includes(stream) && sink.write(stream, text));
     this.#chunks.forEach(read);
     this.#readers.add(read);
     void settled.then(() => {

@@ -21,7 +21,7 @@ const actionSchema = fields({ type: v.string(), payload: v.optional(v.unknown())
 const runSchema = fields({ command: v.union([v.string(), v.array(v.string())]), options });
 const tasksSchema = fields({ tasks: v.string('must be the name of a list'), options });
 const argsSchema = v.optional(v.array(v.string()), []);
-const cancelSchema = fields({ id: v.string() });
+const idSchema = fields({ id: v.string() });
 const idsSchema = v.optional(fields({ ids: v.array(v.string()) }));
 
 /** Rebuilds a client's action from only what it may say. Throws `FORBIDDEN` for anything else. */
@@ -39,12 +39,12 @@ export function authorise(
       return authoriseTasks(read(tasksSchema, isRecord(payload) ? payload : { tasks: payload }), grants);
     case 'CANCEL_RUN':
     case 'CANCEL_TASKS': {
-      const { id } = read(cancelSchema, payload);
+      const { id } = read(idSchema, payload);
       if (!grants.cancelOthers && !owns(id)) forbid('Cancelling anything but its own requests needs `cancelOthers`.');
       return { kind: 'control', action: { type, payload: { id } } };
     }
     case 'RESTART_TASK': {
-      const { id } = read(cancelSchema, payload);
+      const { id } = read(idSchema, payload);
       if (!grants.cancelOthers && !owns(getItem(state.tasks, id)?.list ?? ''))
         forbid('Restarting a service outside its own lists needs `cancelOthers`.');
       return { kind: 'control', action: restartTask(id) };

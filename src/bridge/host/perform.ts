@@ -18,7 +18,8 @@ const MAX_READERS = 100;
 const READER_COST = 15;
 const TOO_MANY_READERS: Failure = { code: 'LIMIT', message: 'This window follows 100 outputs already. Leave some.' };
 
-const [id, reader] = [v.string(), v.number()];
+const id = v.string();
+const reader = v.number();
 const callSchema: v.GenericSchema<unknown, Call> = v.union([
   fields({ verb: v.picklist(['await', 'endInput']), id }),
   fields({ verb: v.literal('resize'), id, columns: v.number(), rows: v.number() }),

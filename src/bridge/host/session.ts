@@ -26,6 +26,7 @@ export class Session {
 
   constructor(internals: EngineInternals, port: Port, grants: Grants, limiter: RateLimiter, ownPrefixes?: Set<string>) {
     this.#asker = { internals, grants, limiter, client: new Client(internals, internals.nextId(), ownPrefixes) };
+    // Throws now if the middleware is in no store yet, and not later inside a timer.
     internals.state();
     this.#wire = openWire(
       port,

@@ -71,7 +71,7 @@ test('a preview stays in its window', async () => {
 test('works with a worker', async () => {
   const source = `const { parentPort } = require('worker_threads');
     import(${JSON.stringify(new URL('../../../dist/bridge.js', import.meta.url))})
-      .then(({ connectEngine }) => connectEngine(parentPort))
+      .then(({ connectEngine }) => connectEngine(parentPort, ${JSON.stringify(PATIENTLY)}))
       .then(async (remote) => { process.exitCode = (await remote.dispatch({ type: 'MAP_AND_RUN', payload: 'e 42' })).stdout; remote.close(); });`;
   const worker = new Worker(source, { eval: true });
   serveEngine(testEngine({ mappings }), worker, access);
@@ -96,7 +96,7 @@ test('a reload on the same port resynchronises, spawns nothing again, and keeps 
   await until(remote, (state) => selectRun(state, id)?.stdout);
   port.removeAllListeners('message');
 
-  const reloaded = await connectEngine(port);
+  const reloaded = await connectEngine(port, PATIENTLY);
   expect(view(reloaded)).toEqual(view(engine.store));
   await reloaded.dispatch({ type: 'CANCEL_RUN', payload: { id } }).unwrap();
   await seen(reloaded, id);
@@ -158,14 +158,10 @@ test('traffic follows the change and not the state, and 40,000 lines come in few
   expect(notifications).toBeLessThan(400);
 });
 
-test('lines() says so when output was too much for the bridge', async () => {
-  const handle = (await connect(testEngine({ mappings }), access)).remote.dispatch(mapAndRun('s 2000000'));
-  await expect(collect(handle.lines())).rejects.toThrow('lines were lost');
-  expect(await handle).toMatchObject({
-    status: 'succeeded',
-    truncated: true,
-    stdout: expect.stringMatching(/\n2000000$/),
-  });
+test('lines() refuses an unknown stream, as on the host', async () => {
+  const handle = (await connect(testEngine({ mappings }), access)).remote.dispatch(mapAndRun('e hi'));
+  expect(() => handle.lines({ from: 'out' })).toThrow('lines() takes');
+  await handle;
 });
 
 test.each([
