@@ -25,7 +25,10 @@ function startEngine(): void {
     runner: utilityRunner({ file: join(__dirname, 'helper.cjs') }),
   });
   closeOnQuit(engine);
-  void loadShellEnvironment(engine).then((loaded) => loaded.ok || console.warn(loaded.error.message));
+  // The server needs the shell's PATH to find Node, so a slow start is worth waiting for.
+  void loadShellEnvironment(engine, { timeout: 60_000 }).then(
+    (loaded) => loaded.ok || console.warn(loaded.error.message),
+  );
   void engine.runTasks(backend);
   serveWindows(engine, { origins: [page], ...access });
 }

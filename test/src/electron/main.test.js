@@ -177,7 +177,8 @@ describe('closeOnQuit', () => {
   test('quits when the engine closes at once, while Electron is still calling the first quit off', async () => {
     const { quit } = await watchQuit(async () => {});
     app.quit();
-    await expect.poll(() => quit).toHaveBeenCalledOnce();
+    await once(app, 'quit');
+    expect(quit).toHaveBeenCalledOnce();
   });
 
   test('a second quit neither closes again nor cuts the closing short', async () => {
