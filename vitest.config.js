@@ -13,8 +13,9 @@ export default defineConfig({
     globalSetup: 'test/rig/build.js',
     // Most of a test's time is spent waiting for child processes.
     maxWorkers: '150%',
-    // A guard against hangs on a busy machine. No test measures speed.
-    testTimeout: 60_000,
-    hookTimeout: 60_000,
+    // Guards against hangs, far above what a slow and busy machine needs. No test measures speed.
+    testTimeout: 300_000,
+    hookTimeout: 300_000,
+    expect: { poll: { timeout: 120_000 } },
   },
 });

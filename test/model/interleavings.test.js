@@ -20,7 +20,7 @@ import saved from '../fixtures/released-state.json';
 const LIMIT = 2;
 const numRuns = Number(process.env.PROPERTY_RUNS ?? 150);
 // The guard against hangs grows with the work.
-vi.setConfig({ testTimeout: 60_000 + numRuns * 200 });
+vi.setConfig({ testTimeout: numRuns * 2000 + 60_000 });
 const index = fc.nat(20);
 const step = fc.oneof(
   {

@@ -22,6 +22,12 @@ export function stateOf(pid) {
 /** Whether a process runs at this instant. A zombie counts as dead, since a container's init may never reap it. */
 export const isAlive = (pid) => /^[^ZX]/.test(stateOf(pid));
 
+/** Ends the process whose pid a command printed. Empty output would be pid 0, which is our whole group. */
+export function killPrinted(output) {
+  if (!(Number(output) > 1)) throw new Error(`${JSON.stringify(output)} is not a pid.`);
+  process.kill(Number(output));
+}
+
 /**
  * Starts a host program, which is killed when the test finishes.
  *

@@ -38,9 +38,11 @@ export function watchJoin(spare: number, writer: Child, reader: Child, onBroken:
 
   /** A reader may close its stdin and run on. */
   function poll(): void {
-    // A process that is exiting, or that belongs to another user, shows neither its directory nor its stdin.
-    const hasLeft = targetOf(`/proc/${reader.pid}/fd/0`) !== pipe && targetOf(`/proc/${reader.pid}/cwd`);
-    if (hasLeft) onReaderLeft(mayStillRead(reader.pid, pipe));
+    const hasClosed = targetOf(`/proc/${reader.pid}/fd/0`) !== pipe;
+    const othersMayRead = hasClosed && mayStillRead(reader.pid, pipe);
+    // A process that is exiting, or that belongs to another user, shows neither its directory nor its descriptors.
+    // The directory is asked for last, since the exit may begin between two looks.
+    if (hasClosed && targetOf(`/proc/${reader.pid}/cwd`)) onReaderLeft(othersMayRead);
     else state = { phase: 'holding', cancelPoll: setRealTimeout(poll, POLL_MS) };
   }
 

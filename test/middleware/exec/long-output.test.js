@@ -7,7 +7,7 @@ import { scratchDirectory } from '../../rig/processes.js';
 import { createPuppet } from '../../rig/puppet.js';
 
 const FLOOD_THEN_REPORT =
-  'yes $(printf %0999d 0) | head -c 30000000; seq -f error-%g 400 >&2; seq -f %099g 10000; exit 1';
+  'yes $(printf %0999d 0 | tr 0 x) | head -c 30000000; seq -f error-%g 400 >&2; seq -f %099g 10000; exit 1';
 const numbers = (count, show) => Array.from({ length: count }, (_, index) => `${show(index + 1)}\n`).join('');
 const REPORT = numbers(400, (number) => `error-${number}`);
 const LAST_MEGABYTE = numbers(10_000, (number) => String(number).padStart(99, '0'));

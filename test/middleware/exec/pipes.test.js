@@ -4,7 +4,7 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { helperRunner, localRunner, selectRun } from '../../../src/index.js';
 import { fakeRunner } from '../../../src/testing.js';
 import { built, hostProgram, runners, testEngine } from '../../rig/engine.js';
-import { isAlive, scratchDirectory } from '../../rig/processes.js';
+import { isAlive, killPrinted, scratchDirectory } from '../../rig/processes.js';
 import { createPuppet } from '../../rig/puppet.js';
 
 const BOTH = ['sh', '-c', 'echo 1; echo 2 >&2; echo 3'];
@@ -23,8 +23,8 @@ describe.each(runners)('on the %s runner', (_name, makeRunner) => {
 
   test('a pipe that a daemon holds shows in the result and the record', async () => {
     const { run, store } = start();
-    const { id, stdout, status, pipeLeftOpen } = await run(['sh', '-c', 'sleep 60 & echo $!']);
-    process.kill(Number(stdout));
+    const { id, stdout, status, pipeLeftOpen } = await run(['sh', '-c', 'sleep 600 & echo $!']);
+    killPrinted(stdout);
     expect([status, pipeLeftOpen, selectRun(store.getState(), id).pipeLeftOpen]).toEqual(['succeeded', true, true]);
     expect(await run('true')).not.toHaveProperty('pipeLeftOpen');
   });
@@ -87,7 +87,7 @@ describe('a helper that does not answer', () => {
     const puppet = await createPuppet();
     const cancelled = run(puppet.argv);
     const child = await puppet.next();
-    const other = run('sleep 60');
+    const other = run('sleep 600');
     process.kill(child.parentPid, 'SIGSTOP');
     cancelled.cancel();
     expect((await cancelled).status).toBe('cancelled');

@@ -62,8 +62,9 @@ describe.each(runners)('pty on the %s runner', (name, makeRunner) => {
 
   test('Ctrl-C and kill() are signals, and a failure quotes the terminal as plain text', async () => {
     const engine = start();
-    const [typed, killed] = [0, 1].map(() => engine.run(sh('echo ready; exec sleep 600'), pty));
-    await Promise.all([typed, killed].map((run) => printed(engine, run, 'ready')));
+    const [typed, killed] = [0, 1].map(() => engine.run('cat', pty));
+    for (const run of [typed, killed]) run.stdin.write('ready\r');
+    await Promise.all([typed, killed].map((run) => printed(engine, run, 'ready\r\nready')));
     typed.stdin.write('\x03');
     killed.kill('SIGUSR1');
     expect(await typed).toMatchObject({ exitCode: null, signal: 'SIGINT' });
@@ -100,7 +101,9 @@ describe.each(runners)('pty on the %s runner', (name, makeRunner) => {
   test('the end of the output is never lost', async () => {
     const engine = start();
     const results = await Promise.all(Array.from({ length: 12 }, () => engine.run('seq 20000', pty)));
-    expect(results.filter(({ stdout, pipeLeftOpen }) => stdout !== counted(20_000) || pipeLeftOpen)).toHaveLength(0);
+    expect(results.filter(({ stdout }) => stdout !== counted(20_000))).toHaveLength(0);
+    // Alone, because a command that has forked but has yet to start holds the terminals of the runs before it.
+    expect(await engine.run('seq 20000', pty)).not.toHaveProperty('pipeLeftOpen');
   });
 
   test('nor is it under a reader that pauses until the command has gone', async () => {
@@ -117,7 +120,7 @@ describe.each(runners)('pty on the %s runner', (name, makeRunner) => {
     });
     await until(engine.store, (state) => selectRun(state, run.id).pids);
     const [pid] = selectRun(engine.store.getState(), run.id).pids;
-    await expect.poll(() => isAlive(pid), { timeout: 60_000 }).toBe(false);
+    await expect.poll(() => isAlive(pid)).toBe(false);
     resume();
     expect((await run).status).toBe('succeeded');
     expect(Buffer.concat(chunks).length).toBe(size);

@@ -74,7 +74,7 @@ describe.each(['localRunner', 'helperRunner'])("with %s, a host's once('SIGTERM'
     prependOnce: handle('prependOnceListener'),
     electron: AS_MAIN + LOAD_ELECTRON,
     'signal-exit': LOAD_SIGNAL_EXIT,
-    run: `engine.run(['sleep', '60']); await engine.run('true');`,
+    run: `engine.run(['sleep', '600']); await engine.run('true');`,
   };
 
   test.each([
@@ -114,7 +114,7 @@ test('a run patches nothing on `process`, and leaves no listener or timer one tu
     const { emit, reallyExit } = process;
     const listeners = () => process.eventNames().map((name) => [name, process.listenerCount(name)]).join();
     const [engine, before] = [createEngine(), listeners()];
-    const stopped = engine.run(['sleep', '60']);
+    const stopped = engine.run(['sleep', '600']);
     await engine.run('true');
     const isPatched = process.emit !== emit || process.reallyExit !== reallyExit;
     stopped.cancel();
@@ -132,6 +132,6 @@ test('a signal that comes between two runs is not lost', async () => {
       if (selectRuns(engine.store.getState())[0]?.status === 'succeeded') stop(), process.kill(process.pid, 'SIGTERM');
     });
     await engine.run('true');
-    await engine.run('sleep 5');`);
+    await engine.run('sleep 600');`);
   expect((await host.exited).signal).toBe('SIGTERM');
 });

@@ -39,9 +39,9 @@ describe('the helper', () => {
   test('takes jobs while a second one loads, which then shares them', async () => {
     const { start, helperPid } = createRunner();
     const first = await helperPid();
-    const busy = start(['sleep', '60']);
+    const busy = start(['sleep', '600']);
     expect(await helperPid()).toBe(first);
-    await expect.poll(helperPid, { timeout: 30_000 }).not.toBe(first);
+    await expect.poll(helperPid).not.toBe(first);
     busy.stop();
     await busy.ended;
   });
@@ -143,7 +143,7 @@ describe('when the helper dies', () => {
     const job = createRunner({ launch }).start([['true'], puppet.argv]);
     const child = await puppet.next();
     await job.started();
-    await expect.poll(() => existsSync(`/proc/${finished}`) || isAlive(finished), { timeout: 30_000 }).toBe(false);
+    await expect.poll(() => existsSync(`/proc/${finished}`) || isAlive(finished)).toBe(false);
     await child.print('after');
     await job.until(() => job.text('stdout'));
 

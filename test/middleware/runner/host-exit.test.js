@@ -88,7 +88,7 @@ describe.each(['localRunner', 'helperRunner'])('a host with %s', (name) => {
     const writer = await puppet.next();
     await writer.print('after the host');
     await writer.exit();
-    await expect.poll(() => readFileSync(file, 'utf8'), { timeout: 30_000 }).toBe('AFTER THE HOST');
+    await expect.poll(() => readFileSync(file, 'utf8')).toBe('AFTER THE HOST');
   });
 });
 
@@ -96,17 +96,17 @@ test.each(['helperRunner', 'portRunner'])('a host with %s takes its trees and he
   const { host, detached, child, stubborn } = await startBusyHost(name);
   host.kill('SIGKILL');
   await Promise.all([child.died, stubborn.died]);
-  await expect.poll(() => isAlive(child.parentPid), { timeout: 30_000 }).toBe(false);
+  await expect.poll(() => isAlive(child.parentPid)).toBe(false);
   await detached.ping();
 });
 
 test('the local runner listens for signals only while an attached job runs', async () => {
   const host = startRunnerHost('localRunner');
   for (const detached of [false, true]) {
-    await host.ask('start', ['sleep', '60'], { detached });
+    await host.ask('start', ['sleep', '600'], { detached });
     expect(await host.ask('countListeners', 'SIGINT')).toBe(detached ? 0 : 1);
     await host.ask('control', { type: 'stop', force: true });
     // The hook goes one turn of the loop after the job.
-    await expect.poll(() => host.ask('countListeners', 'SIGINT'), { timeout: 30_000 }).toBe(0);
+    await expect.poll(() => host.ask('countListeners', 'SIGINT')).toBe(0);
   }
 });

@@ -32,7 +32,7 @@ describeRunners((start) => {
   });
 
   test.each([[{ call() {} }], [Symbol('s')], [undefined]])('the unsendable %o fails that job only', async (value) => {
-    const [job, bystander] = [start(['sleep', '60'], { ipc: true }), start(['echo', 'fine'])];
+    const [job, bystander] = [start(['sleep', '600'], { ipc: true }), start(['echo', 'fine'])];
     job.control({ type: 'message', value });
     expect((await job.ended).error).toEqual({ code: 'BAD_INPUT', message: expect.stringMatching(/^Cannot send/) });
     expect((await bystander.ended).stdout).toBe('fine\n');

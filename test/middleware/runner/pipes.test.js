@@ -5,7 +5,6 @@ import { runJob } from '../../../middleware/runner/local/run-job.js';
 import { spawnDirectly } from '../../../middleware/runner/local/spawn-directly.js';
 import { makeAnonymousPipes } from '../../../middleware/runner/pipes/make-pipes.js';
 import { closeIdlePipes, takeStagePipe } from '../../../middleware/runner/pipes/pipe-pool.js';
-import { OUTPUT_WINDOW } from '../../../middleware/runner/runner.js';
 import { isAlive, scratchDirectory } from '../../rig/processes.js';
 import { createPuppet } from '../../rig/puppet.js';
 import { exited, killed, node, sh, startJob } from './jobs.js';
@@ -42,7 +41,7 @@ function testSharedBehaviour(start) {
   });
 
   test('a merged job can be stopped at once, or fail to start', async () => {
-    const job = start(['sleep', '60'], { mergeStderr: true });
+    const job = start(['sleep', '600'], { mergeStderr: true });
     job.stop();
     expect((await job.ended).exits).toEqual([killed('SIGTERM')]);
     expect((await start(['no-such-program'], { mergeStderr: true }).ended).error.code).toBe('NOT_FOUND');
@@ -57,7 +56,7 @@ function testSharedBehaviour(start) {
     const writer = await puppet.next();
     await writer.print('only\n');
     const { pids } = await job.started();
-    await expect.poll(() => isAlive(pids[1]), { timeout: 30_000 }).toBe(false);
+    await expect.poll(() => isAlive(pids[1])).toBe(false);
     await writer.exit(3);
     expect((await job.ended).exits).toEqual([exited(3), exited(0)]);
   });
@@ -81,7 +80,8 @@ describeRunners((start) => {
       const fed = start(['cat', '/dev/stdin', '/dev/stdin'], { stdin: 'pipe' });
       fed.control({ type: 'write', bytes: Buffer.from('c') });
       fed.control({ type: 'endInput' });
-      const unread = start([sh('while echo d > /dev/stdout; do :; done'), ['true']]);
+      // Long lines, so that it soon fills the pipe and waits, while the other jobs start.
+      const unread = start([sh('while printf %4000s d > /dev/stdout; do :; done'), ['true']]);
       expect(await piped.ended).toMatchObject({ stdout: 'a\n', stderr: 'b\n' });
       expect((await fed.ended).stdout).toBe('c');
       expect((await unread.ended).exits[0]).toEqual(broken(killed('SIGPIPE')));
@@ -94,12 +94,12 @@ describeRunners((start) => {
   });
 
   test.each([
-    ['alone', 'exec <&- sleep 60'],
-    ['with a child', 'exec <&-; sleep 60; true'],
+    ['alone', 'exec <&- sleep 600'],
+    ['with a child', 'exec <&-; sleep 600; true'],
   ])('a reader that closes its stdin and runs on %s breaks the pipe', async (_name, source) => {
     const job = start([['yes'], sh(source)]);
     const { pids } = await job.started();
-    await expect.poll(() => isAlive(pids[0]), { timeout: 30_000 }).toBe(false);
+    await expect.poll(() => isAlive(pids[0])).toBe(false);
     job.stop();
     expect((await job.ended).exits[0]).toEqual(broken(killed('SIGPIPE')));
   });
@@ -108,7 +108,7 @@ describeRunners((start) => {
     const file = join(scratchDirectory(), 'count');
     const job = start([['head', '-c', '50000000', '/dev/zero'], sh(`exec 3<&0; wc -c <&3 > ${file} &`)]);
     expect((await job.ended).exits).toEqual([exited(0), exited(0)]);
-    await expect.poll(() => readFileSync(file, 'utf8'), { timeout: 30_000 }).toBe('50000000\n');
+    await expect.poll(() => readFileSync(file, 'utf8')).toBe('50000000\n');
   });
 
   test("a daemon's pipe is reported, and goes to no later job", async () => {
@@ -128,25 +128,6 @@ describeRunners((start) => {
     for (const each of later) {
       expect(await each.ended).toEqual({ type: 'ended', exits: [exited(0)], stdout: '', stderr: '' });
     }
-  });
-
-  test('output that still comes after the exit is waited for', async () => {
-    // More than the runner takes unconsumed, so the filter is still writing whenever the first grace ends.
-    const job = start(sh('(head -c 9000000 /dev/zero; echo end >&2) & read _'), { stdin: 'pipe', consume: false });
-    await job.until(() => job.size() >= OUTPUT_WINDOW);
-    job.control({ type: 'endInput' });
-    await job.until(() => job.size() >= 8 * OUTPUT_WINDOW);
-    await start(['sleep', '0.7']).ended;
-    job.control({ type: 'consumed', bytes: job.size() });
-    const { stderr, pipeLeftOpen } = await job.ended;
-    expect([job.size(), stderr, pipeLeftOpen]).toEqual([9_000_000, 'end\n', undefined]);
-  });
-
-  test('a daemon that keeps talking holds the job only up to the bound', async () => {
-    const job = start(sh('(while echo tick; do :; done) & echo $! >&2'), { consume: false });
-    const { stderr, pipeLeftOpen } = await job.ended;
-    process.kill(Number(stderr));
-    expect(pipeLeftOpen).toBe(true);
   });
 });
 

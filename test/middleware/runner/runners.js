@@ -1,5 +1,5 @@
 import { fileURLToPath } from 'node:url';
-import { afterAll, describe } from 'vitest';
+import { afterAll, beforeAll, describe } from 'vitest';
 import { helperRunner } from '../../../middleware/runner/helper/helper-runner.js';
 import { localRunner } from '../../../middleware/runner/local/local-runner.js';
 import { startHost } from '../../rig/processes.js';
@@ -14,6 +14,8 @@ export function describeRunners(suite) {
     ['localRunner', localRunner()],
     ['helperRunner', helperRunner({ file: helperFile })],
   ])('%s', (_name, runner) => {
+    // A helper that is slow to load would be given up, if its first job were stopped meanwhile.
+    beforeAll(() => startJob(runner, ['true']).ended);
     afterAll(() => runner.close());
     suite((commands, options) => startJob(runner, commands, options), runner);
   });

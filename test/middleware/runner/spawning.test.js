@@ -81,7 +81,7 @@ describeRunners((start, runner) => {
     test('takes its earlier stages with it', async () => {
       const mark = scratchDirectory();
       const env = { ...process.env, MARK: mark };
-      const { error } = await start([sh('sleep 60 & sleep 60'), ['no-such-program']], { stage: { env } }).ended;
+      const { error } = await start([sh('sleep 600 & sleep 600'), ['no-such-program']], { stage: { env } }).ended;
       expect(error.message).toContain('no-such-program');
       expect((await findByVariable('MARK')).get(mark)).toBeUndefined();
     });
@@ -111,7 +111,7 @@ describe('with few file descriptors', () => {
 
   test('stop works with none to spare', async () => {
     const host = startRunnerHost('localRunner', { wrapper });
-    await host.ask('start', ['sleep', '60'], { stdout: 'ignore', stderr: 'ignore' });
+    await host.ask('start', ['sleep', '600'], { stdout: 'ignore', stderr: 'ignore' });
     const { exits } = await host.ask('starved', 0, 'control', { type: 'stop', force: false });
     expect(exits[0].signal).toBe('SIGTERM');
   });

@@ -12,7 +12,7 @@ describeRunners((start) => {
   }
 
   test('a stop in the same tick as the start ends the job', async () => {
-    const job = start(['sleep', '60']);
+    const job = start(['sleep', '600']);
     job.stop();
     expect((await job.ended).exits).toEqual([killed('SIGTERM')]);
   });
@@ -20,11 +20,11 @@ describeRunners((start) => {
   // With `exec`, since a shell that is signalled just as it forks may leave a child that got no signal.
   test.each([
     ['in the group', (puppet) => sh(`${puppet} & wait`)],
-    ['orphaned in the group', (puppet) => sh(`(${puppet} &); exec sleep 60`)],
+    ['orphaned in the group', (puppet) => sh(`(${puppet} &); exec sleep 600`)],
     ['in a session of its own', (puppet) => sh(`setsid ${puppet} & wait`)],
-    ['under timeout', (puppet) => sh(`timeout 60 ${puppet}; true`)],
-    ['orphaned in a nested group', (puppet) => ['bash', '-c', `(set -m; ${puppet} &); exec sleep 60`]],
-    ['orphaned in a nested session', (puppet) => sh(`setsid sh -c '(${puppet} &); exec sleep 60' & wait`)],
+    ['under timeout', (puppet) => sh(`timeout 600 ${puppet}; true`)],
+    ['orphaned in a nested group', (puppet) => ['bash', '-c', `(set -m; ${puppet} &); exec sleep 600`]],
+    ['orphaned in a nested session', (puppet) => sh(`setsid sh -c '(${puppet} &); exec sleep 600' & wait`)],
   ])('stop reaches a descendant %s', async (_name, wrap) => {
     const puppet = await createPuppet();
     const job = start(wrap(puppet.command), { forceKillAfterDelay: false });
@@ -36,7 +36,7 @@ describeRunners((start) => {
 
   test('stop reaches every stage, and no other job', async () => {
     const { child: bystander } = await startPuppet();
-    const job = start([['sleep', '60'], sh('sleep 60 & wait')], { killSignal: 'SIGHUP' });
+    const job = start([['sleep', '600'], sh('sleep 600 & wait')], { killSignal: 'SIGHUP' });
     await job.started();
     job.stop();
     expect((await job.ended).exits).toEqual([killed('SIGHUP'), killed('SIGHUP')]);
@@ -69,7 +69,7 @@ describeRunners((start) => {
     expect(await child.nextSignal()).toBe('SIGTERM');
     job.stop();
     // Stopping another job sweeps this one again, which is when a second signal would go out.
-    const other = start(['sleep', '60']);
+    const other = start(['sleep', '600']);
     other.stop();
     await other.ended;
     job.control({ type: 'signal', signal: 'SIGHUP' });
@@ -89,15 +89,15 @@ describeRunners((start) => {
   });
 
   test('stop wakes a suspended command so that it can take the signal', async () => {
-    const job = start(sh('trap "exit 6" TERM; kill -STOP $$; sleep 60'), { forceKillAfterDelay: false });
+    const job = start(sh('trap "exit 6" TERM; kill -STOP $$; sleep 600'), { forceKillAfterDelay: false });
     const { pids } = await job.started();
-    await expect.poll(() => stateOf(pids[0]), { timeout: 30_000 }).toMatch(/^T/);
+    await expect.poll(() => stateOf(pids[0])).toMatch(/^T/);
     job.stop();
     expect((await job.ended).exits).toEqual([exited(6)]);
   });
 
   test('many jobs stop together', async () => {
-    const jobs = Array.from({ length: 12 }, () => start(sh('sleep 60 & echo $!; wait')));
+    const jobs = Array.from({ length: 12 }, () => start(sh('sleep 600 & echo $!; wait')));
     const pids = await Promise.all(jobs.map((job) => job.until(() => Number(job.text('stdout')))));
     for (const job of jobs) job.stop();
     await Promise.all(jobs.map(({ ended }) => ended));
@@ -114,7 +114,7 @@ describeRunners((start) => {
   });
 
   test.each(['SIGNOPE', 999, 1.5])('the bad signal %s fails the job', async (signal) => {
-    const job = start(['sleep', '60']);
+    const job = start(['sleep', '600']);
     job.control({ type: 'signal', signal });
     expect((await job.ended).error).toEqual({ code: 'BAD_INPUT', message: expect.stringContaining(`${signal}`) });
   });

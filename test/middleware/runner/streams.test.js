@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { OUTPUT_WINDOW } from '../../../middleware/runner/runner.js';
-import { isAlive, scratchDirectory } from '../../rig/processes.js';
+import { isAlive, killPrinted, scratchDirectory } from '../../rig/processes.js';
 import { createPuppet } from '../../rig/puppet.js';
 import { exited, killed, node, sh } from './jobs.js';
 import { describeRunners } from './runners.js';
@@ -65,7 +65,7 @@ describeRunners((start) => {
       const job = start(sh('yes & echo $! >&2'), { consume: false });
       const { stdout, stderr } = await job.ended;
       const survived = isAlive(Number(stderr));
-      if (survived) process.kill(Number(stderr));
+      if (survived) killPrinted(stderr);
       expect(survived).toBe(true);
       expect(stdout.length).toBeLessThan(10 * OUTPUT_WINDOW);
     });
@@ -161,7 +161,7 @@ describeRunners((start) => {
       const writer = await puppet.next();
       await writer.print('only\n');
       const { pids } = await job.started();
-      await expect.poll(() => isAlive(pids[1]), { timeout: 30_000 }).toBe(false);
+      await expect.poll(() => isAlive(pids[1])).toBe(false);
       await writer.exit(0);
       expect((await job.ended).exits).toEqual([exited(0), exited(0)]);
     });

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, statSync, utimesSync, writeFileSync } from '
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import {
   localRunner,
   openHistory,
@@ -25,6 +25,13 @@ async function record(dir, list, options) {
   for (const command of list) await engine.run(command);
   await engine.close();
   return engine;
+}
+
+/** For a test of the order of recordings, which is that of their times: no two readings of the clock are the same. */
+function separateTimes() {
+  let now = Date.now();
+  const clock = vi.spyOn(Date, 'now').mockImplementation(() => ++now);
+  onTestFinished(() => clock.mockRestore());
 }
 
 function openText(text) {
@@ -246,6 +253,7 @@ describe('damage', () => {
 });
 
 test('runs are filtered across recordings, and the latest may be in the oldest', async () => {
+  separateTimes();
   const dir = scratchDirectory();
   const longLived = testEngine({ history: { dir } });
   await longLived.run('echo a');
@@ -269,6 +277,7 @@ test.each([
   ['age', { maxAgeDays: 1 }, ['echo live', 'echo new']],
   ['size', { maxDirBytes: 1 }, ['echo live', 'echo old', 'echo new']],
 ])('old recordings go by %s, but never one being written, nor another file', async (_, limits, expected) => {
+  separateTimes();
   const dir = scratchDirectory();
   await testEngine({ history: { dir } }).run('echo live');
   await record(dir, ['echo older']);

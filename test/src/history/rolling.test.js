@@ -77,7 +77,7 @@ test('old files go by their bytes, and what is left says how much output went wi
   const history = await openHistory(dir);
   expect(history.runs()).toHaveLength(1);
   const service = await startService(engine, pieces(30));
-  await vi.waitFor(() => expect(sizeOf(dir)).toBeLessThan(230_000));
+  await expect.poll(() => sizeOf(dir)).toBeLessThan(230_000);
   await service.end();
   const late = await engine.run('echo late');
   await engine.close();
@@ -113,7 +113,7 @@ test('files age out while the engine is idle', async () => {
   engine.run('echo waiting', { hold: true });
   await vi.advanceTimersByTimeAsync(2 * DAY);
   const history = await openHistory(dir);
-  await vi.waitFor(() => expect(history.runs()).toMatchObject([{ command: 'echo waiting', status: 'held' }]));
+  await expect.poll(() => history.runs()).toMatchObject([{ command: 'echo waiting', status: 'held' }]);
 });
 
 test.each([
