@@ -10,6 +10,8 @@ import { findProgram, readShebang, withLocalBins } from './find-program.js';
 const MAX_CMD_SOURCE_LENGTH = 8100;
 const EXECUTABLE = /\.(exe|com)$/i;
 const BATCH_FILE = /\.(cmd|bat)$/i;
+/** `\\?\C:\app` is another way to write `C:\app`. */
+const DEVICE_PREFIX = /^[\\/]{2}[?.][\\/](?=[a-z]:)/i;
 
 /** The arguments of `child_process.spawn`. It needs no `shell` option. */
 export interface CommandLine {
@@ -48,7 +50,7 @@ export function windowsCommandLine(stage: JobStage, env: Record<string, string>,
   const [file, ...args] = findExecutable(program, words, files);
   if (!isCmd(file)) return { file, args, options: { cwd, env, argv0 } };
 
-  const options = { cwd, env: { ...env, ...SKIP_CWD } };
+  const options = { cwd: checkCwd(cwd, program), env: { ...env, ...SKIP_CWD } };
   // `/q` keeps a batch file from printing its own lines.
   const switches = ['/q', ...args.slice(0, -1)];
   if (!/^(\/[\w:]+ )*\/s (\/[\w:]+ )*\/c$/i.test(switches.join(' '))) return { file, args: ['/q', ...args], options };
@@ -84,6 +86,16 @@ function interpreterOf(shebang: string[]): string[] {
   const [first = '', ...rest] = shebang.map((word) => word.trim()).filter(Boolean);
   const name = first.startsWith('/') ? win32.basename(first) : first;
   return name === 'env' ? rest.slice(rest[0] === '-S' ? 1 : 0) : [name, ...rest];
+}
+
+/** Started in a directory that begins with two backslashes, cmd.exe moves to C:\Windows and runs the command there. */
+function checkCwd(cwd: string, program: string): string {
+  const plain = cwd.replace(DEVICE_PREFIX, '');
+  if (!/^[\\/]{2}/.test(plain)) return plain;
+  const message =
+    `Cannot start "${excerpt(program)}": it needs cmd.exe, which cannot work in the UNC path ${cwd}. ` +
+    'Map the share to a drive letter, or set `cwd` to a local directory.';
+  throw new CmduxError({ code: 'BAD_CWD', message });
 }
 
 function checkSource(source: string, program: string): string {

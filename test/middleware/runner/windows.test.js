@@ -94,6 +94,21 @@ describe('the command line', () => {
     [['missing'], 'ENOENT'],
   ])('is refused in case %#', (argv, message) => expect(() => lineOf(argv)).toThrow(message));
 
+  test.each(['\\\\host\\share\\app', '//host/share', '\\\\?\\UNC\\host\\share', '\\\\wsl$\\Debian\\home'])(
+    'is refused in %s if it needs cmd.exe, which would run it somewhere else',
+    (cwd) => {
+      const refusal = expect.objectContaining({ code: 'BAD_CWD', message: expect.stringContaining(`UNC path ${cwd}`) });
+      for (const argv of [['tool'], ['del', '*'], ['cmd', '/c', 'dir']])
+        expect(() => lineOf(argv, { cwd })).toThrow(refusal);
+      expect(() => lineOf(['dir'], { cwd, shell: 'cmd' })).toThrow(refusal);
+      expect(lineOf(['node'], { cwd }).options.cwd).toBe(cwd);
+    },
+  );
+
+  test('gives cmd.exe a local directory without its long-path prefix', () => {
+    expect(lineOf(['tool'], { cwd: '\\\\?\\C:\\app' }).options.cwd).toBe('C:\\app');
+  });
+
   test('of a script starts its interpreter', () => {
     const line = lineOf(['script', 'a'], { shebang: ['/usr/bin/env', '-S', 'node', '--flag\r'] });
     expect(line).toMatchObject({ file: 'C:\\node.exe', args: ['--flag', 'C:\\script', 'a'] });
