@@ -8,7 +8,7 @@ import { findVersion, type Version } from './version.js';
 
 /** The bare word comes last, because some programs would take it for a file or a host. */
 const VERSION_FLAGS = ['--version', '-version', '-V', '-v', 'version'];
-const PROBE_TIMEOUT = 10_000;
+const MAX_PROBE_MS = 10_000;
 
 export type Probe = (argv: string[], options: RunOptions) => Promise<RunResult>;
 
@@ -58,7 +58,7 @@ async function askVersion(
   for (const flag of VERSION_FLAGS) {
     const { stdout, stderr, error } = await probe([program, flag], {
       ...where,
-      timeout: PROBE_TIMEOUT,
+      timeout: MAX_PROBE_MS,
       maxBuffer: 2 ** 20,
     });
     // A usage message can hold other numbers, so only a flag that the program takes counts.

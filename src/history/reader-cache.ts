@@ -1,4 +1,4 @@
-import { findRecording, isMissing, type RecordingFiles } from '../../middleware/history/disk/files.js';
+import { findRecording, isMissing, MAX_LISTINGS, type RecordingFiles } from '../../middleware/history/disk/files.js';
 import { isOpenName } from '../../middleware/history/disk/format.js';
 import { RecordingReader } from '../../middleware/history/disk/reader.js';
 import type { Replay } from '../../middleware/history/disk/replay.js';
@@ -14,7 +14,6 @@ const FIRST_END_BYTES = 32 * 1024;
 const GROWTH = 4;
 /** The readers used least lately are dropped when the others have read more than this. The latest always stays. */
 const MAX_CACHED_BYTES = 64 * 2 ** 20;
-const MAX_LISTINGS = 5;
 
 /** What has been read of one recording. */
 interface Cached {

@@ -2,6 +2,9 @@ import { readdirSync } from 'node:fs';
 import { CmduxError, codeOf, messageOf } from '../../../common/errors.js';
 import { FILE_NAME, idIn, isOpenName, partIn } from './format.js';
 
+/** How often a reader lists a recording's files, when a writer keeps renaming or pruning them under it. */
+export const MAX_LISTINGS = 5;
+
 /** The files of one recording, oldest first. The id is empty for a file that was given another name. */
 export interface RecordingFiles {
   dir: string;

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import * as v from 'valibot';
 import { CmduxError, type Failure } from '../../../common/errors.js';
 import type { Change, Step } from '../../../reducers/history/changes.js';
-import { findRecording, isMissing, type RecordingFiles } from './files.js';
+import { findRecording, isMissing, MAX_LISTINGS, type RecordingFiles } from './files.js';
 import { isAlive, isOpenName, partIn, type Carried, type Header } from './format.js';
 import { checkpointSchema } from './line-schemas.js';
 import { readLines } from './lines.js';
@@ -15,7 +15,6 @@ const MAX_PROBLEMS = 20;
 const MIN_LINE_LENGTH = 40;
 const MAX_MISSING_STEPS = 1000;
 const MAX_STEPS_IN_MISSING_FILES = 2_000_000;
-const MAX_LISTINGS = 5;
 
 /** A place in a recording: the number of a file, and an offset in it. */
 export interface Place {
