@@ -3,6 +3,7 @@ import { badInput } from '../../common/errors.js';
 import type { StoredState } from '../../reducers/engine/merge-stored-state.js';
 import type { CheckedAction, CommandsAction } from '../../reducers/state/actions.js';
 import { findState } from '../../reducers/state/find-state.js';
+import type { WithSpareMeta } from '../../reducers/state/reducer.js';
 import { initialState, type CommandsState } from '../../reducers/state/state.js';
 import { Fifo } from '../async/fifo.js';
 
@@ -19,8 +20,8 @@ const MAX_SYNCS_IN_A_ROW = 3;
  * The app's store, as our middleware sees it. It hands actions on in order, and notices when the store's copy of our
  * state is no longer the engine's.
  *
- * It judges only what an action did as it passed through. DevTools changes the state with no such action, so looking
- * at the past is never taken for a fault.
+ * It judges only as an action passes through, since a middleware cannot subscribe. While DevTools shows the past, the
+ * store's copy is behind and no action moves it on, which must not be taken for a fault.
  */
 export class AppStore {
   /** The rest of the middleware chain, after ours. */
@@ -33,7 +34,10 @@ export class AppStore {
   #rootBeforeForward: unknown;
   /** Set while one of the app's own actions is on its way to the reducers. */
   #stateBeforePass: CommandsState | undefined;
+  #lastForwardedStep = 0;
   #isOutOfStep = false;
+  /** Set once the store has missed an action, in case a later middleware replaces `meta`. */
+  #sendsSpareMeta = false;
   #syncsLeft = MAX_SYNCS_IN_A_ROW;
   /** Tells a state that was reset from one that our first action never reached. */
   #hasHeldOurState = false;
@@ -84,11 +88,13 @@ export class AppStore {
   /** Hands on one of the app's own actions. Its root reducer may answer by replacing our state. */
   passOn(action: unknown): unknown {
     const outer = this.#stateBeforePass;
-    this.#stateBeforePass = this.#state;
+    const { root } = this;
+    const before = (this.#stateBeforePass = this.#state);
     try {
       return this.next(action);
     } finally {
       this.#checkForReplacement();
+      this.#checkForEarlierChange(root, before);
       this.#stateBeforePass = outer && this.#state;
     }
   }
@@ -127,24 +133,49 @@ export class AppStore {
   #forwardOne(action: CommandsAction): void {
     const before = this.#state;
     if (action.type !== 'STORE_SYNCED' && action.type !== 'PROBLEM_REPORTED') this.#syncsLeft = MAX_SYNCS_IN_A_ROW;
+    const step = action.meta.step!;
     try {
-      this.next(action);
-      // While DevTools shows the past, the state stays as it is or moves to another past step.
-      const after = this.#state;
-      const isPast = after.engine === this.#engineId && after.step < action.meta.step!;
-      if (!isPast && !this.#hasTaken(action) && differ(before, after)) this.#isOutOfStep = true;
+      this.next(this.#sendsSpareMeta ? ({ ...action, cmduxMeta: action.meta } satisfies WithSpareMeta) : action);
+      if (!this.#hasTaken(step) && !this.#mayShowPast(step, before)) this.#noteMiss();
     } catch (thrown) {
       // When a subscriber throws, the store has taken the action. When a reducer does, it has not.
-      if (!this.#hasTaken(action)) this.#isOutOfStep = true;
+      if (!this.#hasTaken(step)) this.#noteMiss();
       this.#onThrow(thrown, action);
     }
+    this.#lastForwardedStep = Math.max(this.#lastForwardedStep, step);
     this.#hasHeldOurState ||= this.#state.engine === this.#engineId;
   }
 
-  /** Whether the store has reduced this action, and every one before it. */
-  #hasTaken({ meta }: CommandsAction): boolean {
-    const { engine, step, hasMissedStep } = this.#state;
-    return engine === this.#engineId && step >= meta.step! && !hasMissedStep;
+  /** Whether the store has reduced this step, and every one before it. */
+  #hasTaken(step: number): boolean {
+    const state = this.#state;
+    return state.engine === this.#engineId && state.step >= step && !state.hasMissedStep;
+  }
+
+  /**
+   * Whether DevTools can explain why the store did not take a step: in the past, the state stays as it is or moves to
+   * another past step. A store that stays at the step just before was up to date, so a middleware swallowed this one.
+   */
+  #mayShowPast(step: number, before: CommandsState): boolean {
+    const after = this.#state;
+    const isOurs = after.engine === this.#engineId;
+    if (step === 1 || (isOurs && before.step === step - 1 && after.step === before.step)) return false;
+    return (isOurs && after.step < step) || !differ(before, after);
+  }
+
+  #noteMiss(): void {
+    this.#isOutOfStep = true;
+    this.#sendsSpareMeta = true;
+  }
+
+  /**
+   * Notices what changed our state with no action, such as a skip in DevTools. A skip leaves a missed step, unless it was
+   * of the latest. Then the store is only behind, and a change in the app's own state shows that this is not the past.
+   */
+  #checkForEarlierChange(rootBefore: object, before: CommandsState): void {
+    if (this.#lastForwardedStep === 0 || this.#hasTaken(this.#lastForwardedStep)) return;
+    const after = this.#state;
+    if (!differ(before, after) && (after.hasMissedStep || this.root !== rootBefore)) this.#isOutOfStep = true;
   }
 
   #checkForReplacement(): void {

@@ -11,6 +11,7 @@ import { initialState, type CommandsState } from '../../reducers/state/state.js'
 import { Fifo } from '../async/fifo.js';
 import { inMicrotask } from '../async/microtask.js';
 import { AppStore } from './app-store.js';
+import { SentActions } from './sent-actions.js';
 
 const trace = debuglog('cmdux');
 
@@ -44,6 +45,7 @@ export class StoreLink {
   readonly #options: Options;
   readonly #reactions = new Set<Reaction>();
   readonly #outbox = new Fifo<CheckedAction>();
+  readonly #sent = new SentActions();
   #connection?: Connection;
   #state = initialState;
   #steps = 0;
@@ -80,13 +82,15 @@ export class StoreLink {
       })
       .catch(() => {});
 
-    return (action) => {
+    return (given) => {
       this.#isChainBeingBuilt = false;
+      const action = this.#sent.restoreMeta(given);
       if (isCommandsAction(action, this.#options.engineId)) {
         this.start();
         return this.#receive(action);
       }
       const hasStarted = this.#startIfMounted();
+      this.#sent.refuseUnmarkedRequest(action);
       try {
         return hasStarted ? store.passOn(action) : next(action);
       } finally {
@@ -124,6 +128,8 @@ export class StoreLink {
   commit(checked: CheckedAction): void {
     const action = this.#stamp(checked);
     action.meta.step = ++this.#steps;
+    // The reducer would trust it, and an app may dispatch again an action that it saw.
+    if ('cmduxMeta' in action) delete action.cmduxMeta;
     if (trace.enabled) trace('%s %j', action.type, summary(action));
     const before = this.#state;
     const state = (this.#state = this.#options.reducer(before, action));
@@ -194,6 +200,7 @@ export class StoreLink {
 
   #send(action: CheckedAction): void {
     this.#isExpecting = true;
+    this.#sent.add(action);
     try {
       this.#connection!.store.dispatch(action);
     } catch (thrown) {

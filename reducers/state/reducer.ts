@@ -5,13 +5,17 @@ import { mapperReducer } from '../mapper/reducer.js';
 import { policyReducer } from '../policy/reducer.js';
 import { runsReducer } from '../runs/reducer.js';
 import { tasksReducer } from '../tasks/reducer.js';
-import { isCommandsAction, isUnmarkedLifecycleAction, type CheckedAction, type CommandsAction } from './actions.js';
+import { isCommandsAction, isUnmarkedLifecycleAction, type CheckedAction } from './actions.js';
+import type { Stamp } from './creators.js';
 import { fromDevTools } from './dev-tools.js';
 import { produce } from './immer.js';
 import { initialState, type CommandsState } from './state.js';
 
 /** Each has the case reducers of one feature. Tasks come before runs, since they ask whether a run was held. */
 const FEATURES = [engineReducer, mapperReducer, policyReducer, bufferReducer, tasksReducer, runsReducer];
+
+/** An action with a second copy of its `meta`, for a store whose middleware replaces the first. */
+export type WithSpareMeta = Action & { meta?: Stamp; cmduxMeta?: Stamp };
 
 /**
  * Holds the mappings and the record of what ran. Mount it anywhere in the root state.
@@ -20,13 +24,22 @@ const FEATURES = [engineReducer, mapperReducer, policyReducer, bufferReducer, ta
  * configureStore({ reducer: { commands: commandsReducer }, middleware: (all) => all().concat(commands.middleware) });
  */
 export function commandsReducer(given: CommandsState = initialState, action: Action): CommandsState {
+  const { cmduxMeta: meta } = action as WithSpareMeta;
+  if (meta) action = { ...action, meta } as Action;
   // A parent reducer may pass its own Immer draft. Our records must not keep parts of it, since Immer revokes them.
   const state = fromDevTools(isDraft(given) ? current<CommandsState>(given as Draft<CommandsState>) : given);
   if (!isCommandsAction(action) && !isReplayed(action, state)) return state;
+  const { cmdux, step } = (action as WithSpareMeta).meta ?? {};
+  // A middleware has held it back, and a sync has brought its effect meanwhile.
+  if (cmdux === state?.engine && step! <= state?.step) return state;
   // An app may have reset our part to `null` or `{}`, and the sync must be able to put that right.
   const base = action.type === 'STORE_SYNCED' && !state?.cmduxState ? initialState : state;
   const next = produce(base, (draft) => {
-    countStep(draft, action);
+    // The state notes which of the engine's actions it has seen, so that the middleware can tell when it missed one.
+    if (step !== undefined) {
+      if (cmdux !== draft.engine || step !== draft.step + 1) draft.hasMissedStep = true;
+      draft.step = step;
+    }
     // A toolkit reducer that is given a draft changes that draft.
     for (const reducer of FEATURES) reducer(draft, action);
   });
@@ -40,12 +53,4 @@ export function commandsReducer(given: CommandsState = initialState, action: Act
  */
 function isReplayed(action: Action, state: CommandsState): action is CheckedAction {
   return !state?.engine && isUnmarkedLifecycleAction(action);
-}
-
-/** Notes which of the engine's actions this state has seen, so that the middleware can tell when it missed one. */
-function countStep(state: CommandsState, action: CheckedAction): void {
-  const { cmdux, step } = (action as Partial<CommandsAction>).meta ?? {};
-  if (step === undefined) return;
-  if (cmdux !== state.engine || step !== state.step + 1) state.hasMissedStep = true;
-  state.step = step;
 }

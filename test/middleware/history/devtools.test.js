@@ -1,16 +1,17 @@
 import { ActionCreators, instrument } from '@redux-devtools/instrument';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import {
   commandsReducer,
   devToolsOptions,
   mapAndRun,
+  mapCommand,
   selectMappings,
   selectRun,
   selectRuns,
   selectTaskLists,
   storeSynced,
 } from '../../../src/index.js';
-import { testEngine } from '../../rig/engine.js';
+import { testEngine, testStore } from '../../rig/engine.js';
 import { createPuppet } from '../../rig/puppet.js';
 
 function withDevTools(options) {
@@ -20,6 +21,12 @@ function withDevTools(options) {
   const toLatest = () =>
     liftedStore.dispatch(ActionCreators.jumpToState(liftedStore.getState().stagedActionIds.length - 1));
   return { ...engine, liftedStore, spawns, toLatest };
+}
+
+function appWithDevTools() {
+  const reducer = { commands: commandsReducer, clicks: (count = 0, { type }) => count + Number(type === 'click') };
+  const enhancers = (getDefault) => getDefault().concat(instrument());
+  return testStore({ mappings: { command: 'echo', alias: 'e' } }, { reducer, enhancers });
 }
 
 test('jump, skip, reset and import spawn nothing', async () => {
@@ -79,19 +86,33 @@ test.each([{}, { maxAge: 4 }])(
   },
 );
 
-test("a skip or a reset stands until the engine's next action", async () => {
-  const { run, dispatch, store, liftedStore, history } = withDevTools();
-  await run('e a');
-  for (const action of [ActionCreators.toggleAction(3), ActionCreators.reset()]) {
-    liftedStore.dispatch(action);
-    const changed = store.getState();
-    dispatch({ type: 'app/other' });
-    expect(store.getState()).toBe(changed);
-    expect(changed).not.toEqual(history.stateAt(history.length));
-    await run('e b');
-    expect(store.getState()).toEqual(history.stateAt(history.length));
+describe.each([
+  ['a skip', (ids) => ActionCreators.toggleAction(ids.at(-2))],
+  ['a skip of the latest action', (ids) => ActionCreators.toggleAction(ids.at(-1))],
+  ['a reset', () => ActionCreators.reset()],
+])('%s shows, and the store is back in step', (_, change) => {
+  test.each([
+    ["the engine's", mapCommand('e')],
+    ["the app's", { type: 'click' }],
+  ])('at %s next action', async (_, action) => {
+    const { run, dispatch, store, history } = appWithDevTools();
+    const expectLive = () => expect(history.stateAt(history.length).commands);
+    await run('e a');
+    store.liftedStore.dispatch(change(store.liftedStore.getState().stagedActionIds));
+    expectLive().not.toEqual(store.getState().commands);
+    dispatch(action);
+    expectLive().toEqual(store.getState().commands);
     expect(selectMappings(store.getState())).toHaveLength(1);
-  }
+  });
+});
+
+test.each([0, 2])("the app's own actions do not end a look at step %i", async (index) => {
+  const { run, dispatch, store, actions } = appWithDevTools();
+  await run('e a');
+  store.liftedStore.dispatch(ActionCreators.jumpToState(index));
+  const past = store.getState();
+  dispatch({ type: 'click' });
+  expect([store.getState() === past, actions.filter(storeSynced.match)]).toEqual([true, []]);
 });
 
 test('devToolsOptions shows runs and tasks by id, and the reducer takes back what was shown', async () => {

@@ -53,7 +53,8 @@ test('a live value in an action is refused by name', async () => {
 
 test('an action cannot choose its id or bring resolved words', async () => {
   const engine = testEngine({ unmapped: 'refuse', mappings: gitMappings });
-  const result = await engine.dispatch({ ...mapAndRun('gg'), meta: { id: 'mine', stages: [{ argv: ['true'] }] } });
+  const meta = { id: 'mine', stages: [{ argv: ['true'] }] };
+  const result = await engine.dispatch({ ...mapAndRun('gg'), meta, cmduxMeta: meta });
   expect(result.id).not.toBe('mine');
   expect(result.error).toMatchObject({ code: 'UNKNOWN_ALIAS', message: expect.stringContaining('"g"') });
 });

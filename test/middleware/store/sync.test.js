@@ -8,6 +8,7 @@ import {
   mapAndRun,
   openHistory,
   releaseBuffer,
+  runFinished,
   selectHeldRuns,
   selectMappings,
   selectProblems,
@@ -16,6 +17,7 @@ import {
   selectTask,
   selectTaskLists,
   setMappings,
+  setPolicy,
   storeSynced,
 } from '../../../src/index.js';
 import released from '../../fixtures/released-state.json';
@@ -181,12 +183,78 @@ test('a reducer that throws something new at every action stops nothing, and the
   expectInStep(engine);
 });
 
-test('an action that a later middleware swallows is made up for at the next', async () => {
-  const swallow = () => (next) => (action) => (action.type === 'SET_MAPPINGS' ? action : next(action));
-  const engine = testStore({}, { after: [swallow] });
+test.each([
+  ['ENGINE_STARTED'],
+  ['SET_MAPPINGS'],
+  ['MAP_AND_RUN'],
+  ['MAP_AND_RUN', 'EXEC_REQUEST'],
+  ['RUN_OUTPUT', 'RUN_FINISHED'],
+  ['RUN_FINISHED'],
+])('what a later middleware swallows is made up for at once: %s', async (...types) => {
+  const swallow = () => (next) => (action) => (types.includes(action.type) ? action : next(action));
+  const engine = testStore({ mappings: say('old') }, { after: [swallow] });
+  engine.dispatch({ type: 'start' });
+  expect(selectMappings(engine.store.getState())).toEqual([say('old')]);
   engine.dispatch(setMappings(say('a')));
-  engine.run('say', { hold: true });
+  expectInStep(engine);
+  const handle = engine.run('say', { hold: true });
   expect(summary(engine.store.getState())).toEqual(['echo a: held']);
+  engine.dispatch(releaseBuffer(handle.id));
+  await handle;
+  expect(summary(engine.store.getState())).toEqual(['echo a: succeeded']);
+  expectInStep(engine);
+});
+
+test.each(['RUN_OUTPUT', 'RUN_FINISHED', 'any'])('what a later middleware delays counts once: %s', async (type) => {
+  const late = [];
+  const delay = () => (next) => (action) =>
+    [action.type, 'any'].includes(type) ? late.push(() => next(action)) : next(action);
+  const engine = testStore({}, { after: [delay] });
+  const { id } = await engine.run('echo a');
+  for (const pass of late) pass();
+  expect(selectRun(engine.store.getState(), id)).toMatchObject({ status: 'succeeded', stdout: 'a\n' });
+  expectInStep(engine);
+});
+
+describe('a middleware that replaces meta', () => {
+  const replace = () => (next) => (action) => next({ ...action, meta: { time: 1 } });
+  const replaceLater = (api) => (next) => (action) => void setImmediate(replace(api)(next), action);
+
+  test.each([
+    ['before ours', { before: [replace] }],
+    ['after ours', { after: [replace] }],
+    ['on both sides', { before: [replace], after: [(api) => replace(api)] }],
+  ])('breaks no run, hold or list: %s', async (_, middleware) => {
+    const engine = testStore({ mappings: say('a') }, middleware);
+    const held = engine.run('say held', { hold: true });
+    expect((await engine.dispatch(mapAndRun('say'))).stdout).toBe('a');
+    expect((await engine.run('cat', { input: Buffer.from('live') })).stdout).toBe('live');
+    await engine.runTasks([{ task: (_, { run }) => run('true') }]).unwrap();
+    expect(summary(engine.store.getState())).toEqual([
+      'echo a held: held',
+      'echo a: succeeded',
+      'cat: succeeded',
+      'true: succeeded',
+    ]);
+    engine.dispatch(releaseBuffer(held.id));
+    await held.unwrap();
+    expect(selectProblems(engine.store.getState())).toEqual([]);
+    expect(engine.actions.filter(storeSynced.match).length).toBeLessThanOrEqual(1);
+    expectInStep(engine);
+  });
+
+  test('before ours may also pass actions on later', async () => {
+    const engine = testStore({}, { before: [replaceLater] });
+    expect((await engine.run('echo a')).stdout).toBe('a');
+    await until(engine.store, (state) => summary(state).join() === 'echo a: succeeded');
+  });
+
+  test('before ours keeps its own fields, and cannot make a new policy go unheeded', async () => {
+    const engine = testStore({}, { before: [replace] });
+    expect(() => engine.dispatch(setPolicy({ otherwise: 'deny' }))).toThrow("before cmdux's replaces `meta`");
+    await engine.run('true');
+    expect(engine.actions.find(runFinished.match).meta.time).toBe(1);
+  });
 });
 
 test('a damaged state is reported and left out', async () => {
