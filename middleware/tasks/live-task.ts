@@ -10,6 +10,7 @@ import type { TasksHandle } from '../live/tasks-handle.js';
 import type { StoreLink } from '../store/store-link.js';
 import type { AnyContext } from './definition.js';
 import type { ExpandedTask } from './expand/expanded-task.js';
+import { withFarDirectories } from './far-directories.js';
 
 /** What tasks need from the rest of the middleware. */
 export interface TaskServices {
@@ -106,7 +107,8 @@ export class LiveTask {
   /** Dispatches a run that belongs to this task, and that the signal cancels. */
   run(command: unknown, options: unknown, signal: AbortSignal, links?: { service: true }): ProcessHandle {
     const color = !this.#isOutputRead && this.services.showsColor(this.id);
-    const handle = this.services.submit(command, options, {
+    const placed = withFarDirectories(this.services.store.state, command, options, this.definition.scope?.directories);
+    const handle = this.services.submit(command, placed, {
       links: { task: this.id, ...links, ...(color && { color }) },
     });
     void handle.then(onAbort(signal, () => handle.cancel()));

@@ -28,6 +28,8 @@ export interface RunOptions {
   queue?: string;
   /** Which of the engine's `runners` runs it. `'default'` is the engine's own `runner`. */
   on?: string;
+  /** Refuses to run on a remote runner. A config file sets it on a mapping whose program is beside the file. */
+  localOnly?: boolean;
   /** Relative to the host's directory at the time of the dispatch. On a remote runner it is the far side's. */
   cwd?: string;
   /** The default `cwd`, the base of relative paths, and whose `node_modules/.bin` is searched after the PATH. */
@@ -135,6 +137,7 @@ export const runOptionEntries = {
   hold: flag,
   queue: v.optional(nameSchema),
   on: v.optional(nameSchema),
+  localOnly: flag,
   cwd: v.optional(nameSchema),
   projectDir: v.optional(nameSchema),
   env: v.optional(env),

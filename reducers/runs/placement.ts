@@ -77,6 +77,7 @@ export function checkPlacement(
 }
 
 function findObstacle(options: RunOptions, stages: readonly Stage[]): [option: string, advice: string] | undefined {
+  if (options.localOnly) return ["`localOnly`, or a config's ./ program,", 'Put `on` in the mapping.'];
   if (options.interactive) return ['`interactive`', "Use `stdin: 'inherit'` and `stdout: 'inherit'` to relay them."];
   const layers = [options, ...stages.flatMap(({ run }) => run ?? [])];
   if (layers.some(({ envFile = [] }) => [envFile].flat().length > 0))

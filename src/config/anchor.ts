@@ -1,6 +1,7 @@
 import { resolve, sep } from 'node:path';
 import type { LiveRunOptions } from '../../middleware/live/live-options.js';
 import { isRunner } from '../../middleware/runner/runner-schema.js';
+import { keepAsWritten } from '../../middleware/tasks/anchored-directories.js';
 import type { TaskDefinition, TaskList } from '../../middleware/tasks/definition.js';
 import type { Mapping } from '../../reducers/mapper/mapping.js';
 import { quoteWord } from '../../reducers/mapper/quote.js';
@@ -43,7 +44,7 @@ export function anchorConfig(
   ): Options | undefined => {
     const options =
       on === parent.on ? own : (mergeOptions({ ...parent, on: undefined } as RunOptions, own as RunOptions) as Options);
-    return options && anchor(options, isRemote(on, known));
+    return options && keepAsWritten(anchor(options, isRemote(on, known)), options);
   };
   const anchorMapping = (mapping: Mapping, parent: Place): Mapping => {
     const place = placeOf(parent, mapping.run);
@@ -55,10 +56,12 @@ export function anchorConfig(
     };
   };
   // Only at the top is a command's first word a program. With a `cwd`, it is found from there.
-  const anchorProgram = (mapping: Mapping): Mapping =>
-    /^["']?\.\.?[\\/]/.test(mapping.command) && !mapping.run?.cwd && !isRemote(mapping.run?.on, known)
-      ? { ...mapping, command: quoteWord(directory + sep) + mapping.command.replace(/^(["']?)\.[\\/]/, '$1') }
-      : mapping;
+  const anchorProgram = (mapping: Mapping): Mapping => {
+    const { command, run } = mapping;
+    if (!/^["']?\.\.?[\\/]/.test(command) || run?.cwd || isRemote(run?.on, known)) return mapping;
+    const anchored = quoteWord(directory + sep) + command.replace(/^(["']?)\.[\\/]/, '$1');
+    return { ...mapping, command: anchored, run: { ...run, localOnly: true } };
+  };
   const anchorTask = <Task extends TaskDefinition>(task: Task, parent: Place): Task => {
     const place = placeOf(parent, task.options);
     const options = anchorBelow(parent, task.options, place.on ?? runnerOfAlias(task, known));
@@ -107,7 +110,10 @@ function placeOf(parent: Place, { on = parent.on, cwd = parent.cwd, localDir = p
 
 /** A project's tasks run beside its config file, as npm scripts do, unless something names another directory. */
 export function startTasksIn(projectDir: string, lists: Config['tasks']): Config['tasks'] {
-  return mapLists(lists, (task) => ({ ...task, options: { projectDir, ...task.options } }));
+  return mapLists(lists, (task) => ({
+    ...task,
+    options: keepAsWritten({ projectDir, ...task.options }, task.options),
+  }));
 }
 
 /** A list in its long form. */

@@ -3,6 +3,7 @@ import type { Command } from '../../../reducers/mapper/resolve.js';
 import { systemShellOf } from '../../../reducers/runs/placement.js';
 import type { Settings } from '../../../reducers/state/state.js';
 import { placeArgs, placeInWords, withArgsPlace } from '../../../reducers/tasks/place-args.js';
+import { anchoredInside } from '../anchored-directories.js';
 import { limitList } from '../check-list.js';
 import type { TaskDefinition } from '../definition.js';
 import { overShared, type ExpandedTask, type Scope } from './expanded-task.js';
@@ -140,6 +141,8 @@ export function expandList(list: TaskDefinition, options: ExpandOptions): Expand
 
 /** A command's options are its own, except that a function which rolls it back is in the same project. */
 function scopeInside({ run, options }: TaskDefinition, outer: Scope): Scope {
-  const added = run === undefined ? options : options?.projectDir && { projectDir: options.projectDir };
-  return added ? { ...outer, options: overShared(outer.options, added) } : outer;
+  if (!options) return outer;
+  const added = run === undefined ? options : options.projectDir && { projectDir: options.projectDir };
+  const directories = anchoredInside(options, outer.directories);
+  return { ...outer, directories, ...(added && { options: overShared(outer.options, added) }) };
 }

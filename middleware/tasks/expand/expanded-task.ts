@@ -1,6 +1,7 @@
 import { isRecord } from '../../../common/validation/check.js';
 import { mergeOptions, type RunOptions } from '../../../reducers/options/run-options.js';
 import type { LiveRunOptions } from '../../live/live-options.js';
+import type { AnchoredDirectories } from '../anchored-directories.js';
 import type { TaskDefinition } from '../definition.js';
 
 /** A task as it runs: strings and uses are spelled out, arguments are in place, and `options` has the shared ones. */
@@ -17,6 +18,8 @@ export interface ExpandedTask extends Omit<TaskDefinition, 'tasks'> {
 /** What a task inherits from the lists and groups around it. */
 export interface Scope {
   options?: LiveRunOptions;
+  /** The `cwd` and `localDir` that hold here, and how a config file wrote them. */
+  directories?: AnchoredDirectories;
   /** The named lists that it is inside, outermost first. */
   lists: readonly string[];
 }

@@ -1,19 +1,15 @@
 import { isRegExp } from '../../../common/validation/kinds.js';
-import { isRemoteRunner } from '../../../reducers/runs/placement.js';
-import { planRun } from '../../../reducers/runs/plan.js';
 import type { CommandsState } from '../../../reducers/state/state.js';
 import type { TaskDefinition } from '../definition.js';
+import { runsRemotely } from '../far-directories.js';
 
 const LOOPBACK = /^((.+\.)?localhost\.?|127\.[\d.]+|0\.0\.0\.0|\[::1?\])$/;
 
 /** A port or a loopback URL is asked on the host, which says nothing of a service on another machine. */
 export function explainFarReadiness(state: CommandsState, { run, ready, options }: TaskDefinition): string | undefined {
-  if (!state.settings.remoteRunners || !ready || typeof ready === 'string' || isRegExp(ready)) return undefined;
+  if (!ready || typeof ready === 'string' || isRegExp(ready)) return undefined;
   if (typeof ready !== 'number' && !LOOPBACK.test(new URL(ready.url).hostname)) return undefined;
-  // Only these decide the runner. The `cwd` keeps a mapping's own from being refused here.
-  const deciding = { on: options?.on, shell: options?.shell === undefined ? undefined : Boolean(options.shell) };
-  const plan = planRun(state, { command: run!, options: { ...deciding, cwd: '.', localDir: '.' } }, { cwd: '/' });
-  if (!plan.ok || !isRemoteRunner(state.settings, plan.options.on)) return undefined;
+  if (!runsRemotely(state, run, options)) return undefined;
   return (
     `\`ready\` names a ${typeof ready === 'number' ? 'port' : 'URL'} of this machine, and the service runs on another. ` +
     'Wait for text that it prints, or for a `url` that reaches it from here.'

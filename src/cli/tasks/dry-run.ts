@@ -3,7 +3,13 @@ import { isRegExp, isUrl } from '../../../common/validation/kinds.js';
 import type { LiveRunOptions } from '../../../middleware/live/live-options.js';
 import type { TaskDefinition } from '../../../middleware/tasks/definition.js';
 import { expandList } from '../../../middleware/tasks/expand/expand-list.js';
-import { overShared, rollbackOptions, type ExpandedTask } from '../../../middleware/tasks/expand/expanded-task.js';
+import {
+  overShared,
+  rollbackOptions,
+  type ExpandedTask,
+  type Scope,
+} from '../../../middleware/tasks/expand/expanded-task.js';
+import { withFarDirectories } from '../../../middleware/tasks/far-directories.js';
 import { checkNamedLists } from '../../../middleware/tasks/prepare-list.js';
 import { formatStages, formatTyped } from '../../../reducers/mapper/quote.js';
 import type { Command } from '../../../reducers/mapper/resolve.js';
@@ -63,10 +69,10 @@ function previewGroup(group: ExpandedTask, config: Config, shown: Set<unknown>):
         FLAGS.includes(name) && value !== undefined ? [[name, asData(value)]] : [],
     );
     const preview: PreviewedTask = { title, ...Object.fromEntries(flags) };
-    if (run) preview.run = resolve(run, options, config);
+    if (run) preview.run = resolve(run, options, scope, config);
     if (typeof rollback === 'function') preview.rollback = { command: FUNCTION };
     else if (rollback)
-      preview.rollback = resolve(rollback, overShared(scope?.options, rollbackOptions(definition)), config);
+      preview.rollback = resolve(rollback, overShared(scope?.options, rollbackOptions(definition)), scope, config);
     if (preview.run?.hold) preview.hold = true;
     if (kind === 'group') preview.tasks = [];
     else if (tasks && shown.has(tasks)) preview.repeated = true;
@@ -97,11 +103,17 @@ function asData(value: unknown): unknown {
   return isRegExp(value) ? String(value) : value;
 }
 
-function resolve(command: Command, given: LiveRunOptions | undefined, config: Config): Resolved {
+function resolve(
+  command: Command,
+  given: LiveRunOptions | undefined,
+  scope: Scope | undefined,
+  config: Config,
+): Resolved {
+  const state = stateOfConfig(config);
   // The other options may be streams or functions, and none of them changes what is shown.
-  const { on, cwd, projectDir, shell, hold } = given ?? {};
+  const { on, cwd, projectDir, shell, hold } = withFarDirectories(state, command, given, scope?.directories) ?? {};
   const options = { on, cwd: cwd?.toString(), projectDir, shell: isUrl(shell) ? shell.href : shell, hold };
-  const plan = planRun(stateOfConfig(config), { command, options }, { cwd: process.cwd() });
+  const plan = planRun(state, { command, options }, { cwd: process.cwd() });
   if (!plan.ok) return { command: formatTyped(command), error: plan.error };
   const { options: planned } = plan;
   const resolved = { command: formatStages(plan.stages), on: planned.on, cwd: planned.cwd, hold: planned.hold };
