@@ -32,7 +32,7 @@ export interface Attempt {
   /** Why processes may have outlived a stop. */
   leftRunning?: string;
   pipeLeftOpen?: true;
-  /** How long it waited for a worker. */
+  /** How long it waited for a worker, if its runner has workers. */
   waitedMs?: number;
 }
 

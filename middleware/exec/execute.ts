@@ -27,10 +27,12 @@ export async function execute(execution: Execution): Promise<RunResult<unknown>>
 
   let leftRunning: string | undefined;
   let waitedMs = 0;
+  let waitsForWorkers = false;
   const attemptOnce = async (): Promise<Attempt> => {
     const outcome = await attempt(execution, onStart);
     leftRunning ??= outcome.leftRunning;
     waitedMs += outcome.waitedMs ?? 0;
+    waitsForWorkers ||= outcome.waitedMs !== undefined;
     return outcome;
   };
 
@@ -39,7 +41,8 @@ export async function execute(execution: Execution): Promise<RunResult<unknown>>
     signal,
     delayAfter: ({ error }, retries) =>
       error && WORTH_RETRYING.has(error.code) ? retryDelay(run.options.retry, retries) : undefined,
-    onRetry: ({ error }, _retries, delay) => store.dispatch(runRetrying({ id: run.id, delay, error: error! })),
+    onRetry: ({ error }, _retries, delay) =>
+      store.dispatch(runRetrying({ id: run.id, delay, error: error!, ...(waitsForWorkers && { queued: true }) })),
   });
 
   const streamError = await finishStreams(live.options, last, signal);

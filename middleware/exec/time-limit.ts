@@ -6,7 +6,7 @@ export class TimeLimit {
   readonly #onTimeout: (failure: Failure) => void;
   #timer?: NodeJS.Timeout;
   #waitingSince?: number;
-  #waitedMs = 0;
+  #waitedMs?: number;
 
   constructor(limit: number | undefined, onTimeout: (failure: Failure) => void) {
     this.#limit = limit ?? 0;
@@ -14,7 +14,8 @@ export class TimeLimit {
     this.#start();
   }
 
-  get waitedMs(): number {
+  /** Nothing if the job never had to wait. */
+  get waitedMs(): number | undefined {
     return this.#waitedMs;
   }
 
@@ -26,7 +27,7 @@ export class TimeLimit {
   /** The job has not run yet, so it gets its whole time. */
   resume(): void {
     if (this.#waitingSince === undefined) return;
-    this.#waitedMs += performance.now() - this.#waitingSince;
+    this.#waitedMs = (this.#waitedMs ?? 0) + performance.now() - this.#waitingSince;
     this.#waitingSince = undefined;
     this.#start();
   }

@@ -138,14 +138,14 @@ export const runOutput = createMarkedAction(
 export const runResized = createMarkedAction('RUN_RESIZED', (payload: { id: string } & TerminalSize) => ({ payload }));
 
 /**
- * An attempt has failed, and the next follows after `delay` milliseconds.
+ * An attempt has failed, and the next follows after `delay` milliseconds. With `queued`, it must also wait for a worker.
  *
  * @example
  * startListening({ actionCreator: runRetrying, effect: ({ payload }) => warn(payload.error.message) });
  */
 export const runRetrying = createMarkedAction(
   'RUN_RETRYING',
-  (payload: { id: string; delay: number; error: Failure }) => ({ payload }),
+  (payload: { id: string; delay: number; error: Failure; queued?: true }) => ({ payload }),
 );
 
 /**

@@ -64,6 +64,7 @@ export const runsReducer = createReducer(initialState, (builder) =>
       // The error stays in the record until the next attempt starts.
       updateRun(state, payload.id, (run) => {
         run.error = payload.error;
+        if (payload.queued) run.status = 'queued';
       });
     })
     .addCase(runFinished, (state, { payload, meta }) => finishRun(state, payload, meta.at)),
