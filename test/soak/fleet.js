@@ -66,8 +66,10 @@ export async function soakFleet(count) {
   await Promise.all(starting);
   await engine.close();
 
-  // BullMQ takes up to 20 seconds to clear away the tickets of a dead worker.
-  for (let waited = 0; (await keysOfRuns(redis)).length > 0 && waited < 60; waited++) await pause(1000);
+  // BullMQ takes up to 20 seconds to clear away the tickets of a dead worker. Messages that were unread when a snapshot
+  // was saved come back with it, for an address that nobody has any more, and take 60 seconds to expire.
+  console.log(`fleet: ${settled} runs have settled. Redis may need a minute more to be empty.`);
+  for (let waited = 0; (await keysOfRuns(redis)).length > 0 && waited < 90; waited++) await pause(1000);
   const keys = await keysOfRuns(redis);
   const exits = await Promise.all(workers.map((worker) => worker.kill('SIGTERM')));
   const orphans = processesWith(`CMDUX_SOAK=${mark}`);

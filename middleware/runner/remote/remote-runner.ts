@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { toFailure, type Failure } from '../../../common/errors.js';
 import { parseOrThrow } from '../../../common/validation/check.js';
+import { withRemovalsAsNull } from '../far-stage.js';
 import { refuseJob, withRunnerGuarantees, type Control, type Emit } from '../guarantees.js';
 import type { Helper } from '../helper/helper.js';
 import type { Job, JobControl, Runner } from '../runner.js';
@@ -30,7 +31,7 @@ export function remoteRunner(options: RemoteRunnerOptions): Runner {
     remote: true,
     start: withRunnerGuarantees((job, emit) => {
       const refusal = checkJobCrosses(job);
-      return refusal ? refuseJob(refusal, emit) : startWhenConnected(connector, withRemovals(job), emit);
+      return refusal ? refuseJob(refusal, emit) : startWhenConnected(connector, withRemovalsAsNull(job), emit);
     }),
     hasProgram: (program, stage) =>
       new Promise((found, fail) => {
@@ -54,15 +55,6 @@ function startWhenConnected(connector: Connector, job: Job, emit: Emit): Control
   };
   const withdraw = connector.use(send, (thrown) => (control = refuseJob(toFailure(thrown, 'SPAWN_FAILED'), emit)));
   return (request) => control(request);
-}
-
-/** JSON would drop a variable that is `undefined`, where the job means to remove it. */
-function withRemovals(job: Job): Job {
-  const stages = job.stages.map((stage) => ({
-    ...stage,
-    env: Object.fromEntries(Object.entries(stage.env).map(([name, value]) => [name, value ?? null])),
-  }));
-  return { ...job, stages };
 }
 
 /** The engine sends no such job, but a runner that wraps this one may have hidden that it is `remote`. */

@@ -1,11 +1,10 @@
 import { delimiter, dirname, join } from 'node:path';
-import { withFarPaths } from '../far-paths.js';
+import { withFarPaths, withPosixShell } from '../far-stage.js';
 import type { HostLink } from '../helper/host-link.js';
-import type { Request } from '../helper/protocol.js';
+import type { Report, Request } from '../helper/protocol.js';
 import { Watchdog } from '../helper/watchdog.js';
-import type { JobStage } from '../runner.js';
-import { isWindows } from '../tree/windows.js';
 import { FrameReader, writeFrames } from './frames.js';
+import { OrphanGuard } from './orphan-guard.js';
 
 /** The helper's first argument when its host is at the other end of stdin and stdout. The second is `silenceTimeout`. */
 export const STDIO_ARGUMENT = 'cmdux-remote';
@@ -16,11 +15,19 @@ export function linkByStdio(silenceTimeout: number, onGone: () => void): HostLin
   const start = process.cwd();
   putNodeOnPath();
   watchStreams(silenceTimeout, onGone);
+  const guard = new OrphanGuard();
   return {
-    send: (reports) => writeFrames(stdout, reports as unknown[]),
+    send(reports) {
+      guard.noteReports(reports as Report[]);
+      writeFrames(stdout, reports as Report[]);
+    },
     onMessage(listener) {
       const frames = new FrameReader();
-      stdin.on('data', (chunk: Buffer) => listener(frames.read(chunk).map((each) => adopt(each as Request, start))));
+      stdin.on('data', (chunk: Buffer) => {
+        const requests = frames.read(chunk) as Request[];
+        for (const request of requests) guard.noteRequest(request);
+        listener(requests.map((request) => adopt(request, start)));
+      });
     },
   };
 }
@@ -41,11 +48,6 @@ function adopt(request: Request, start: string): Request {
   if (request.type !== 'start') return request;
   const stages = request.job.stages.map((stage) => withPosixShell(withFarPaths(stage, start)));
   return { ...request, job: { ...request.job, stages } };
-}
-
-/** The host's policy has read the source as `sh`, so cmd.exe must not get it. */
-function withPosixShell(stage: JobStage): JobStage {
-  return isWindows && stage.shell === true ? { ...stage, shell: 'sh' } : stage;
 }
 
 /** A Node that was named by `nodePath` serves `node: true` too, if the PATH has no other. */

@@ -1,16 +1,22 @@
 // The helper's code is put into the runner by the build, so these tests use the built package.
+import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { userInfo } from 'node:os';
 import { join } from 'node:path';
+import { PassThrough } from 'node:stream';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { createEngine, remoteRunner } from '../../../dist/index.js';
 import { FrameReader, writeFrames } from '../../../middleware/runner/remote/frames.js';
+import { awaitGreeting } from '../../../middleware/runner/remote/handshake.js';
 import { root } from '../../../scripts/bundle.js';
 import { hostProgram } from '../../rig/engine.js';
 import { isAlive, scratchDirectory, startHost } from '../../rig/processes.js';
+import { createPuppet } from '../../rig/puppet.js';
 import { hasSshd, startSshd } from '../../rig/sshd.js';
 
 const on = 'box';
+/** It also bounds the start of the far helper, so it is many times what that takes on a busy machine. */
+const silenceTimeout = 12_000;
 /** Prints the pid of a grandchild that ignores SIGTERM. */
 const STUBBORN_TREE = ['sh', '-c', `sh -c 'trap "" TERM; echo $$; exec sleep 600' & wait`];
 
@@ -97,7 +103,7 @@ describe.skipIf(!hasSshd())('over ssh', () => {
 
   test.each([
     ['cut', {}],
-    ['stall', { silenceTimeout: 4000 }],
+    ['stall', { silenceTimeout }],
   ])('after a %s, runs are lost, the far trees die, and the next run reconnects', async (fault, options) => {
     const sshd = await sshdForTest();
     const engine = engineWith({ via: sshd.via(), ...options });
@@ -139,10 +145,36 @@ describe('through any command', () => {
   });
 
   test('a via that never answers is given up, and ended', async () => {
-    const via = viaShell('echo $$; exec sleep 600');
-    const { error } = await engineWith({ via, connectTimeout: 2000 }).run('true', { on });
-    expect(error).toEqual({ code: 'RUNNER_LOST', message: expect.stringContaining('`connectTimeout` of 2000 ms') });
-    await untilDead(/last printed "(\d+)"/.exec(error.message)[1]);
+    const mark = scratchDirectory();
+    const { error } = await engineWith({ via: viaShell(`sleep 600; : ${mark}`), connectTimeout: 1000 }).run('true', {
+      on,
+    });
+    expect(error).toEqual({ code: 'RUNNER_LOST', message: expect.stringContaining('`connectTimeout` of 1000 ms') });
+    const isListed = () => execFileSync('ps', ['-A', '-ww', '-o', 'args='], { maxBuffer: Infinity }).includes(mark);
+    await expect.poll(isListed, { timeout: 30_000 }).toBe(false);
+  });
+
+  test('a via that is given up is quoted', async () => {
+    const child = { stdout: new PassThrough(), stderr: new PassThrough() };
+    const transport = { child, ended: new Promise(() => {}), end: vi.fn() };
+    const greeted = awaitGreeting(transport, { connectTimeout: 1 }, new AbortController().signal);
+    child.stdout.emit('data', Buffer.from('Welcome\nMounting /home\n'));
+    await expect(greeted).rejects.toThrow('It last printed "Mounting /home".');
+    expect(transport.end).toHaveBeenCalledOnce();
+  });
+
+  test('a far helper that is killed takes its commands along, except those that are detached', async () => {
+    const engine = engineWith({ via: ['env'] });
+    const puppet = await createPuppet();
+    engine.run(puppet.argv, { on, detached: true, stdout: 'ignore', stderr: 'ignore' });
+    const detached = await puppet.next();
+    const handles = [engine.run(STUBBORN_TREE, { on }), engine.run(STUBBORN_TREE, { on })];
+    const pids = await Promise.all(handles.map(firstLine));
+    expect(pids.map(isAlive)).toEqual([true, true]);
+    process.kill(detached.parentPid, 'SIGKILL');
+    for (const handle of handles) expect((await handle).error.code).toBe('RUNNER_LOST');
+    await Promise.all(pids.map(untilDead));
+    await detached.ping();
   });
 
   test('a run that is cancelled while the connection is made never starts', async () => {
@@ -158,8 +190,8 @@ describe('through any command', () => {
   });
 
   test('a far side whose output is stuck still notices the end, and kills its trees', async () => {
-    const via = viaShell('"$@" | { dd bs=1 count=3000 2>/dev/null; exec sleep 600; }');
-    const engine = engineWith({ via, silenceTimeout: 3000 });
+    const via = viaShell('"$@" | { dd bs=1 count=6000 2>/dev/null; exec sleep 600; }');
+    const engine = engineWith({ via, silenceTimeout });
     const pid = await firstLine(engine.run(STUBBORN_TREE, { on }));
     expect(isAlive(pid)).toBe(true);
     expect((await engine.run('yes', { on })).error.message).toContain('did not answer');

@@ -10,6 +10,7 @@ import * as v from 'valibot';
 import type { ErrorCode } from '../../../../common/errors.js';
 import { fields } from '../../../../common/validation/check.js';
 import { terminalSizeEntries, terminalSizeSchema } from '../../../../reducers/options/terminal.js';
+import { withRemovalsAsNull } from '../../far-stage.js';
 import type { Job, JobControl, RunnerEvent } from '../../runner.js';
 import { isSignal } from '../../signals.js';
 import type { Item } from './envelope.js';
@@ -47,6 +48,7 @@ const stageSchema = v.pipe(
   ),
 );
 
+/** A field that it lacked would fail every job that has it, so the compiler checks that none is missing. */
 const jobSchema = fields({
   id: v.string(),
   stages: v.pipe(v.array(stageSchema), v.nonEmpty('must not be empty')),
@@ -59,11 +61,12 @@ const jobSchema = fields({
   interactive: v.literal(false),
   detached: v.literal(false),
   ipc: v.literal(false),
+  stopLeftovers: v.optional(v.boolean()),
   killSignal: v.pipe(signal, v.check(isSignal, 'is not a signal of this machine')),
   forceKillAfterDelay: v.union([v.literal(false), v.pipe(v.number(), v.minValue(0))]),
   uid: v.optional(count),
   gid: v.optional(count),
-});
+} satisfies Record<keyof Job, unknown>);
 
 export const hostMessageSchema: v.GenericSchema<unknown, HostMessage> = v.variant('type', [
   fields({
@@ -104,16 +107,8 @@ function fitsTerminal({ pty, stages, stdin, stdout, stderr, mergeStderr, uid, gi
 
 /** Makes a message plain JSON. The schemas above turn it back. */
 export function encode(message: HostMessage | WorkerMessage): Item['body'] {
-  if (message.type === 'start') return { ...message, job: { ...message.job, stages: encodeStages(message.job) } };
+  if (message.type === 'start') return { ...message, job: withRemovalsAsNull(message.job) };
   if (message.type !== 'write' && message.type !== 'output') return message;
   const { buffer, byteOffset, byteLength } = message.bytes;
   return { ...message, bytes: Buffer.from(buffer, byteOffset, byteLength).toString('base64') };
-}
-
-/** A variable that is `undefined` is to be removed, and JSON would leave it out. */
-function encodeStages({ stages }: Job): Job['stages'] {
-  return stages.map((stage) => ({
-    ...stage,
-    env: Object.fromEntries(Object.entries(stage.env).map(([name, value]) => [name, value ?? null])),
-  }));
 }

@@ -7,12 +7,13 @@ import { TERMINAL_VARIABLES } from '../../../../reducers/options/terminal.js';
 import { decide, forbidden } from '../../../../reducers/policy/decide.js';
 import { layersOf, type Policies, type Policy } from '../../../../reducers/policy/policy.js';
 import { initialState } from '../../../../reducers/state/state.js';
-import { withFarPaths } from '../../far-paths.js';
+import { withFarPaths, withPosixShell } from '../../far-stage.js';
 import type { Job, JobStage } from '../../runner.js';
-import { isWindows } from '../../tree/windows.js';
 import { GUARDED_OPTIONS, type WorkerAccess } from './options.js';
 
-const SYSTEM_SHELL = isWindows ? 'cmd.exe' : 'sh';
+/** What `shell: true` means to the host, whatever this machine is. */
+const SYSTEM_SHELL = 'sh';
+const COLOR_LEVEL = /^([0-3]|true|false|)$/;
 
 /** Gives the job as this machine is to run it, or why it may not. */
 export type Admit = (job: Job) => Outcome<{ job: Job }>;
@@ -38,7 +39,8 @@ export function createAdmit(policies: Policies, access: WorkerAccess): Admit {
     if (decision === 'deny') return refuseBecause(reason);
     if (decision === 'ask') return refuseBecause(`It needs approval, which nobody can give on a worker. ${reason}`);
     const ungranted = guardsOptions && job.stages.map((stage) => findUngranted(job, stage, granted)).find(Boolean);
-    return ungranted ? refuseBecause(ungranted) : { ok: true, job };
+    if (ungranted) return refuseBecause(ungranted);
+    return { ok: true, job: { ...job, stages: job.stages.map(withPosixShell) } };
   };
 }
 
@@ -85,6 +87,7 @@ function findUngranted(job: Job, stage: JobStage, access: WorkerAccess & { cwd: 
 
 /** The variables that an engine sets by itself, with the values that it gives them. */
 function isOurs({ id, pty }: Job, { env }: JobStage, name: string): boolean {
+  if (name === 'FORCE_COLOR') return COLOR_LEVEL.test(env[name] ?? '');
   const ours: JobStage['env'] = { CMDUX_RUN_ID: id, ...(pty && TERMINAL_VARIABLES) };
   return Object.hasOwn(ours, name) && ours[name] === env[name];
 }

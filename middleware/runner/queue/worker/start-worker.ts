@@ -47,6 +47,7 @@ class ReconnectingWorker implements QueueWorker {
   readonly #closed: Promise<void>;
   #session: WorkerSession;
   #isClosing = false;
+  #isForced = false;
 
   constructor(session: WorkerSession, settings: SessionSettings) {
     this.#session = session;
@@ -57,6 +58,7 @@ class ReconnectingWorker implements QueueWorker {
   close = ({ force = false } = {}): Promise<void> => {
     this.#isClosing = true;
     this.#closing.resolve();
+    this.#isForced ||= force;
     if (force) this.#session.kill();
     return this.#closed;
   };
@@ -76,7 +78,9 @@ class ReconnectingWorker implements QueueWorker {
     const lost = this.#session;
     while (this.#session === lost && !this.#isClosing) {
       await new Promise<void>((resolve) => setRealTimeout(resolve, RECONNECT_MS));
-      this.#session = await WorkerSession.open(this.#settings).catch(() => lost);
+      if (!this.#isClosing) this.#session = await WorkerSession.open(this.#settings).catch(() => lost);
     }
+    // A session takes tickets while it opens, and a forced close in that time reached only the lost one.
+    if (this.#isForced) this.#session.kill();
   }
 }

@@ -1,5 +1,7 @@
 import { Queue, Worker } from 'bullmq';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { WorkerSession } from '../../../../middleware/runner/queue/worker/worker-session.js';
+import { selectRun } from '../../../../src/index.js';
 import { built, hostProgram } from '../../../rig/engine.js';
 import { describeWithRedis, testFleet } from '../../../rig/fleet.js';
 import { isAlive, startHost } from '../../../rig/processes.js';
@@ -8,6 +10,8 @@ import { keysOfRuns } from '../../../rig/redis.js';
 
 const poll = (read) => expect.poll(read, { timeout: 40_000 });
 const waiting = (redis) => poll(() => redis.ask('llen', 'bull:commands:wait'));
+/** Ten beats in a row, which a busy machine does not miss. */
+const maxSilence = 10_000;
 const lost = (message) => ({ code: 'RUNNER_LOST', message: expect.stringMatching(message) });
 
 function startFleetHost(options, argv, runOptions = {}) {
@@ -33,26 +37,32 @@ describeWithRedis('a worker', () => {
     expect(puppet.starts).toBe(1);
   });
 
-  test('that is killed is replaced under `retry`', async () => {
-    const { run, spawnWorker, addWorker } = await testFleet();
+  test('that is killed is replaced under `retry`, and the run is queued until then', async () => {
+    const { redis, engine, run, spawnWorker, addWorker } = await testFleet();
     const doomed = await spawnWorker();
     const puppet = await createPuppet();
     const handle = run(puppet.argv, { retry: 1 });
+    const status = () => selectRun(engine.store.getState(), handle.id).status;
     await puppet.next();
-    await addWorker();
+    await poll(status).toBe('running');
     await doomed.kill('SIGKILL');
-    await (await puppet.next()).exit(0);
-    expect((await handle).status).toBe('succeeded');
+    await waiting(redis).toBe(1);
+    expect(status()).toBe('queued');
+    await addWorker();
+    const second = await puppet.next();
+    await poll(status).toBe('running');
+    await second.exit(0);
+    expect(await handle).toMatchObject({ status: 'succeeded', attempts: 2 });
   });
 
   test('that freezes is given up, and stops the command when it wakes', async () => {
-    const { run, spawnWorker } = await testFleet({ maxSilence: 5000 });
+    const { run, spawnWorker } = await testFleet({ maxSilence });
     const worker = await spawnWorker();
     const puppet = await createPuppet();
     const handle = run(puppet.argv);
     const child = await puppet.next();
     worker.kill('SIGSTOP');
-    expect((await handle).error).toEqual(lost(/^The worker was silent for 5 s/));
+    expect((await handle).error).toEqual(lost(/^The worker was silent for 10 s/));
     worker.kill('SIGCONT');
     await child.died;
   });
@@ -76,6 +86,25 @@ describeWithRedis('a worker', () => {
     await worker.close({ force: true });
     expect([isAlive(pid), (await handle).error]).toEqual([false, lost(/told to stop/)]);
   });
+
+  test('that is closed by force as it reconnects kills what it has just taken', async () => {
+    const { redis, run, addWorker } = await testFleet();
+    const worker = await addWorker();
+    const puppet = await createPuppet();
+    const { open } = WorkerSession;
+    let closed;
+    const spy = vi.spyOn(WorkerSession, 'open').mockImplementation(async (settings) => {
+      const session = await open(settings);
+      await puppet.next();
+      closed = worker.close({ force: true });
+      return session;
+    });
+    onTestFinished(() => spy.mockRestore());
+    await redis.crash();
+    await redis.start();
+    expect((await run(puppet.argv)).error).toEqual(lost(/told to stop/));
+    await closed;
+  });
 });
 
 describeWithRedis('a host', () => {
@@ -96,7 +125,7 @@ describeWithRedis('a host', () => {
 
   test('that freezes has its commands stopped, and learns of it when it wakes', async () => {
     const { options, addWorker } = await testFleet();
-    await addWorker({ maxSilence: 5000 });
+    await addWorker({ maxSilence });
     const puppet = await createPuppet();
     const host = startFleetHost(options, puppet.argv);
     const child = await puppet.next();
@@ -148,7 +177,7 @@ describeWithRedis('Redis', () => {
   });
 
   test('that freezes ends the run at both ends, even while the worker drains', async () => {
-    const { redis, run, addWorker } = await testFleet({ maxSilence: 5000 });
+    const { redis, run, addWorker } = await testFleet({ maxSilence });
     const worker = await addWorker();
     const puppet = await createPuppet();
     const handle = run(puppet.argv);

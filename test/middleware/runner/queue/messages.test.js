@@ -45,7 +45,7 @@ async function playHost() {
   onTestFinished(() => queue.close());
   await queue.add('run', sample.ticket);
   const { from } = await peer.hear('claim');
-  return { ...peer, queue, worker: from, say: (...args) => peer.post(from, sample.ticket.key, ...args) };
+  return { ...peer, redis, queue, worker: from, say: (...args) => peer.post(from, sample.ticket.key, ...args) };
 }
 
 async function playWorker() {
@@ -92,6 +92,13 @@ describeWithRedis('a worker', () => {
     await say(bodies, options);
     expect((await hear('drop')).reason).toMatch(reason);
     expect(heard.map(({ type }) => type)).not.toContain('started');
+  });
+
+  test('gives unread messages an expiry, since a snapshot may bring them back for nobody', async () => {
+    const { redis } = await playHost();
+    const inbox = `cmdux:commands:${sample.ticket.host}`;
+    await expect.poll(() => redis.ask('exists', inbox), { timeout: 40_000 }).toBe(1);
+    expect(await redis.ask('pttl', inbox)).toSatisfy((left) => left > 0 && left <= 60_000);
   });
 
   test("leaves another program's job as failed", async () => {

@@ -1,6 +1,6 @@
 import { mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { createAdmit, refusesAnything } from '../../../../middleware/runner/queue/worker/admit-job.js';
 import { describeWithRedis, testFleet } from '../../../rig/fleet.js';
 import { scratchDirectory } from '../../../rig/processes.js';
@@ -19,6 +19,7 @@ test.each([
   [['git status | wc'], { shell: true }],
   [['git status'], { shell: 'bash' }],
   [['wc'], { cwd: 'test' }],
+  [['wc'], { env: { FORCE_COLOR: '1' } }],
 ])('%j with %j is admitted', (commands, stage) => {
   expect(refusal(commands, { stage })).toBeUndefined();
 });
@@ -30,6 +31,7 @@ test.each([
   [['git status'], { shell: './my-shell' }, /No rule/],
   [['git', 'status', '-v'], {}, /needs approval.* Shows the diff/],
   [['wc'], { env: { PATH: '/tmp' } }, /variable PATH/],
+  [['wc'], { env: { FORCE_COLOR: '/tmp' } }, /variable FORCE_COLOR/],
   [['wc'], { env: { PATH: null } }, /variable PATH/],
   [['wc'], { env: { CMDUX_RUN_ID: 'another' } }, /variable CMDUX_RUN_ID/],
   [['wc'], { cwd: '..' }, /`cwd` is outside/],
@@ -76,6 +78,16 @@ test('a policy that runs what it does not list takes any option', () => {
   const stage = { env: { PATH: '/tmp' }, cwd: '/' };
   expect(refusal(['wc'], { stage }, {}, { deny: ['rm'] })).toBeUndefined();
   expect(refusal(['/bin/rm', 'x'], { stage }, {}, { deny: ['rm'] })).toMatch(/denies `rm`/);
+});
+
+test('on Windows too, source that the host quoted for sh goes to sh', async () => {
+  const windows = '../../../../middleware/runner/tree/windows.js';
+  vi.resetModules();
+  vi.doMock(windows, () => ({ isWindows: true }));
+  onTestFinished(() => vi.doUnmock(windows));
+  const onWindows = await import('../../../../middleware/runner/queue/worker/admit-job.js');
+  const job = jobFor(["wc 'a & b'"], { stage: { cwd: '.', env: {}, extendEnv: true, shell: true } });
+  expect(onWindows.createAdmit(policy, {})(job).job.stages[0].shell).toBe('sh');
 });
 
 test('a policy may refuse nothing', () => {

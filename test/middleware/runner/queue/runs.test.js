@@ -46,18 +46,26 @@ describeWithRedis('a run on a fleet', () => {
     expect(readFileSync(file, 'utf8')).toBe(`${cwd} theirs set []\n`);
   });
 
-  test('is queued until a worker takes it, with no command in Redis and no timeout running', async () => {
+  test('is queued with no command in Redis, and its timeout starts once a worker takes it', async () => {
     const { redis, engine, run, addWorker } = await testFleet();
-    const handle = run(['echo', 'secret-word'], { timeout: 3000 });
+    const handle = run(['sleep', '600'], { timeout: 50 });
     await waiting(redis).toBe(1);
     const [ticket] = await redis.ask('lrange', 'bull:commands:wait', 0, -1);
     const data = JSON.parse(await redis.ask('hget', `bull:commands:${ticket}`, 'data'));
     expect(data).toEqual({ version: 1, host: expect.any(String), key: ticket });
 
-    expect((await engine.run(['sleep', '600'], { timeout: 3000 })).error.code).toBe('TIMEOUT');
+    expect((await engine.run(['sleep', '600'], { timeout: 200 })).error.code).toBe('TIMEOUT');
     expect(selectRun(engine.store.getState(), handle.id).status).toBe('queued');
     await addWorker();
-    expect(await handle).toMatchObject({ status: 'succeeded', stdout: 'secret-word' });
+    expect(await handle).toMatchObject({ error: { code: 'TIMEOUT' }, signal: 'SIGTERM', attempts: 1 });
+  });
+
+  test('may be a service', async () => {
+    const { engine, addWorker } = await testFleet();
+    await addWorker();
+    const service = { run: ['sh', '-c', 'echo up; exec sleep 600'], ready: 'up' };
+    const report = await engine.runTasks({ options: { on: 'fleet' }, tasks: [service, { run: 'true' }] });
+    expect([report.error, report.status]).toEqual([undefined, 'succeeded']);
   });
 
   test('that requires a program is refused, since workers may differ', async () => {
@@ -65,15 +73,6 @@ describeWithRedis('a run on a fleet', () => {
     const mappings = [{ alias: 'g', command: 'git', requires: ['git'] }];
     const { error } = await testEngine({ mappings, runner: queueRunner(options) }).run('g');
     expect(error.message).toContain('requires');
-  });
-
-  test('times out once it runs', async () => {
-    const { run, addWorker } = await testFleet();
-    await addWorker();
-    expect(await run(['sleep', '600'], { timeout: 50 })).toMatchObject({
-      error: { code: 'TIMEOUT' },
-      signal: 'SIGTERM',
-    });
   });
 
   test.each(['cancel', 'kill'])('leaves the queue at %s(), with no worker there', async (method) => {
