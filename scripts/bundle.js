@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -32,13 +33,13 @@ const common = {
 export async function bundle() {
   const helpers = await Promise.all([bundleHelper('cjs', 'cmdux-helper.cjs'), bundleHelper('esm', 'helper.js')]);
   const define = { HELPER_SOURCE: JSON.stringify(helpers[0].outputFiles[0].text) };
-  const [library, ...others] = await Promise.all([
+  const [library, program, ...others] = await Promise.all([
     bundleLibrary(define),
-    bundleCli(define),
+    bundleCliProgram(define),
     bundleJiti(),
     bundlePreload(),
   ]);
-  const builds = [library, ...others, ...helpers];
+  const builds = [library, program, await bundleCli(program), ...others, ...helpers];
   const outputs = Object.assign({}, ...builds.map(({ metafile }) => metafile.outputs));
   writeIfChanged({ path: join(root, 'dist/licences.txt'), text: licences(root, { outputs }) });
   writeIfChanged({ path: join(root, 'dist/schema.json'), text: await configJsonSchema(root) });
@@ -82,14 +83,27 @@ function bundleHelper(format, name) {
   });
 }
 
-/** One CommonJS file, since loading modules one by one would be most of a short command's time. */
-async function bundleCli(define) {
-  const result = await build({
+function bundleCli(program) {
+  const hash = createHash('sha256').update(program.outputFiles[0].text).digest('hex').slice(0, 16);
+  return build({
     ...common,
     entryPoints: ['src/cli.ts'],
     outfile: 'dist/cli.cjs',
     format: 'cjs',
+    define: { PROGRAM_HASH: JSON.stringify(hash) },
+  });
+}
+
+/** One CommonJS file, since loading modules one by one would be most of a short command's time. */
+async function bundleCliProgram(define) {
+  const result = await build({
+    ...common,
+    entryPoints: ['src/cli/program.ts'],
+    outfile: 'dist/cli-program.cjs',
+    format: 'cjs',
     minify: true,
+    // Code that comes from V8's cache cannot `import()`.
+    supported: { 'dynamic-import': false },
     mainFields: ['module', 'main'],
     external: external.filter((name) => !BUILT_INTO_CLI.includes(name)),
     plugins: [quickStart, sharedJiti],

@@ -20,6 +20,10 @@ export function historyDirectory(): string {
   return join(stateDirectory(), 'history');
 }
 
+export function codeCacheDirectory(): string {
+  return join(stateDirectory(), 'code-cache');
+}
+
 /** `CMDUX_HOME` takes the place of both. The XDG specification says to ignore a relative path. */
 function directory(variable: string, underHome: string): string {
   const { CMDUX_HOME, [variable]: base } = process.env;

@@ -31,7 +31,7 @@ describeWithRedis('cmdux worker', () => {
   test('says what to install', async () => {
     const { redis } = await testFleet();
     const copy = scratchDirectory();
-    cpSync(built('cli.cjs'), join(copy, 'cli.cjs'));
+    for (const name of ['cli.cjs', 'cli-program.cjs']) cpSync(built(name), join(copy, name));
     mkdirSync(join(copy, 'node_modules'));
     for (const name of readdirSync(join(root, 'node_modules')).filter((each) => each !== 'bullmq')) {
       symlinkSync(join(root, 'node_modules', name), join(copy, 'node_modules', name));
