@@ -9,6 +9,7 @@ import { Recorder } from '../history/disk/recorder.js';
 import { exportOutput } from '../history/export-output.js';
 import { exportResult } from '../history/export-result.js';
 import { Journal } from '../history/journal.js';
+import { learnFromList } from '../history/masking/list-secrets.js';
 import { createIntake } from '../intake/intake.js';
 import { createIds } from '../live/ids.js';
 import { LiveRuns } from '../live/live-runs.js';
@@ -51,7 +52,7 @@ export function assembleCommands(
     renderers,
     submit,
     freeSlot: (id) => exec.freeSlot(id),
-    learnFromEnvFiles: (layers) => journal.secrets.learnFromEnvFiles(layers),
+    learnSecrets: (list) => learnFromList(journal.secrets, list),
   });
   const onDiscard = (id: string): void => (runs.get(id) ? exec : tasks).discard(id);
   const buffer = createRequestBuffer(store, { startBuffered, onDiscard });

@@ -12,6 +12,8 @@ import type { AnyContext } from './definition.js';
 import type { ExpandedTask } from './expand/expanded-task.js';
 import { withFarDirectories } from './far-directories.js';
 
+export const TASK_CANCELLED: Failure = { code: 'CANCELLED', message: 'It was cancelled.' };
+
 /** What tasks need from the rest of the middleware. */
 export interface TaskServices {
   store: StoreLink;

@@ -1,6 +1,6 @@
 import { onAbort } from '../async/abort.js';
 import { defer } from '../async/deferred.js';
-import { resultOf, type LiveTask, type WorkResult } from './live-task.js';
+import { resultOf, TASK_CANCELLED, type LiveTask, type WorkResult } from './live-task.js';
 
 /** The first use of a list does the work. A later use waits for that one, and goes as it went. */
 export async function runOnce(task: LiveTask, key: string, work: () => Promise<WorkResult>): Promise<WorkResult> {
@@ -11,7 +11,7 @@ export async function runOnce(task: LiveTask, key: string, work: () => Promise<W
     const stopWatching = onAbort(signal, () => stopped.resolve(undefined));
     const result = await Promise.race([first.result, stopped.promise]);
     stopWatching();
-    if (!result) return resultOf({ code: 'CANCELLED', message: 'It was cancelled.' }, false);
+    if (!result) return resultOf(TASK_CANCELLED, false);
     if (result.status !== 'failed') return { status: 'skipped', reason: 'It has run already.' };
     // The same task comes again only in a retry, which a failure is there to get.
     if (first.by !== definition) {

@@ -9,13 +9,12 @@ import { withRetries } from '../async/retry.js';
 import type { AnyContext, TaskFunction } from './definition.js';
 import { rollbackOptions } from './expand/expanded-task.js';
 import { callFunction } from './function.js';
-import { resultOf, type LiveTask, type WorkResult } from './live-task.js';
+import { resultOf, TASK_CANCELLED, type LiveTask, type WorkResult } from './live-task.js';
 import { runOnce } from './run-once.js';
 import { serve } from './service/serve.js';
 import { SharedStreams } from './service/shared-streams.js';
 
 const MEMBER_FAILED: Failure = { code: 'TASK_FAILED', message: 'One of its tasks failed.' };
-export const TASK_CANCELLED: Failure = { code: 'CANCELLED', message: 'It was cancelled.' };
 
 /** Takes a task that the scheduler has started through its checks, its work and any rollback. Never rejects. */
 export async function runTask(task: LiveTask): Promise<TaskEnd> {

@@ -1,5 +1,4 @@
 import { isRecord } from '../../common/validation/check.js';
-import type { RunOptions } from '../../reducers/options/run-options.js';
 import type { CommandsAction } from '../../reducers/state/actions.js';
 import type { CommandsState } from '../../reducers/state/state.js';
 import { changedItems, getItem } from '../../reducers/state/table.js';
@@ -11,15 +10,17 @@ import { defer, type Deferred } from '../async/deferred.js';
 import { inMicrotask } from '../async/microtask.js';
 import { copy } from '../live/copy.js';
 import type { Ids } from '../live/ids.js';
+import type { ListPreview } from '../live/list-preview.js';
 import { withReady, type WatchedState } from '../live/ready.js';
 import { toHandle } from '../live/run-handle.js';
 import type { TaskReport, TasksHandle } from '../live/tasks-handle.js';
 import type { TaskDefinition } from './definition.js';
-import { LiveTask, type SharedByList, type TaskServices } from './live-task.js';
+import { previewCommands } from './list-commands.js';
+import { LiveTask, TASK_CANCELLED, type SharedByList, type TaskServices } from './live-task.js';
 import { prepareList, type PreparedList } from './prepare-list.js';
 import { attachRenderer, type AttachedRenderer, type Renderer } from './renderer.js';
 import { explainList, resultsOf } from './report.js';
-import { runTask, TASK_CANCELLED } from './run-task.js';
+import { runTask } from './run-task.js';
 import { TaskClocks } from './task-clocks.js';
 
 export type Renderers = Partial<Record<RendererName, Renderer>>;
@@ -41,7 +42,7 @@ interface Parts extends Omit<TaskServices, 'addSubtasks' | 'forcedClose' | 'show
   ids: Ids;
   named: ReadonlyMap<string, TaskDefinition>;
   renderers: Renderers;
-  learnFromEnvFiles: (layers: readonly (RunOptions | undefined)[]) => void;
+  learnSecrets: (list: ListPreview) => void;
 }
 
 /** Does what the scheduler in the reducer decides: starts tasks, stops them, and dispatches how they ended. */
@@ -131,11 +132,11 @@ export class Tasks {
     prepared: PreparedList,
     { id = this.#parts.ids.next(), parent: adder }: Origin = {},
   ): { action: PlannedListAction; handle: TasksHandle } {
-    const { renderers, store } = this.#parts;
+    const { renderers, store, learnSecrets } = this.#parts;
     const { context = {}, renderer = 'silent', cancelSignal } = prepared.options;
-    const { plan, request } = prepared;
+    const { plan, definitions, request } = prepared;
     const parent = adder?.id;
-    this.#learnSecrets(prepared);
+    learnSecrets({ args: request?.args, ...previewCommands(definitions[0]!, store.state) });
     const startedLists: SharedByList['startedLists'] = adder?.startedLists ?? new Map<never, never>();
     const list: LiveList = { ...prepared, context, startedLists, parent, report: defer() };
     const chosen = typeof renderer === 'string' ? renderers[renderer] : renderer;
@@ -156,14 +157,6 @@ export class Tasks {
         watched,
       ),
     };
-  }
-
-  /** A list's titles and arguments are exported before any of its commands exists. */
-  #learnSecrets({ definitions }: PreparedList): void {
-    const { store, learnFromEnvFiles } = this.#parts;
-    const given = definitions.flatMap(({ options, scope }) => [options, scope?.options]) as (RunOptions | undefined)[];
-    const layers = [store.state.settings.defaults, ...given].filter((options) => options?.envFile);
-    if (layers.length > 0) learnFromEnvFiles(layers);
   }
 
   #cancel(id: string): void {

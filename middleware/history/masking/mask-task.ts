@@ -1,6 +1,7 @@
 import type { CommandsState } from '../../../reducers/state/state.js';
 import { getItem } from '../../../reducers/state/table.js';
 import type { Task } from '../../../reducers/tasks/task.js';
+import { linesWith } from './list-secrets.js';
 import { MASK } from './ranges.js';
 import type { Secrets } from './secrets.js';
 
@@ -8,7 +9,7 @@ import type { Secrets } from './secrets.js';
 export function maskTask(task: Task, state: CommandsState, secrets: Secrets): Task {
   const masked = secrets.mask(task);
   if (!task.request || !masked.request) return masked;
-  const titles = task.request.args.length > 0 ? titlesOf(task, state) : [];
+  const titles = task.request.args.length > 0 ? [...titlesOf(task, state), ...linesWith(task.request.args)] : [];
   const pairs = titles.map((title) => ({ title, shown: secrets.mask({ title }).title }));
   const isHidden = (word: string): boolean =>
     pairs.some(({ title, shown }) => title.includes(word) && !shown.includes(word));

@@ -51,7 +51,8 @@ export class Secrets implements Knowledge {
 
   /** A command is exported before it starts and reads its files, and its words may hold one of their secrets. */
   learnFromEnvFiles(layers: readonly (Pick<RunOptions, 'envFile'> | undefined)[]): void {
-    for (const file of new Set(layers.flatMap((options) => options?.envFile ?? []))) {
+    const files = layers.flatMap((options) => options?.envFile ?? []);
+    for (const file of new Map(files.map((each) => [JSON.stringify(each), each])).values()) {
       try {
         this.#learnFromFile(readEnvFiles(file));
       } catch {

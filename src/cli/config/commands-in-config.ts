@@ -1,7 +1,8 @@
 import { checkRequest } from '../../../middleware/live/check-request.js';
 import { expandList } from '../../../middleware/tasks/expand/expand-list.js';
-import { overShared, rollbackOptions, type ExpandedTask } from '../../../middleware/tasks/expand/expanded-task.js';
+import type { ExpandedTask } from '../../../middleware/tasks/expand/expanded-task.js';
 import type { NamedLists } from '../../../middleware/tasks/expand/named-lists.js';
+import { commandsOf } from '../../../middleware/tasks/list-commands.js';
 import type { Mapping } from '../../../reducers/mapper/mapping.js';
 import type { Command } from '../../../reducers/mapper/resolve.js';
 import { planRun, type Plan } from '../../../reducers/runs/plan.js';
@@ -62,7 +63,7 @@ export function commandsOfLists(state: CommandsState, named: NamedLists): Config
 
 /** The uses of a list share its members, which `seen` holds. */
 function commandsOfTask(state: CommandsState, task: ExpandedTask, seen: Set<unknown>): ConfigCommand[] {
-  const { run, rollback, options, scope, skip, enabled, tasks = [] } = task;
+  const { scope, skip, enabled, tasks = [] } = task;
   if (enabled === false || (skip && typeof skip !== 'function')) return [];
   const owner = `tasks.${excerpt(scope?.lists.at(-1) ?? '')}`;
   const describe = (command: Command, given: unknown): ConfigCommand[] => {
@@ -75,10 +76,7 @@ function commandsOfTask(state: CommandsState, task: ExpandedTask, seen: Set<unkn
   const members = seen.has(tasks) ? [] : tasks;
   seen.add(tasks);
   return [
-    ...(run ? describe(run, options) : []),
-    ...(rollback && typeof rollback !== 'function'
-      ? describe(rollback, overShared(scope?.options, rollbackOptions(task)))
-      : []),
+    ...commandsOf(task).flatMap(({ command, options }) => describe(command, options)),
     ...members.flatMap((member) => commandsOfTask(state, member, seen)),
   ];
 }
