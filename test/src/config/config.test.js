@@ -86,12 +86,24 @@ test.each([
   ['mapping.json', '{"alias": "a",\n"command": 1}', 'mapping.json:2: mappings[0].command must be string'],
   ['package.json', '{"cmdux":\n{"defaults":\n{"timeout": "5s"}}}', 'package.json:3: defaults.timeout must be number'],
   ['cmdux.yaml', 'mappings:\n  - alias: a\n    comand: b\n', 'cmdux.yaml:3: mappings[0].comand is not known'],
+  ['cmdux.yaml', 'tasks: {}\nmappings: { g: git }', ':2: mappings has "g" as a key, but aliases are not given by name'],
+  ['cmdux.yaml', 'mappings: { g: { command: git } }', 'Write an array: [{ "alias": "g", "command": "git" }].'],
+  ['cmdux.yaml', 'mappings: [g: git]', 'Write an array: [{ "alias": "g", "command": "git" }].'],
+  [
+    'cmdux.yaml',
+    'mappings:\n- alias: g\n  command: git\n  mappings: { s: status }',
+    ':4: mappings[0].mappings has "s"',
+  ],
   ['cmdux.yaml', 'tasks: {}\ntasks: {}\n', 'cmdux.yaml:2: Map keys must be unique'],
   ['cmdux.yaml', 'mappings: &a [{ alias: a, command: b, mappings: *a }]', 'nested too deep'],
   ['cmdux.config.ts', 'const a = 1;\nthrow new Error("no");', 'cmdux.config.ts:2: no'],
   ['cmdux.config.ts', 'const a = 1;\nconst = ;', 'cmdux.config.ts:2: '],
 ])('a fault names its file, line and cause: %#', async (name, content, message) => {
   await expect(load({ [name]: content }).config).rejects.toThrow(message);
+});
+
+test('an engine also says how to write mappings that were given by name', () => {
+  expect(() => testEngine({ mappings: { g: 'git' } })).toThrow('Write an array: [{ "alias": "g", "command": "git" }].');
 });
 
 test("the nearest file is found past other tools' files, and stands over the user's own", async () => {
