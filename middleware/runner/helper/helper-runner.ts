@@ -9,6 +9,7 @@ import { findHelperScript, type HelperScript } from './helper-script.js';
 import { Helper } from './helper.js';
 import { killOrphans } from './kill-orphans.js';
 import { launchByDefault } from './launch.js';
+import { relaySuspend } from './relay-suspend.js';
 
 const MAX_HELPERS = 64;
 /** How long a helper that has jobs may be silent, and how long while someone waits for one of them to stop. */
@@ -77,6 +78,7 @@ function launchHelper({ file, release }: HelperScript, launch: (file: string) =>
       maxSilence: (isUrgent) => (isUrgent ? MAX_URGENT_SILENCE_MS : MAX_SILENCE_MS),
       onLoaded: release,
       killOrphans,
+      relaySuspend,
       explainLoss: (reason) => `The helper process ended (${reason}). The next run starts a new one.`,
     });
   } catch (thrown) {

@@ -21,6 +21,8 @@ export interface HelperSite {
   onLoaded?(): void;
   /** Kills what a lost helper left, if the host can reach it. Resolves to the reason, if some may be left. */
   killOrphans?(lost: LostJob[]): Promise<string | undefined>;
+  /** Reports Ctrl-Z in the host until the returned function is called. */
+  relaySuspend?(listener: (isSuspended: boolean) => void): () => void;
   explainLoss(reason: string): string;
 }
 
@@ -49,6 +51,7 @@ export class Helper {
   #ready = false;
   /** Why we killed it. */
   #fault?: string;
+  #endRelay?: () => void;
 
   constructor(child: HelperProcess, site: HelperSite) {
     this.#child = child;
@@ -115,12 +118,20 @@ export class Helper {
   #beginWork(): void {
     if (this.load === 0) this.#child.keepAlive?.(true);
     this.#watchdog.start();
+    // Not batched, since the host stops before its next turn.
+    this.#endRelay ??= this.#site.relaySuspend?.((isSuspended) => this.#send([{ type: 'suspend', isSuspended }]));
   }
 
   #endWork(): void {
     if (this.load > 0) return;
-    this.#watchdog.stop();
+    this.#stopWatching();
     if (this.#usable) this.#child.keepAlive?.(false);
+  }
+
+  #stopWatching(): void {
+    this.#watchdog.stop();
+    this.#endRelay?.();
+    this.#endRelay = undefined;
   }
 
   #send(requests: Request[]): void {
@@ -161,7 +172,7 @@ export class Helper {
 
   async #lose(reason: string): Promise<void> {
     this.#usable = false;
-    this.#watchdog.stop();
+    this.#stopWatching();
     this.#child.keepAlive?.(false);
     this.#site.onLoaded?.();
     const lost = [...this.#jobs.values()];

@@ -7,6 +7,8 @@ export type Request =
   /** The helper's own file may be a temporary copy, so it looks for the app's packages from `appFiles`. */
   | { type: 'hello'; hostPid: number; appFiles: string[] }
   | { type: 'ping' }
+  /** Ctrl-Z is about to suspend the host, or the host has gone on. */
+  | { type: 'suspend'; isSuspended: boolean }
   | { type: 'start'; key: number; job: Job }
   | { type: 'find'; key: number; program: string; stage: JobStage }
   | { type: 'control'; key: number; control: JobControl };

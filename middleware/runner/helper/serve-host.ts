@@ -2,7 +2,7 @@ import { withRunnerGuarantees, type Control } from '../guarantees.js';
 import { findProgram } from '../local/find-program.js';
 import { runJob } from '../local/run-job.js';
 import { spawnOnTerminal } from '../terminal/spawn-on-terminal.js';
-import { holdHook } from '../tree/host-exit.js';
+import { holdHook, signalOwnSessions } from '../tree/host-exit.js';
 import type { HostLink } from './host-link.js';
 import { batch, pack, unbatch, unpack, type Report, type Request } from './protocol.js';
 import { spawnDirectly } from '../local/spawn-directly.js';
@@ -19,6 +19,7 @@ export function serveHost(host: HostLink, onHostGone: () => void): void {
       return host.watch?.(request.hostPid, onHostGone);
     }
     if (request.type === 'ping') return post('pong');
+    if (request.type === 'suspend') return signalOwnSessions(request.isSuspended ? 'SIGSTOP' : 'SIGCONT');
     const { key } = request;
     if (request.type === 'find') return post({ key, found: findProgram(request.program, request.stage) !== undefined });
     if (request.type === 'control') return controls.get(key)?.(unpack(request.control));

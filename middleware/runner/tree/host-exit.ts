@@ -82,7 +82,8 @@ function noteSignal(signal: NodeJS.Signals): void {
   for (const guard of guarded.values()) if (guard.isInteractive) guard.signalledAt = realNow();
 }
 
-function signalOwnSessions(signal: NodeJS.Signals): void {
+/** Signals every guarded tree that the terminal's own signals do not reach. */
+export function signalOwnSessions(signal: NodeJS.Signals): void {
   const trees = [...guarded].flatMap(([tree, { isInteractive }]) => (isInteractive ? [] : [tree]));
   sweep(trees, () => signal);
 }

@@ -1,12 +1,18 @@
 import { spawnSync } from 'node:child_process';
+import { Transform } from 'node:stream';
 import { isatty } from 'node:tty';
 import type { ProcessHandle } from '../../../middleware/live/process-handle.js';
 import { readProcStat } from '../../../middleware/runner/tree/proc-stat.js';
+import { hookSuspend } from '../../../middleware/runner/tree/suspend-hook.js';
 import { MAX_TERMINAL_SIDE, type TerminalSize } from '../../../reducers/options/terminal.js';
+import type { Run } from '../../../reducers/runs/run.js';
 import { selectRun } from '../../../reducers/runs/selectors.js';
 import type { Engine } from '../../engine/engine.js';
 import { ignoreOutputErrors } from '../../renderers/terminal.js';
+import { suspendOwnJob, wouldSuspend } from './suspend-key.js';
 
+const CTRL_Z = 0x1a;
+const FOREGROUND_POLL_MS = 100;
 const SIGNAL_KEYS = [
   [0x03, 'SIGINT'],
   [0x1c, 'SIGQUIT'],
@@ -39,10 +45,11 @@ export function relayTerminal(
   listeners: RelayListeners,
 ): () => void {
   let giveBack: (() => void) | undefined;
+  const record = (): Run | undefined => selectRun(store.getState(), handle.id);
   const takeIfStarted = (): void => {
-    const run = selectRun(store.getState(), handle.id);
+    const run = record();
     if (run?.status === 'running' && run.terminal && !run.options.detached)
-      giveBack ??= takeTerminal(handle, listeners);
+      giveBack ??= takeTerminal(handle, () => record()?.pids?.[0], listeners);
   };
   const unsubscribe = store.subscribe(takeIfStarted);
   takeIfStarted();
@@ -52,34 +59,60 @@ export function relayTerminal(
   };
 }
 
-function takeTerminal(handle: ProcessHandle<unknown>, { onSignalKey, onHangUp }: RelayListeners): () => void {
+function takeTerminal(
+  handle: ProcessHandle<unknown>,
+  pidOf: () => number | undefined,
+  listeners: RelayListeners,
+): () => void {
   const { stdin, stdout } = process;
-  const noteKeys = (keys: Buffer): void => {
-    for (const [key, signal] of SIGNAL_KEYS) if (keys.includes(key)) onSignalKey(signal);
+  let poll: NodeJS.Timeout | undefined;
+  const keys = new Transform({ transform: (typed: Buffer, _, done) => done(null, actOn(typed)) });
+
+  /** Gives the keys that go on to the command. */
+  const actOn = (typed: Buffer): Uint8Array => {
+    for (const [key, signal] of SIGNAL_KEYS) if (typed.includes(key)) listeners.onSignalKey(signal);
+    const pid = typed.includes(CTRL_Z) ? pidOf() : undefined;
+    if (pid === undefined || !wouldSuspend(pid)) return typed;
+    // First, because the shell takes the terminal as soon as a wrapper around us has stopped.
+    release();
+    stdout.write('^Z');
+    suspendOwnJob();
+    return typed.filter((key) => key !== CTRL_Z);
   };
   const resize = (): void => {
     const { columns, rows } = terminalSize();
     void handle.resize(columns, rows);
   };
-  // A shell puts its own modes back when a job is stopped.
-  const resume = (): void => {
-    stdin.setRawMode(false);
+  const release = (): void => {
+    clearTimeout(poll);
+    stdin.unpipe(keys);
+    stdin.setRawMode(false).pause();
+  };
+  const take = (): void => {
+    // A shell puts its own modes back when a job is stopped, and Node would skip a mode that it takes to be set.
+    release();
+    // After `bg`, no signal says that `fg` has come.
+    if (isInBackground()) return void (poll = setTimeout(take, FOREGROUND_POLL_MS));
     makeRaw();
+    stdin.pipe(keys, { end: false });
+    resize();
   };
 
   ignoreOutputErrors();
   // A closed terminal also fails the call that restores it, so this listener stays.
-  stdin.on('error', onHangUp).on('end', onHangUp);
-  makeRaw();
-  stdin.on('data', noteKeys).pipe(handle.stdin, { end: false });
+  stdin.on('error', listeners.onHangUp).on('end', listeners.onHangUp);
+  keys.pipe(handle.stdin, { end: false });
+  take();
   stdout.on('resize', resize);
-  process.on('SIGCONT', resume);
-  resize();
+  // No SIGCONT comes where the system drops our SIGTSTP, and no hook is called for a SIGSTOP.
+  const unhook = hookSuspend(release, take);
+  process.on('SIGCONT', take);
   return () => {
-    process.off('SIGCONT', resume);
+    process.off('SIGCONT', take);
+    unhook();
     stdout.off('resize', resize);
-    stdin.off('data', noteKeys).unpipe(handle.stdin);
-    stdin.setRawMode(false).pause();
+    keys.unpipe(handle.stdin);
+    release();
   };
 }
 
