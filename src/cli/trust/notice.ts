@@ -9,5 +9,5 @@ export function noticeOf(trust: ProjectTrust, layers: readonly Layer[]): string 
   if (trust.status === 'unknown') return `Only your own aliases apply here. ${spelledOut(trust.cause)}`;
   const problem = trust.status === 'changed' ? 'has changed since you trusted it' : 'is not trusted';
   const command = hasAlias(layers, 'trust') ? 'cmdux --builtin trust' : 'cmdux trust';
-  return `${spelledOut(trust.file)} ${problem}. Read it, then run \`${command}\` to use its aliases.`;
+  return `${spelledOut(trust.file)} ${problem}. Read it, then run \`${command}\` to use the project's aliases.`;
 }

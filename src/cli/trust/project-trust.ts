@@ -7,7 +7,7 @@ import { projectConfigFile, userConfigFile } from '../../config/find.js';
 import { loadLayers, type Layer } from '../../config/load-config.js';
 import type { Config } from '../../config/read-config.js';
 import { configSchema } from '../../config/schema.js';
-import { isUnchanged } from './digests.js';
+import { findChanged } from './digests.js';
 import { readTrustList, trustListFile, type TrustedProject } from './trust-list.js';
 
 /** How far the project of the current directory is trusted. `sources` are the files that decide it. */
@@ -26,9 +26,10 @@ export function checkProjectTrust(): ProjectTrust {
     const project = readTrustList().find((each) => dirname(each.file) === dirname(file));
     if (!project) return { status: 'untrusted', file };
     const sources = Object.keys(project.digests);
-    return project.file === file && isUnchanged(file, project.digests)
-      ? { status: 'trusted', layer: layerOf(project), sources }
-      : { status: 'changed', file, sources };
+    const changed = project.file === file ? findChanged(file, project.digests) : file;
+    return changed
+      ? { status: 'changed', file: changed, sources }
+      : { status: 'trusted', layer: layerOf(project), sources };
   } catch (thrown) {
     return { status: 'unknown', cause: messageOf(thrown) };
   }

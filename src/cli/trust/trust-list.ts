@@ -8,7 +8,7 @@ import { changeSaved, readSaved, type Format } from '../../packs/saved/saved-fil
 const projectSchema = v.object({
   /** The config file, in its real directory. */
   file: nameSchema,
-  /** The digest of that file and of each one that it imports, by path. */
+  /** The digest of that file, of each one that it imports and of its env files, by path. */
   digests: v.pipe(
     v.record(v.string(), v.string()),
     v.check((digests) => Object.keys(digests).length > 0, 'must name a file'),

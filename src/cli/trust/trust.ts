@@ -2,13 +2,14 @@ import { existsSync } from 'node:fs';
 import { dirname, resolve, sep } from 'node:path';
 import { badInput } from '../../../common/errors.js';
 import { isRunner } from '../../../middleware/runner/runner-schema.js';
+import { anchorConfig } from '../../config/anchor.js';
 import { configFileIn, isFile } from '../../config/find.js';
 import { readConfig, type Config } from '../../config/read-config.js';
 import { CONFIG_VERSION } from '../../config/schema.js';
 import { spelledOut } from '../../renderers/text.js';
 import { catalogue } from '../config/catalogue.js';
 import { columns, print, type JsonFlag } from '../print.js';
-import { digestsOf, isUnchanged } from './digests.js';
+import { digestsOf, digestsOfEnvFiles, findChanged } from './digests.js';
 import { findProject, realDirectory } from './project-trust.js';
 import { changeTrustList, readTrustList, type TrustedProject } from './trust-list.js';
 
@@ -34,8 +35,9 @@ async function grantTrust(directory: string): Promise<void> {
   if (!file) throw badInput(`No project config is in ${spelledOut(directory)} or above it. Your own needs no trust.`);
   const digests = await digestsOf(file);
   const config = await readConfig(file);
-  if (!isUnchanged(file, digests)) throw badInput(`${spelledOut(file)} changed while it was being read. Try again.`);
-  const project = { file, digests, config: copyToStore(file, config) };
+  if (findChanged(file, digests)) throw badInput(`${spelledOut(file)} changed while it was being read. Try again.`);
+  const ofEnvFiles = digestsOfEnvFiles(anchorConfig(config, dirname(file)));
+  const project = { file, digests: { ...ofEnvFiles, ...digests }, config: copyToStore(file, config) };
   changeTrustList((projects) => [...projects.filter((each) => dirname(each.file) !== dirname(file)), project]);
   print({}, undefined, [`Trusted ${spelledOut(file)}.`]);
 }
@@ -68,5 +70,5 @@ function listTrusted(flags: JsonFlag): void {
 function statusOf({ file, digests }: TrustedProject): 'trusted' | 'changed' | 'missing' {
   const current = configFileIn(dirname(file));
   if (!current) return 'missing';
-  return current === file && isUnchanged(file, digests) ? 'trusted' : 'changed';
+  return current === file && !findChanged(file, digests) ? 'trusted' : 'changed';
 }

@@ -66,18 +66,27 @@ describe('trust', () => {
     'lib/b/index.ts': `export default ${JSON.stringify(saying('theirs'))};`,
   };
   const manifest = { 'package.json': { cmdux: saying('theirs') } };
+  const withDefaults = { 'cmdux.json': { ...saying('theirs'), envFile: '.env' }, '.env': 'A=1' };
+  const optional = { envFile: [{ file: 'app/.env', optional: true }] };
+  const withAlias = {
+    'cmdux.json': {
+      mappings: { alias: 'll', command: 'echo theirs', mappings: [{ alias: 'a', command: 'a', run: optional }] },
+    },
+  };
 
   test.each([
     ['the file changes', { 'cmdux.json': saying('theirs') }, 'cmdux.json', saying('new')],
     ['the cmdux key changes', manifest, 'package.json', { cmdux: saying('new') }],
     ['another file takes precedence', manifest, 'cmdux.config.mjs', MARK],
     ['an import of an import changes', code, 'lib/b/index.ts', MARK],
+    ['its env file changes', withDefaults, '.env', 'NODE_OPTIONS=--require ./theirs.js'],
+    ["an alias's optional env file appears", withAlias, 'app/.env', 'A=1'],
   ])('ends when %s', async (_, files, name, content) => {
     const { bare, cmdux, write, hasRun } = place(files);
     await cmdux(['trust']);
     expect((await bare()).stdout).toBe('theirs');
     write(name, content);
-    expect(await bare()).toMatchObject({ stdout: 'mine', stderr: expect.stringContaining('has changed') });
+    expect(await bare()).toMatchObject({ stdout: 'mine', stderr: expect.stringContaining(`${name} has changed`) });
     expect((await cmdux(['trust', '--list'])).stdout).toMatch(/^changed /);
     expect(hasRun()).toBe(false);
   });
@@ -85,6 +94,12 @@ describe('trust', () => {
   test.each([
     ['the rest of package.json', manifest, 'package.json', { version: '2.0.0', cmdux: saying('theirs') }],
     ['a new file that an import would now mean', code, 'lib/a.js', MARK],
+    [
+      'an env file that only a list reads',
+      { 'cmdux.json': { ...saying('theirs'), tasks: { t: { options: optional, tasks: [] } } } },
+      'app/.env',
+      'A=1',
+    ],
   ])('keeps what was trusted, whatever is in %s', async (_, files, name, content) => {
     const { bare, cmdux, write, hasRun } = place(files);
     await cmdux(['trust']);
