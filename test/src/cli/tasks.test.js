@@ -87,6 +87,16 @@ test("a code config's list can be previewed, runs beside the file, and is report
   expect(existsSync(join(cwd, 'undone'))).toBe(true);
 });
 
+test("a code config's function has its own file operations start beside the file", async () => {
+  const { cmdux, cwd } = project({
+    'sub/file': '',
+    'cmdux.config.mjs': `import { writeFileSync } from 'node:fs';
+      export default { tasks: { go: [{ task: () => writeFileSync('made', '') }] } };`,
+  });
+  await cmdux(['tasks', 'go'], { cwd: join(cwd, 'sub') });
+  expect(existsSync(join(cwd, 'made'))).toBe(true);
+});
+
 test('--json leaves stdout to the report, defaults apply, and a failure exits 1', async () => {
   const { cmdux } = withList([{ title: 'Env', run: 'printenv WORD' }, { run: 'false' }], {
     defaults: { env: { WORD: 'hello' } },
