@@ -5,14 +5,18 @@ import type { CommandsState } from '../../reducers/state/state.js';
 import { checkRequest } from '../live/check-request.js';
 import { currentDirectory } from '../live/current-directory.js';
 import type { ListPreview } from '../live/list-preview.js';
+import type { LiveRunOptions } from '../live/live-options.js';
 import { overShared, rollbackOptions, type ExpandedTask } from './expand/expanded-task.js';
+
+/** Checking a web stream locks it, which is for its run to do. */
+const NO_STREAMS = { stdin: undefined, stdout: undefined, stderr: undefined };
 
 /** Resolves the commands of a list, including those that are planned only when their turn comes. */
 export function previewCommands(root: ExpandedTask, state: CommandsState): Omit<ListPreview, 'args'> {
   const tasks = withMembers(root);
   const cwd = currentDirectory();
-  const commands = tasks.flatMap(commandsOf).flatMap((payload) => {
-    const { request, error } = checkRequest(payload);
+  const commands = tasks.flatMap(commandsOf).flatMap(({ command, options }) => {
+    const { request, error } = checkRequest({ command, options: { ...options, ...NO_STREAMS } });
     // The policy judges each command when its turn comes, and is not needed here.
     const plan = planRun(state, request, { cwd, error, links: { exempt: true } });
     return plan.ok ? [{ typed: request.command, stages: plan.stages, options: plan.options }] : [];
@@ -22,7 +26,7 @@ export function previewCommands(root: ExpandedTask, state: CommandsState): Omit<
 }
 
 /** A task's command and the command that rolls it back, each with the options that it runs with. */
-export function commandsOf(task: ExpandedTask): { command: Command; options: unknown }[] {
+export function commandsOf(task: ExpandedTask): { command: Command; options?: LiveRunOptions }[] {
   const { run, options, rollback, scope } = task;
   const own = run === undefined ? [] : [{ command: run, options }];
   if (!rollback || typeof rollback === 'function') return own;
