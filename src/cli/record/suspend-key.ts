@@ -20,7 +20,9 @@ export function wouldSuspend(pid: number): boolean {
 
 /** Signals our whole job, as the terminal would. The shell goes on waiting while a wrapper such as `npx` is awake. */
 export function suspendOwnJob(): void {
-  process.kill(-readProcStat(process.pid).group, 'SIGTSTP');
+  const { group } = readProcStat(process.pid);
+  // In a container the group may be 1, and -1 means every process.
+  process.kill(group > 1 ? -group : process.pid, 'SIGTSTP');
 }
 
 function turnsKeyIntoSignal(pid: number): boolean {
