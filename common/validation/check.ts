@@ -1,6 +1,5 @@
 import * as v from 'valibot';
 import { CmduxError, excerpt, refuse, type Outcome } from '../errors.js';
-import { isDate, isRegExp } from './kinds.js';
 import { suggest } from './suggest.js';
 
 type Issue = v.BaseIssue<unknown>;
@@ -40,13 +39,6 @@ export function fields<const Entries extends v.ObjectEntries>(
     issue.expected === 'never' ? UNKNOWN_FIELD + advise(String(issue.input)) : expectation(issue),
   );
 }
-
-/** As `v.instance(RegExp)` and `v.date()`, for a value of any realm. */
-export const regExpSchema = { ...v.custom<RegExp>(isRegExp), expects: 'RegExp' };
-export const dateSchema = {
-  ...v.custom<Date>((value) => isDate(value) && !Number.isNaN(value.getTime())),
-  expects: 'Date',
-};
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);

@@ -1,6 +1,7 @@
 import * as v from 'valibot';
 import { badInput, CmduxError } from '../../common/errors.js';
-import { fields, isRecord, parseOrThrow, regExpSchema } from '../../common/validation/check.js';
+import { fields, isRecord, parseOrThrow } from '../../common/validation/check.js';
+import { regExpSchema } from '../../common/validation/kind-schemas.js';
 import {
   countSchema,
   delaySchema,

@@ -1,6 +1,7 @@
 import * as v from 'valibot';
 import type { Failure } from '../../common/errors.js';
-import { dateSchema, fields, parseOrThrow } from '../../common/validation/check.js';
+import { fields, parseOrThrow } from '../../common/validation/check.js';
+import { dateSchema } from '../../common/validation/kind-schemas.js';
 import type { RecordingFiles } from '../../middleware/history/disk/files.js';
 import type { RecordingReader } from '../../middleware/history/disk/reader.js';
 import type { RecordedOutput } from '../../reducers/history/output.js';
