@@ -2,6 +2,7 @@ import type { Middleware } from '@reduxjs/toolkit';
 import { assembleCommands } from '../../middleware/engine/assemble.js';
 import type { Commands, CommandsDispatch } from '../../middleware/engine/commands.js';
 import type { EngineOptions } from '../../middleware/engine/options.js';
+import { makeServable } from '../bridge/host/make-servable.js';
 import { renderers } from '../renderers/renderers.js';
 
 /**
@@ -17,5 +18,5 @@ import { renderers } from '../renderers/renderers.js';
 export function createCommandsMiddleware(
   options: EngineOptions = {},
 ): Commands & { middleware: Middleware<CommandsDispatch> } {
-  return assembleCommands(options, renderers);
+  return makeServable(assembleCommands(options, renderers));
 }

@@ -6,6 +6,7 @@ import type { EngineOptions } from '../../middleware/engine/options.js';
 import { devToolsOptions } from '../../reducers/state/dev-tools.js';
 import { commandsReducer } from '../../reducers/state/reducer.js';
 import type { CommandsState } from '../../reducers/state/state.js';
+import { makeServable } from '../bridge/host/make-servable.js';
 import { renderers } from '../renderers/renderers.js';
 
 /**
@@ -33,7 +34,7 @@ export function createEngine({
 }: EngineOptions & { enhancers?: StoreEnhancer[] } = {}): Engine {
   // The middleware reduces each action on its live state just before the store does, so the two can share the work.
   const reducer = lruMemoize(commandsReducer);
-  const { middleware, ...commands } = assembleCommands(options, renderers, reducer);
+  const { middleware, ...commands } = makeServable(assembleCommands(options, renderers, reducer));
   // Subscribers hear of output later, outside any dispatch, where what they throw would end the process.
   const queueNotification = (notify: () => void): void =>
     void Promise.resolve().then(notify).catch(internalsOf(commands).reportThrown);

@@ -1,8 +1,7 @@
-import { internalsOf } from '../../../middleware/engine/internals.js';
-import type { Port } from '../port.js';
-import { checkAccess, type Access } from './access.js';
-import { RateLimiter } from './rate-limiter.js';
-import { Session } from './session.js';
+import { internalsOf } from '../../middleware/engine/internals.js';
+import type { Access } from './host/access.js';
+import type { ServingInternals } from './host/make-servable.js';
+import type { Port } from './port.js';
 
 /**
  * Lets the client at the other end of a port see the engine's state, and dispatch what `access` allows.
@@ -12,6 +11,5 @@ import { Session } from './session.js';
  * const stop = serveEngine(engine, port, { allow: ['g s', { alias: 'g l', args: true }] });
  */
 export function serveEngine(engine: { close(): unknown }, port: Port, access: Access = {}): () => void {
-  const session = new Session(internalsOf(engine), port, checkAccess(access), new RateLimiter());
-  return () => session.close();
+  return (internalsOf(engine) as ServingInternals).serve(port, access);
 }
