@@ -2,7 +2,7 @@ import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Script } from 'node:vm';
 import { isNode } from '../../middleware/runner/runtime.js';
-import { codeCacheDirectory } from '../home/home.js';
+import { codeCacheDirectory, historyDirectory } from '../home/home.js';
 
 /** Each build and each Node has files of its own, which would otherwise pile up. */
 const MAX_AGE_MS = 30 * 24 * 60 * 60 * 1000;
@@ -28,8 +28,9 @@ export function loadWithCodeCache(file: string, name: string): unknown {
 
 function save(script: Script, file: string): void {
   const directory = dirname(file);
-  // Not recursive: a cache is no reason to make the state directory for someone who keeps nothing there.
-  if (!fs.existsSync(directory)) fs.mkdirSync(directory, { mode: 0o700 });
+  // Someone who always says `--no-history` expects cmdux to write nothing.
+  if (!fs.existsSync(historyDirectory())) return;
+  fs.mkdirSync(directory, { mode: 0o700, recursive: true });
   fs.accessSync(directory, fs.constants.W_OK);
   for (const path of fs.readdirSync(directory).map((name) => join(directory, name))) {
     if (Date.now() - fs.statSync(path).mtimeMs > MAX_AGE_MS) fs.rmSync(path);

@@ -4,13 +4,13 @@ import { expect, test } from 'vitest';
 import { project } from '../../rig/cli.js';
 
 function cachingProject() {
-  const { cmdux, home, options } = project({
+  const { cmdux, home } = project({
     'cmdux.config.ts': `export default { mappings: [{ alias: 'say', command: 'echo', requires: 'node >=20' }] };`,
   });
   const directory = join(home, 'code-cache');
-  const say = async (more) => expect(await cmdux(['say', 'hi'], more)).toMatchObject({ stdout: 'hi', stderr: '' });
+  const say = async () => expect(await cmdux(['say', 'hi'])).toMatchObject({ stdout: 'hi', stderr: '' });
   const files = () => readdirSync(directory).map((name) => join(directory, name));
-  return { cmdux, home, options, directory, say, files };
+  return { cmdux, home, directory, say, files };
 }
 
 test('a later start takes the compiled code, and still loads a code config and packages', async () => {
@@ -50,11 +50,10 @@ test('a file that is over 30 days old goes when another is written', async () =>
   expect(['29', '31'].map((name) => existsSync(join(directory, name)))).toEqual([true, false]);
 });
 
-test('it makes no state directory, and does without where it cannot write', async () => {
-  const { cmdux, home, options, directory, say } = cachingProject();
-  const CMDUX_HOME = join(home, 'absent');
-  expect((await cmdux(['map', 'say'], { env: { ...options.env, CMDUX_HOME } })).stdout).toBe('echo');
-  expect(existsSync(CMDUX_HOME)).toBe(false);
+test('it writes nothing before there is a history, and does without where it cannot write', async () => {
+  const { cmdux, home, directory, say } = cachingProject();
+  expect((await cmdux(['map', 'say'])).stdout).toBe('echo');
+  expect(readdirSync(home)).toEqual([]);
   writeFileSync(directory, '');
   await say();
 });
