@@ -28,6 +28,7 @@ export function anchorConfig(
   const known = { mappings: [...byAlias.values()], runners: { ...below?.runners, ...rest.runners } };
   // The tasks of a code config may also hold streams, functions and URLs, which stay as they are.
   const anchorValue = (name: string, value: unknown, isFar: boolean): unknown => {
+    if (name === 'env' && isRecord(value)) return numbersAsText(value);
     if (Array.isArray(value)) return value.map((each) => anchorValue(name, each, isFar));
     if (typeof (isRecord(value) ? value.file : value) !== 'string') return value;
     return anchorPaths({ [name]: value }, (path) => resolve(directory, path), isFar)[name as keyof RunOptions];
@@ -80,6 +81,13 @@ export function anchorConfig(
     defaults: anchor(defaults),
     ...(rest.runners && { runners: anchorRunners(rest.runners, directory) }),
   };
+}
+
+/** A file may have numbers in a task's `env`, and `Config` promises text. */
+function numbersAsText(env: Record<string, unknown>): object {
+  return Object.fromEntries(
+    Object.entries(env).map(([name, value]) => [name, typeof value === 'number' ? String(value) : value]),
+  );
 }
 
 /** `via` starts beside the file, so that its words can name a key or a compose file there. */

@@ -128,6 +128,13 @@ test('an accent matches however it is composed, and an extension in any case', a
   expect(engine.map('\u00e9').command).toBe('echo 1.10');
 });
 
+test("a list comes back as a list, and a number in a task's env as text", async () => {
+  const tasks = { build: 'tsc -b', serve: [{ run: 'vite', options: { env: { PORT: 3000, OLD: null } } }] };
+  const loaded = await load({ 'cmdux.json': { tasks } }).config;
+  expect(loaded.tasks.build.tasks).toEqual(['tsc -b']);
+  expect(loaded.tasks.serve[0].options.env).toEqual({ PORT: '3000', OLD: null });
+});
+
 test('relative paths are relative to the file', async () => {
   const { config, cwd } = load(
     {
