@@ -52,7 +52,8 @@ export class CmduxError<Result = unknown> extends Error {
   /** Each of an app's bundles has its own copy of this class, and `instanceof` accepts an error from any of them. */
   static override [Symbol.hasInstance](value: unknown): boolean {
     if (Function.prototype[Symbol.hasInstance].call(this, value)) return true;
-    return this === CmduxError && isError(value) && value.name === 'CmduxError';
+    // Not for a subclass. Naming the class here would make the bundler rename it, and errors print by that name.
+    return Object.getPrototypeOf(this) === Error && isError(value) && value.name === 'CmduxError';
   }
 }
 

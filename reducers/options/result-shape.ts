@@ -17,9 +17,11 @@ export type OutputOf<JsonOrLines, Encoding> = Encoding extends 'buffer'
       ? string[]
       : string;
 
-/** The type of `result.json`. */
-export type JsonOf<JsonOrLines> = unknown extends JsonOrLines
-  ? JsonOrLines
-  : [JsonOrLines] extends [boolean]
-    ? unknown
-    : JsonOrLines;
+/** The type of `result.json`. The `infer` keeps TypeScript from working back from this to a wrapper's `lines`. */
+export type JsonOf<JsonOrLines> = [JsonOrLines] extends [infer Json]
+  ? unknown extends Json
+    ? Json
+    : [Json] extends [boolean]
+      ? unknown
+      : Json
+  : never;

@@ -28,6 +28,9 @@ export const membersOf = (list: TaskList): readonly TaskDefinition[] => ('tasks'
 export const requestsOf = (task: TaskData): unknown[] | undefined =>
   task.tasks?.map(({ run = 'true', options }) => mapAndRun(run, options));
 
+const wrap = <Lines extends boolean = false>(options: { lines?: Lines }) => mapAndRun<Lines>('ls', options);
+expectTypeOf((await createEngine().dispatch(wrap({ lines: true }))).stdout).toEqualTypeOf<string[]>();
+
 // The short forms can be written all the same.
 const scripts: TaskList = ['tsc -b', { tasks: ['vite build'] }];
 const options = { env: { PORT: 3000 }, shell: new URL('file:///bin/sh'), stdout: 1 };

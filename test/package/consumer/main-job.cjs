@@ -20,6 +20,7 @@ mainJob(require('cmdux'))
   .then(() => import('cmdux'))
   .then((imported) => {
     assert.equal(imported.CmduxError, require('cmdux/core').CmduxError);
+    assert.equal(imported.CmduxError.name, 'CmduxError');
     return mainJob(imported);
   })
   .then(() => console.log(`The main job ran on ${runtime} ${process.versions[runtime]}.`));
