@@ -17,7 +17,6 @@ import type { Runner } from '../runner/runner.js';
 import { isWindows } from '../runner/tree/windows.js';
 import type { TaskDefinition, TaskListInput } from '../tasks/definition.js';
 import { checkNamedLists } from '../tasks/prepare-list.js';
-import { explainMappings } from './mappings-by-name.js';
 
 /**
  * The options of `createEngine` and `createCommandsMiddleware`.
@@ -87,7 +86,7 @@ export function checkOptions(options: EngineOptions): CheckedOptions {
     'options',
   );
   const table = checkMappings(mappings);
-  if (!table.ok) throw new CmduxError(explainMappings(table.error, mappings));
+  if (!table.ok) throw new CmduxError(table.error);
   const { plain, live } = splitOptions(defaults, 'defaults');
   const [stream] = unrecordedIn(live);
   if (stream) throw badInput(`defaults.${stream} must be plain data. Pass streams and transforms to each run.`);

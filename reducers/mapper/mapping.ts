@@ -1,8 +1,9 @@
 import * as v from 'valibot';
 import { nameSchema, runOptionEntries, runOptionsSchema, textSchema, type RunOptions } from '../options/run-options.js';
-import { parseOrThrow, fields, isRecord } from '../../common/validation/check.js';
-import { toFailure, type Outcome } from '../../common/errors.js';
+import { check, fields, isRecord } from '../../common/validation/check.js';
+import { badInput, toFailure, type Outcome } from '../../common/errors.js';
 import { MAX_DEPTH, fail, MAX_MAPPINGS } from './limits.js';
+import { explainByName } from './by-name.js';
 import { buildIndex, type AliasIndex } from './alias-index.js';
 
 /**
@@ -50,6 +51,12 @@ export function checkMappings(input: unknown): Outcome<{ mappings: Mapping[] }> 
   }
 }
 
+/** Every field of a mapping whose text may become words of a command. */
+export function textsOfMapping(mapping: Mapping): string[] {
+  const texts = [mapping.command, mapping.default, mapping.always, mapping.formula];
+  return [...texts.filter((text) => text !== undefined), ...Object.values(mapping.options ?? {})];
+}
+
 const indexes = new WeakMap<object, AliasIndex>();
 
 /** Validates and indexes mappings the first time that it meets them. Throws if they are invalid. */
@@ -62,29 +69,33 @@ export function indexOfAliases(mappings: Mapping | readonly Mapping[]): AliasInd
 const text = v.optional(textSchema);
 const flag = v.optional(v.boolean());
 
-export const mappingSchema: v.GenericSchema<unknown, Mapping> = fields(
-  {
-    command: nameSchema,
-    alias: v.pipe(nameSchema, v.regex(/^\S+$/, 'must be one word. Nest mappings for more')),
-    default: text,
-    always: text,
-    options: v.optional(v.record(v.string(), textSchema)),
-    mappings: v.optional(v.array(v.lazy(() => mappingSchema))),
-    formula: v.optional(nameSchema),
-    description: v.optional(v.string()),
-    splitFlags: flag,
-    shell: v.optional(v.union([v.boolean(), nameSchema])),
-    hold: flag,
-    requires: v.optional(v.union([nameSchema, v.array(nameSchema)])),
-    run: v.optional(runOptionsSchema),
-  },
-  { field: 'run', entries: runOptionEntries },
-);
+const mappingEntries = {
+  command: nameSchema,
+  alias: v.pipe(nameSchema, v.regex(/^\S+$/, 'must be one word. Nest mappings for more')),
+  default: text,
+  always: text,
+  options: v.optional(v.record(v.string(), textSchema)),
+  mappings: v.optional(v.array(v.lazy((): v.GenericSchema<unknown, Mapping> => mappingSchema))),
+  formula: v.optional(nameSchema),
+  description: v.optional(v.string()),
+  splitFlags: flag,
+  shell: v.optional(v.union([v.boolean(), nameSchema])),
+  hold: flag,
+  requires: v.optional(v.union([nameSchema, v.array(nameSchema)])),
+  run: v.optional(runOptionsSchema),
+};
+
+export const mappingSchema: v.GenericSchema<unknown, Mapping> = fields(mappingEntries, {
+  field: 'run',
+  entries: runOptionEntries,
+});
 
 function copyMappings(input: unknown): Mapping[] {
   const list = isRecord(input) ? [input] : input;
   limitNesting(list);
-  const mappings = parseOrThrow(v.array(mappingSchema), list, 'mappings');
+  const checked = check(v.array(mappingSchema), list, 'mappings');
+  if (!checked.ok) throw badInput(explainByName(input, mappingEntries) ?? checked.error.message);
+  const mappings = checked.value;
   restoreOptions(mappings, list as Mapping[]);
   return JSON.parse(JSON.stringify(mappings)) as Mapping[];
 }

@@ -2,7 +2,6 @@ import { basename, extname } from 'node:path';
 import * as v from 'valibot';
 import { CmduxError, toFailure } from '../../common/errors.js';
 import { fields, isRecord, parseOrThrow } from '../../common/validation/check.js';
-import { explainMappings } from '../../middleware/engine/mappings-by-name.js';
 import { runnersSchema, type RunnerTable } from '../../middleware/runner/runner-schema.js';
 import type { TaskList, TaskListInput } from '../../middleware/tasks/definition.js';
 import { checkMappings, type Mapping } from '../../reducers/mapper/mapping.js';
@@ -63,7 +62,7 @@ export async function readConfig(file: string): Promise<Config> {
       '',
     );
     const checked = checkMappings(mappings);
-    if (!checked.ok) throw new CmduxError(explainMappings(checked.error, mappings));
+    if (!checked.ok) throw new CmduxError(checked.error);
     if (Object.keys(tasks).length > 0) {
       (await import('../../middleware/tasks/prepare-list.js')).checkNamedLists(tasks, isCode(file) ? 'live' : 'plain');
     }

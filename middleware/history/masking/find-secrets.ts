@@ -1,5 +1,5 @@
 import { MAX_STAGES } from '../../../reducers/mapper/limits.js';
-import type { Mapping } from '../../../reducers/mapper/mapping.js';
+import { textsOfMapping, type Mapping } from '../../../reducers/mapper/mapping.js';
 import { resolveCommand, type Command, type Stage } from '../../../reducers/mapper/resolve.js';
 import type { RunOptions } from '../../../reducers/options/run-options.js';
 import type { Run } from '../../../reducers/runs/run.js';
@@ -62,14 +62,7 @@ export function secretsOfCommand(typed: Command, mappings: readonly Mapping[], o
 export function secretsOfMappings(mappings: readonly Mapping[], inherited?: string, isFlagged = false): Finding[] {
   return mappings.flatMap((mapping) => {
     const input = mapping.run?.input ?? inherited;
-    const texts = [
-      mapping.command,
-      mapping.always,
-      mapping.default,
-      mapping.formula,
-      ...Object.values(mapping.options ?? {}),
-    ];
-    const hasFlag = isFlagged || SECRET_ON_STDIN.test(texts.join(' '));
+    const hasFlag = isFlagged || SECRET_ON_STDIN.test(textsOfMapping(mapping).join(' '));
     const own: Finding[] = hasFlag && input ? [{ kind: 'input', value: input.trim() }] : [];
     return [...own, ...secretsOfMappings(mapping.mappings ?? [], input, hasFlag)];
   });

@@ -3,7 +3,7 @@ import { expandList } from '../../../middleware/tasks/expand/expand-list.js';
 import type { ExpandedTask } from '../../../middleware/tasks/expand/expanded-task.js';
 import type { NamedLists } from '../../../middleware/tasks/expand/named-lists.js';
 import { commandsOf } from '../../../middleware/tasks/list-commands.js';
-import type { Mapping } from '../../../reducers/mapper/mapping.js';
+import { textsOfMapping, type Mapping } from '../../../reducers/mapper/mapping.js';
 import type { Command } from '../../../reducers/mapper/resolve.js';
 import { planRun, type Plan } from '../../../reducers/runs/plan.js';
 import type { CommandsState } from '../../../reducers/state/state.js';
@@ -34,14 +34,7 @@ export function commandsOfMappings(
     const bare = planWith([]);
     const plan = bare.ok ? bare : planWith(SAMPLE_WORDS);
     const hasShell = chain.some(({ shell, run }) => shell ?? run?.shell);
-    const lines = [
-      mapping.command,
-      mapping.default,
-      mapping.always,
-      mapping.formula,
-      ...Object.values(mapping.options ?? {}),
-    ];
-    const plainLines = hasShell ? [] : lines.filter((line) => line !== undefined);
+    const plainLines = hasShell ? [] : textsOfMapping(mapping);
     const owner = `alias ${excerpt(words.join(' '))}`;
     const own = plan.ok ? [{ owner, plan, plainLines, shellSetting: 'shell: true' }] : [];
     return [...own, ...commandsOfMappings(state, mapping.mappings ?? [], chain)];

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import Ajv from 'ajv';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { readDataFile } from '../../../src/config/data-file.js';
-import { loadConfig } from '../../../src/index.js';
+import { CommandMapper, loadConfig } from '../../../src/index.js';
 import { project } from '../../rig/cli.js';
 import { built, testEngine } from '../../rig/engine.js';
 
@@ -103,7 +103,9 @@ test.each([
 });
 
 test('an engine also says how to write mappings that were given by name', () => {
-  expect(() => testEngine({ mappings: { g: 'git' } })).toThrow('Write an array: [{ "alias": "g", "command": "git" }].');
+  const advice = 'Write an array: [{ "alias": "g", "command": "git" }].';
+  expect(() => testEngine({ mappings: { g: 'git' } })).toThrow(advice);
+  expect(() => new CommandMapper({ g: 'git' })).toThrow(advice);
 });
 
 test("the nearest file is found past other tools' files, and stands over the user's own", async () => {
