@@ -1,11 +1,12 @@
-import type { RunStatus } from '../../../reducers/runs/run.js';
 import { badInput, excerpt } from '../../../common/errors.js';
+import type { RunStatus } from '../../../reducers/runs/run.js';
 import { openHistory } from '../../history/open-history.js';
 import { historyDirectory } from '../../home/home.js';
 import { paintFor } from '../../renderers/terminal.js';
 import { spelledOut } from '../../renderers/text.js';
 import { warn } from '../exit.js';
 import { columns, print, type JsonFlag } from '../print.js';
+import { readWholeNumber } from '../whole-number.js';
 import { describeCommand, describeDuration, describeStatus, describeTime, STATUS_STYLES } from './describe.js';
 
 export interface HistoryFlags extends JsonFlag {
@@ -20,14 +21,14 @@ export interface HistoryFlags extends JsonFlag {
 const UNITS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000, w: 604_800_000 };
 
 export async function listRuns(words: string[], flags: HistoryFlags): Promise<void> {
-  if (!/^\d+$/.test(flags.limit)) throw badInput(`--limit takes a whole number, not "${flags.limit}".`);
+  const limit = readWholeNumber('--limit', flags.limit);
   const history = await openHistory(historyDirectory());
   const filter = {
     text: words.join(' '),
     status: flags.status?.split(',').map(readStatus),
     since: readTime(flags.since, '--since'),
     until: readTime(flags.until, '--until'),
-    limit: Number(flags.limit),
+    limit,
   };
   const isSearch = filter.text !== '';
   // A script gets lists only by asking or by searching. For a person, a list stands for its runs, except in a search.

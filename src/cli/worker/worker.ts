@@ -3,8 +3,10 @@ import { refusesAnything } from '../../../middleware/runner/queue/worker/admit-j
 import type { Policies } from '../../../reducers/policy/policy.js';
 import { startWorker, type QueueWorker, type WorkerAccess } from '../../bullmq.js';
 import { loadConfig } from '../../config/load-config.js';
+import { spelledOut } from '../../renderers/text.js';
 import { reportThrown, warn } from '../exit.js';
 import type { ConfigFlag } from '../flags.js';
+import { readWholeNumber } from '../whole-number.js';
 
 export interface WorkerFlags extends ConfigFlag {
   redis?: string;
@@ -27,8 +29,8 @@ export async function worker(flags: WorkerFlags): Promise<void> {
   const started = await startWorker({
     connection,
     queue: flags.queue,
-    concurrency: toNumber('--concurrency', flags.concurrency),
-    maxSilence: toNumber('--max-silence', flags.maxSilence),
+    concurrency: readWholeNumber('--concurrency', flags.concurrency),
+    maxSilence: readWholeNumber('--max-silence', flags.maxSilence),
     policy,
     access: { env: flags.allowEnv, cwd: flags.allowCwd, options: flags.allowOption },
     onError: ({ message }) => tell(message),
@@ -60,10 +62,5 @@ function drainOnSignals(started: QueueWorker): void {
 
 /** A message may quote a job, whose words must not drive the terminal or forge a line of the log. */
 function tell(message: string): void {
-  warn(message.replace(/\p{Cc}/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`));
-}
-
-function toNumber(flag: string, text: string | undefined): number | undefined {
-  if (text !== undefined && !/^\d+$/.test(text)) throw badInput(`${flag} takes a whole number, not "${text}".`);
-  return text === undefined ? undefined : Number(text);
+  warn(spelledOut(message));
 }
