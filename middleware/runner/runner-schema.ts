@@ -1,6 +1,7 @@
 import * as v from 'valibot';
 import { isRecord } from '../../common/validation/check.js';
 import { DEFAULT_RUNNER } from '../../reducers/runs/placement.js';
+import type { Settings } from '../../reducers/state/state.js';
 import { remoteOptionsSchema, type RemoteRunnerOptions } from './remote/options.js';
 import type { Runner } from './runner.js';
 
@@ -9,6 +10,17 @@ export type RunnerTable = Record<string, Runner | RemoteRunnerOptions>;
 
 export function isRunner(value: unknown): value is Runner {
   return isRecord(value) && typeof value.start === 'function';
+}
+
+/** What the planner has to know of an engine's own runner and its named ones. */
+export function settingsOfRunners(
+  own: Pick<Runner, 'remote'>,
+  named: RunnerTable = {},
+): Pick<Settings, 'runners' | 'remoteRunners'> {
+  const runners = Object.keys(named);
+  const far = Object.entries(named).flatMap(([name, given]) => (!isRunner(given) || given.remote ? [name] : []));
+  const remoteRunners = own.remote ? [DEFAULT_RUNNER, ...far] : far;
+  return { ...(runners.length > 0 && { runners }), ...(remoteRunners.length > 0 && { remoteRunners }) };
 }
 
 export const runnerSchema = v.custom<Runner>(isRunner, 'must be a runner, such as helperRunner()');

@@ -5,14 +5,14 @@ import { forbidden } from '../../reducers/policy/decide.js';
 import { planRun } from '../../reducers/runs/plan.js';
 import type { CommandsState } from '../../reducers/state/state.js';
 import { checkRequest } from '../live/check-request.js';
-import { overShared, rollbackOptions, type ExpandedTask } from './expand/expanded-task.js';
+import { wholeRollbackOptions, type ExpandedTask } from './expand/expanded-task.js';
 
 /** Throws for a rollback that would be refused. When its turn comes, it is too late to find that out. */
 export function checkRollbacks(task: ExpandedTask, state: CommandsState, seen = new Set<unknown>()): void {
-  const { rollback, skip, enabled, tasks, scope } = task;
+  const { rollback, skip, enabled, tasks } = task;
   if (enabled === false || (skip && typeof skip !== 'function')) return;
   if (rollback && typeof rollback !== 'function') {
-    const fault = findFault(rollback, overShared(scope?.options, rollbackOptions(task)), state);
+    const fault = findFault(rollback, wholeRollbackOptions(task), state);
     const shown = excerpt(formatTyped(rollback), 200);
     if (fault) throw new CmduxError({ ...fault, message: `The rollback \`${shown}\` cannot run. ${fault.message}` });
   }

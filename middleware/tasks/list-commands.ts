@@ -6,7 +6,7 @@ import { checkRequest } from '../live/check-request.js';
 import { currentDirectory } from '../live/current-directory.js';
 import type { ListPreview } from '../live/list-preview.js';
 import type { LiveRunOptions } from '../live/live-options.js';
-import { overShared, rollbackOptions, type ExpandedTask } from './expand/expanded-task.js';
+import { wholeRollbackOptions, type ExpandedTask } from './expand/expanded-task.js';
 
 /** Checking a web stream locks it, which is for its run to do. */
 const NO_STREAMS = { stdin: undefined, stdout: undefined, stderr: undefined };
@@ -27,10 +27,10 @@ export function previewCommands(root: ExpandedTask, state: CommandsState): Omit<
 
 /** A task's command and the command that rolls it back, each with the options that it runs with. */
 export function commandsOf(task: ExpandedTask): { command: Command; options?: LiveRunOptions }[] {
-  const { run, options, rollback, scope } = task;
+  const { run, options, rollback } = task;
   const own = run === undefined ? [] : [{ command: run, options }];
   if (!rollback || typeof rollback === 'function') return own;
-  return [...own, { command: rollback, options: overShared(scope?.options, rollbackOptions(task)) }];
+  return [...own, { command: rollback, options: wholeRollbackOptions(task) }];
 }
 
 /** The uses of a list share its members, so each is given once. */

@@ -1,11 +1,10 @@
-import { localRunner } from '../../middleware/runner/local/local-runner.js';
-import { NamedRunners } from '../../middleware/runner/named-runners.js';
+import { settingsOfRunners } from '../../middleware/runner/runner-schema.js';
 import { initialState, type CommandsState } from '../../reducers/state/state.js';
 import type { Config } from '../config/read-config.js';
 
 /** The state that an engine with this config would start from, for planning a run without one. */
 export function stateOfConfig({ mappings, defaults, policy, runners }: Config): CommandsState {
   const systemShell = process.platform === 'win32' ? 'cmd.exe' : undefined;
-  const names = new NamedRunners(localRunner(), runners).settings;
+  const names = settingsOfRunners({ remote: false }, runners);
   return { ...initialState, mappings, settings: { ...initialState.settings, ...names, defaults, policy, systemShell } };
 }

@@ -36,3 +36,8 @@ export function rollbackOptions({ options = {} }: ExpandedTask): LiveRunOptions 
   const { on, cwd, projectDir, env, envFile, extendEnv, shell, preferLocal, localDir, uid, gid } = options;
   return { on, cwd, projectDir, env, envFile, extendEnv, shell, preferLocal, localDir, uid, gid };
 }
+
+/** The same over the shared options, which a task's controls would add. For planning a rollback without running it. */
+export function wholeRollbackOptions(task: ExpandedTask): LiveRunOptions | undefined {
+  return overShared(task.scope?.options, rollbackOptions(task));
+}

@@ -1,9 +1,10 @@
+import { messageOf } from '../../../common/errors.js';
 import { lookupOptions } from '../../../middleware/requirements/requirements.js';
 import { checkNamedLists } from '../../../middleware/tasks/prepare-list.js';
 import type { Mapping } from '../../../reducers/mapper/mapping.js';
 import { mergeOptions, type RunOptions } from '../../../reducers/options/run-options.js';
 import { DEFAULT_RUNNER, defaultsFor } from '../../../reducers/runs/placement.js';
-import { messageOf } from '../../../common/errors.js';
+import type { Settings } from '../../../reducers/state/state.js';
 import { loadLayers, mergeLayers, type Layer } from '../../config/load-config.js';
 import type { Config } from '../../config/read-config.js';
 import { createEngine } from '../../engine/engine.js';
@@ -40,14 +41,14 @@ async function examine(layers: Layer[]): Promise<Finding[]> {
   const files = layers.flatMap(({ file }) => (file ? [{ ok: true, message: `${file} is valid` }] : []));
   // A task's command is otherwise read only when its turn comes.
   const named = checkNamedLists(config.tasks, 'live');
+  const state = stateOfConfig(config);
   const lists = [...named].flatMap(([name, list]) =>
-    faultsIn(previewList(list, config)).map((fault) => failed(`tasks.${name}: ${fault}`)),
+    faultsIn(previewList(list, named, state)).map((fault) => failed(`tasks.${name}: ${fault}`)),
   );
   const required = new Map(requirementsOf(config.mappings, {}).map((each) => [JSON.stringify(each), each]));
   const programs = await Promise.all(
-    [...required.values()].map(([requirement, options]) => checkProgram(requirement, options, config)),
+    [...required.values()].map(([requirement, options]) => checkProgram(requirement, options, config, state.settings)),
   );
-  const state = stateOfConfig(config);
   const commands = [...commandsOfMappings(state), ...commandsOfLists(state, named)];
   const reported = new Set(
     [...required.values()].flatMap(([each], at) => (programs[at]!.ok ? [] : each.split(/[\s<>=^~]/, 1))),
@@ -81,9 +82,14 @@ function requirementsOf(mappings: readonly Mapping[], inherited: RunOptions): [s
   });
 }
 
-async function checkProgram(requirement: string, own: RunOptions, config: Config): Promise<Finding> {
+async function checkProgram(
+  requirement: string,
+  own: RunOptions,
+  config: Config,
+  settings: Settings,
+): Promise<Finding> {
   try {
-    const inherited = defaultsFor(stateOfConfig(config).settings, config.defaults, own.on ?? DEFAULT_RUNNER);
+    const inherited = defaultsFor(settings, config.defaults, own.on ?? DEFAULT_RUNNER);
     const engine = createEngine({ defaults: lookupOptions(mergeOptions(inherited, own)), runners: config.runners });
     const { rawVersion } = await engine.require(requirement).finally(() => engine.close());
     const found = [requirement + ': found', rawVersion, own.on && `on ${own.on}`];

@@ -3,22 +3,16 @@ import { isRegExp, isUrl } from '../../../common/validation/kinds.js';
 import type { LiveRunOptions } from '../../../middleware/live/live-options.js';
 import type { TaskDefinition } from '../../../middleware/tasks/definition.js';
 import { expandList } from '../../../middleware/tasks/expand/expand-list.js';
-import {
-  overShared,
-  rollbackOptions,
-  type ExpandedTask,
-  type Scope,
-} from '../../../middleware/tasks/expand/expanded-task.js';
+import { wholeRollbackOptions, type ExpandedTask, type Scope } from '../../../middleware/tasks/expand/expanded-task.js';
+import type { NamedLists } from '../../../middleware/tasks/expand/named-lists.js';
 import { withFarDirectories } from '../../../middleware/tasks/far-directories.js';
-import { checkNamedLists } from '../../../middleware/tasks/prepare-list.js';
 import { formatStages, formatTyped } from '../../../reducers/mapper/quote.js';
 import type { Command } from '../../../reducers/mapper/resolve.js';
 import { forbidden } from '../../../reducers/policy/decide.js';
 import { planRun } from '../../../reducers/runs/plan.js';
+import type { CommandsState } from '../../../reducers/state/state.js';
 import { planTasks } from '../../../reducers/tasks/plan.js';
-import type { Config } from '../../config/read-config.js';
 import { oneLine, spelledOut } from '../../renderers/text.js';
-import { stateOfConfig } from '../plan.js';
 
 const FLAGS =
   'id use args needs concurrent onFailure ready keep restart skip enabled hold retry timeout allowFailure always keepOutput'.split(
@@ -46,19 +40,23 @@ interface PreviewedTask extends Record<string, unknown> {
 }
 
 /** Resolves every command of a checked list, whose name is its `id`. Nothing runs. */
-export function previewList(list: TaskDefinition, config: Config, args: string[] = []): PreviewedTask {
-  const named = checkNamedLists(config.tasks, 'live');
-  const { settings } = stateOfConfig(config);
+export function previewList(
+  list: TaskDefinition,
+  named: NamedLists,
+  state: CommandsState,
+  args: string[] = [],
+): PreviewedTask {
+  const { settings } = state;
   try {
     const scope = { lists: list.id === undefined ? [] : [list.id] };
-    return previewGroup(expandList(list, { named, settings, scope, args }), config, new Set());
+    return previewGroup(expandList(list, { named, settings, scope, args }), state, new Set());
   } catch (thrown) {
     return { title: list.title ?? list.id ?? 'Tasks', error: toFailure(thrown, 'BAD_INPUT') };
   }
 }
 
 /** `shown` holds the used lists whose members have been shown. */
-function previewGroup(group: ExpandedTask, config: Config, shown: Set<unknown>): PreviewedTask {
+function previewGroup(group: ExpandedTask, state: CommandsState, shown: Set<unknown>): PreviewedTask {
   // `planTasks` leaves out the members of a group with `retry`, so `retry` is removed here to have them planned.
   const { plan, definitions } = planTasks<ExpandedTask>({ ...group, retry: undefined, isDeferred: false });
   const previews = plan.map(({ title, kind }, at): PreviewedTask => {
@@ -69,14 +67,13 @@ function previewGroup(group: ExpandedTask, config: Config, shown: Set<unknown>):
         FLAGS.includes(name) && value !== undefined ? [[name, asData(value)]] : [],
     );
     const preview: PreviewedTask = { title, ...Object.fromEntries(flags) };
-    if (run) preview.run = resolve(run, options, scope, config);
+    if (run) preview.run = resolve(run, options, scope, state);
     if (typeof rollback === 'function') preview.rollback = { command: FUNCTION };
-    else if (rollback)
-      preview.rollback = resolve(rollback, overShared(scope?.options, rollbackOptions(definition)), scope, config);
+    else if (rollback) preview.rollback = resolve(rollback, wholeRollbackOptions(definition), scope, state);
     if (preview.run?.hold) preview.hold = true;
     if (kind === 'group') preview.tasks = [];
     else if (tasks && shown.has(tasks)) preview.repeated = true;
-    else if (tasks) preview.tasks = previewGroup(definition, config, shown).tasks;
+    else if (tasks) preview.tasks = previewGroup(definition, state, shown).tasks;
     shown.add(tasks);
     return preview;
   });
@@ -107,9 +104,8 @@ function resolve(
   command: Command,
   given: LiveRunOptions | undefined,
   scope: Scope | undefined,
-  config: Config,
+  state: CommandsState,
 ): Resolved {
-  const state = stateOfConfig(config);
   // The other options may be streams or functions, and none of them changes what is shown.
   const { on, cwd, projectDir, shell, hold } = withFarDirectories(state, command, given, scope?.directories) ?? {};
   const options = { on, cwd: cwd?.toString(), projectDir, shell: isUrl(shell) ? shell.href : shell, hold };

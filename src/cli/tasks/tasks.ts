@@ -28,11 +28,13 @@ export async function tasks(names: string[], args: string[], flags: TasksFlags, 
   refuseUnknown(names, named);
 
   const list = inTurn(names);
+  const state = stateOfConfig(config);
   if (flags.dryRun) {
     const { previewList, formatTask, faultsIn } = await import('./dry-run.js');
     const plan = previewList(
       typeof list === 'string' ? { ...named.get(list), id: list } : (list as TaskDefinition),
-      config,
+      named,
+      state,
       args,
     );
     if (plan.error) throw new CmduxError(plan.error);
@@ -41,7 +43,7 @@ export async function tasks(names: string[], args: string[], flags: TasksFlags, 
     return;
   }
 
-  const { error, options } = prepareList(named, { tasks: list, options: { args } }, 'plain', stateOfConfig(config));
+  const { error, options } = prepareList(named, { tasks: list, options: { args } }, 'plain', state);
   if (error) throw new CmduxError(error);
   // With no option of ours, the renderer is the name that the list gives.
   const renderer = flags.renderer ?? (options.renderer as RunListFlags['renderer']);
