@@ -35,11 +35,7 @@ export function commandsReducer(given: CommandsState = initialState, action: Act
   // An app may have reset our part to `null` or `{}`, and the sync must be able to put that right.
   const base = action.type === 'STORE_SYNCED' && !state?.cmduxState ? initialState : state;
   const next = produce(base, (draft) => {
-    // The state notes which of the engine's actions it has seen, so that the middleware can tell when it missed one.
-    if (step !== undefined) {
-      if (cmdux !== draft.engine || step !== draft.step + 1) draft.hasMissedStep = true;
-      draft.step = step;
-    }
+    if (step !== undefined) countStep(draft, cmdux, step);
     // A toolkit reducer that is given a draft changes that draft.
     for (const reducer of FEATURES) reducer(draft, action);
   });
@@ -53,4 +49,10 @@ export function commandsReducer(given: CommandsState = initialState, action: Act
  */
 function isReplayed(action: Action, state: CommandsState): action is CheckedAction {
   return !state?.engine && isUnmarkedLifecycleAction(action);
+}
+
+/** Notes which of the engine's actions this state has seen, so that the middleware can tell when it missed one. */
+function countStep(state: CommandsState, engine: Stamp['cmdux'], step: number): void {
+  if (engine !== state.engine || step !== state.step + 1) state.hasMissedStep = true;
+  state.step = step;
 }

@@ -1,4 +1,4 @@
-import { afterAll, describe, onTestFinished } from 'vitest';
+import { afterAll, describe, expect, onTestFinished } from 'vitest';
 import { queueRunner, startWorker } from '../../src/bullmq.js';
 import { helperRunner } from '../../src/index.js';
 import { built, testEngine } from './engine.js';
@@ -9,6 +9,10 @@ if (!hasRedis && process.env.CI) throw new Error(NO_REDIS);
 if (!hasRedis) process.stderr.write(`Skipping the tests of queueRunner and its workers. ${NO_REDIS}\n`);
 
 export const describeWithRedis = describe.skipIf(!hasRedis);
+
+export const poll = (read) => expect.poll(read, { timeout: 40_000 });
+/** Polls the number of tickets that wait for a worker. */
+export const waiting = (redis) => poll(() => redis.ask('llen', 'bull:commands:wait'));
 
 const helper = helperRunner({ file: built('helper.js'), helpers: 1 });
 const workerDefaults = { policy: { otherwise: 'allow' }, concurrency: 4, runner: { ...helper, close: async () => {} } };

@@ -3,13 +3,11 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { WorkerSession } from '../../../../middleware/runner/queue/worker/worker-session.js';
 import { selectRun } from '../../../../src/index.js';
 import { built, hostProgram } from '../../../rig/engine.js';
-import { describeWithRedis, testFleet } from '../../../rig/fleet.js';
+import { describeWithRedis, poll, testFleet, waiting } from '../../../rig/fleet.js';
 import { isAlive, startHost } from '../../../rig/processes.js';
 import { createPuppet } from '../../../rig/puppet.js';
 import { keysOfRuns } from '../../../rig/redis.js';
 
-const poll = (read) => expect.poll(read, { timeout: 40_000 });
-const waiting = (redis) => poll(() => redis.ask('llen', 'bull:commands:wait'));
 /** Ten beats in a row, which a busy machine does not miss. */
 const maxSilence = 10_000;
 const lost = (message) => ({ code: 'RUNNER_LOST', message: expect.stringMatching(message) });

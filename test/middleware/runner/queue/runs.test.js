@@ -5,14 +5,11 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { queueRunner, startWorker } from '../../../../src/bullmq.js';
 import { selectRun } from '../../../../src/index.js';
 import { built, hostProgram, testEngine } from '../../../rig/engine.js';
-import { describeWithRedis, testFleet } from '../../../rig/fleet.js';
+import { describeWithRedis, poll, testFleet, waiting } from '../../../rig/fleet.js';
 import { isAlive, scratchDirectory, startHost } from '../../../rig/processes.js';
 import { createPuppet } from '../../../rig/puppet.js';
 import { keysOfRuns } from '../../../rig/redis.js';
 import { startJob } from '../jobs.js';
-
-const poll = (read) => expect.poll(read, { timeout: 40_000 });
-const waiting = (redis) => poll(() => redis.ask('llen', 'bull:commands:wait'));
 
 describeWithRedis('a run on a fleet', () => {
   test('streams live, takes input, and leaves nothing in Redis', async () => {
