@@ -11,7 +11,7 @@ import type { ErrorCode } from '../../../../common/errors.js';
 import { fields } from '../../../../common/validation/check.js';
 import { terminalSizeEntries, terminalSizeSchema } from '../../../../reducers/options/terminal.js';
 import { withRemovalsAsNull } from '../../far-stage.js';
-import type { Job, JobControl, RunnerEvent } from '../../runner.js';
+import type { Job, JobControl, JobStage, RunnerEvent } from '../../runner.js';
 import { isSignal } from '../../signals.js';
 import type { Item } from './envelope.js';
 
@@ -32,6 +32,7 @@ const bytes = v.pipe(
   v.transform((text): Uint8Array => Buffer.from(text, 'base64')),
 );
 
+/** No `projectDir` crosses. As for a job, the compiler checks that no other field is missing. */
 const stageSchema = v.pipe(
   fields({
     argv: v.pipe(v.array(v.string()), v.nonEmpty('must not be empty')),
@@ -41,7 +42,7 @@ const stageSchema = v.pipe(
     shell: v.optional(v.union([v.literal(true), v.string()])),
     localDir: v.optional(v.string()),
     argv0: v.optional(v.string()),
-  }),
+  } satisfies Record<Exclude<keyof JobStage, 'projectDir'>, unknown>),
   v.check(
     ({ shell, argv }) => shell === undefined || argv.length === 1,
     'must have one string of source for its shell',
