@@ -25,6 +25,10 @@ const env = {
 // Wine's services inherit these streams, and would hold a pipe open.
 const wine = execa({ env, stdio: 'ignore' });
 
+// Debian's Wine has no preloader, so a heap at a random address may cover a page that Windows programs need. Such a
+// start fails with `spawn UNKNOWN`. Children inherit the setting. A container may refuse it.
+const NO_RANDOM_ADDRESSES = execaSync('setarch', ['-R', 'true'], { reject: false }).failed ? [] : ['setarch', '-R'];
+
 /** Calls `use` with a function that runs Windows Node, and then ends every process of this Wine prefix. */
 export async function withWine(use) {
   const lock = await lockCache();
@@ -52,7 +56,8 @@ async function runNode(args, cwd) {
   const log = join(cwd, 'output.txt');
   const output = openSync(log, 'w');
   const options = { cwd, stdio: ['ignore', output, output], reject: false, timeout: MAX_CASE_MS };
-  const { failed, shortMessage } = await wine('wine', ['node', ...args], options);
+  const [program, ...words] = [...NO_RANDOM_ADDRESSES, 'wine', 'node', ...args];
+  const { failed, shortMessage } = await wine(program, words, options);
   closeSync(output);
   console.log(readFileSync(log, 'utf8') + (failed ? shortMessage : ''));
   return !failed;
